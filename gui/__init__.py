@@ -1,0 +1,1 @@
+"""The bench console. Installed as `sdrradar.gui`."""

@@ -1,0 +1,1 @@
+"""Back ends for real radios. Installed as `sdrradar.hardware`."""

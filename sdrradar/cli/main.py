@@ -1,0 +1,79 @@
+"""The `sdrradar` command: finds the subcommand, and turns errors into exit statuses."""
+
+import importlib
+import logging
+import os
+import sys
+
+import click
+
+from sdrradar.errors import InputError, RadarError
+
+# Each is a module here with a `command`. They load on demand, so that --help is instant.
+_COMMANDS = {
+    "live": "Transmit, receive, process and display (the default).",
+    "replay": "Process and display a recording.",
+    "waveform": "Print a probe's figures; write, plot or design it.",
+    "info": "Describe a recording.",
+    "convert": "Rewrite a recording as SigMF or .cf32.",
+    "doctor": "Say which drivers and display work, and how to mend the rest.",
+    "mute": "Silence a radio that a killed process left transmitting.",
+    "study": "Run one of the paper's experiments.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"sdrradar.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="sdrradar")
+def _sdrradar() -> None:
+    """A software-defined delay-Doppler radar. See a command's options with COMMAND --help."""
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the command line. Returns 0 when done, 1 on failure and 2 for bad input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if not arguments or (
+        arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")
+    ):
+        arguments = ["live", *arguments]
+    # The matrices here are small: a pool of BLAS threads would only spin against the receiver.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    handler = logging.StreamHandler()
+    log = logging.getLogger("sdrradar")
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        return int(_sdrradar.main(arguments, "sdrradar", standalone_mode=False) or 0)
+    except (click.Abort, KeyboardInterrupt):
+        return 0
+    except click.ClickException as error:
+        return _fail(f"{error.format_message()} See --help.", 2)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except (RadarError, OSError) as error:
+        return _fail(str(error), 1)
+    except Exception as error:
+        if os.environ.get("SDRRADAR_TRACEBACK"):
+            raise
+        return _fail(f"{error!r}. Set SDRRADAR_TRACEBACK=1 to see where it came from.", 1)
+    finally:
+        log.removeHandler(handler)
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"sdrradar: error: {message}", err=True)
+    return status

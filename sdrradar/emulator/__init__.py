@@ -1,0 +1,1 @@
+"""A loopback channel that stands in for a radio."""

@@ -1,0 +1,1 @@
+"""Live and replayed runs: a source of samples joined to the processor."""

@@ -1,0 +1,1 @@
+"""Moving samples between a radio and the processor."""

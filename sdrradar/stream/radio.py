@@ -1,0 +1,76 @@
+"""The one interface behind which the emulator and every real radio stand."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from sdrradar.arrays import Samples
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A radio's settings, as asked for or as read back.
+
+    Attributes:
+        sample_rate: fs in samples a second, the same in both directions.
+        carrier: fc in Hz.
+        tx_gain: dB on the radio's own scale. None asks for a low, safe gain.
+        rx_gain: dB on the radio's own scale. None asks for a moderate gain.
+        burst_samples: Capture contiguous bursts of this many samples, with gaps between them.
+            None streams without gaps.
+        receive_only: The transmitter is never used, so the radio need not have one.
+    """
+
+    sample_rate: float
+    carrier: float
+    tx_gain: float | None = None
+    rx_gain: float | None = None
+    burst_samples: int | None = None
+    receive_only: bool = False
+
+
+@dataclass(frozen=True)
+class Block:
+    """What one call of `Radio.receive` delivered.
+
+    Attributes:
+        count: Samples written. They are contiguous with each other.
+        lost: Samples missing between the last block and this one. A radio without timestamps
+            estimates it from the clock, and gives at least 1 for any break.
+    """
+
+    count: int
+    lost: int = 0
+
+
+class Radio(Protocol):
+    """A full-duplex radio that repeats one frame while it receives.
+
+    Samples are complex64, and the converters' full scale is 1 in I and in Q.
+
+    One thread calls `receive`. Another may call `transmit` and `mute` meanwhile, but calls
+    `configure` and `close` only while no `receive` is under way. A setting that the radio cannot
+    take raises `InputError` and changes nothing; any other failure raises `RadioError`. Advice
+    for the user goes to the ``sdrradar`` logger as a warning.
+    """
+
+    @property
+    def real_time(self) -> bool:
+        """Whether samples arrive by the clock, so that a late reader loses them."""
+
+    def configure(self, wanted: Tuning) -> Tuning:
+        """Mute, apply the settings, discard stale samples, and return the settings read back."""
+
+    def transmit(self, frame: Samples) -> None:
+        """Send `frame` over and over without a gap, in place of any earlier frame."""
+
+    def mute(self) -> None:
+        """Stop radiating. It is safe to call at any time, and more than once."""
+
+    def receive(self, out: Samples) -> Block:
+        """Write the next samples to the start of `out`.
+
+        Returns within about half a second, with a count of 0 if nothing has come yet.
+        """
+
+    def close(self) -> None:
+        """Mute and release the radio. It is safe to call more than once."""

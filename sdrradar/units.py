@@ -1,0 +1,69 @@
+"""Numbers with units, as people type and read them."""
+
+import math
+import re
+
+SPEED_OF_LIGHT = 299_792_458.0
+
+_PREFIXES = {"n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "c": -2, "": 0, "k": 3, "M": 6, "G": 9}
+_SPELLINGS = {"Hz": ("Hz", "hz", "S/s", "sps", "SPS", "Sps"), "dB": ("dB", "db")}
+_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eE]([-+]?\d{1,3}))?\s*(.*)")
+
+
+def parse_quantity(text: str, unit: str) -> float:
+    """Return the SI value of text such as ``4e6``, ``4MHz`` or ``100 us``.
+
+    Raises:
+        ValueError: It is not a finite number in `unit`. The message says why.
+    """
+    if "," in text:
+        raise ValueError(
+            f"the comma in {text!r} is ambiguous; write a decimal point and no thousands separator"
+        )
+    match = _NUMBER.fullmatch(text.strip().replace("−", "-"))
+    if match:
+        digits, exponent, suffix = match.groups()
+        if unit == "m/s" and suffix == "km/h":
+            return float(f"{digits}e{exponent or 0}") / 3.6
+        power = _suffixes(unit).get(suffix)
+        # Going through the decimal text makes 100us the very same float as 100e-6.
+        if power is not None and math.isfinite(v := float(f"{digits}e{int(exponent or 0) + power}")):
+            return v
+    raise ValueError(f"{text!r} is not a finite number" + (f" in {unit}" if unit else ""))
+
+
+def _suffixes(unit: str) -> dict[str, int]:
+    prefixes = {"": 0} if unit in ("", "dB") else _PREFIXES
+    bare = {"k": 3, "K": 3, "M": 6, "G": 9, "KHz": 3} if unit == "Hz" else {}
+    spelt = {p + s: power for p, power in prefixes.items() for s in _SPELLINGS.get(unit, (unit,))}
+    return {"": 0} | bare | spelt
+
+
+def format_quantity(value: float, unit: str, digits: int = 6) -> str:
+    """Write a value with an SI prefix, in a form that `parse_quantity` reads back."""
+    if value:
+        for prefix in ("G", "M", "k", "", "m", "u", "n"):
+            scaled = value / 10.0 ** _PREFIXES[prefix]
+            if abs(scaled) >= 1 - 1e-9:
+                return f"{scaled:.{digits}g} {prefix}{unit}"
+    return f"{value:.{digits}g} {unit}"
+
+
+def range_of(delay: float) -> float:
+    """Range in m of an echo delayed by τ seconds: cτ/2."""
+    return delay * SPEED_OF_LIGHT / 2
+
+
+def delay_of(distance: float) -> float:
+    """Delay in s of an echo from a range in m."""
+    return 2 * distance / SPEED_OF_LIGHT
+
+
+def velocity_of(doppler: float, carrier: float) -> float:
+    """Velocity in m/s, positive when approaching, of a Doppler shift ν: νc/(2fc)."""
+    return doppler * SPEED_OF_LIGHT / (2 * carrier)
+
+
+def doppler_of(velocity: float, carrier: float) -> float:
+    """Doppler shift in Hz of a target approaching at a velocity in m/s."""
+    return 2 * velocity * carrier / SPEED_OF_LIGHT
