@@ -1,1 +1,8 @@
 """Reading and writing IQ files."""
+
+from sdrradar.iq.contents import Capture, Sourced
+from sdrradar.iq.opening import open_recording
+from sdrradar.iq.recording import Recording
+from sdrradar.iq.sigmf_writer import SigmfWriter
+
+__all__ = ["Capture", "Recording", "SigmfWriter", "Sourced", "open_recording"]

@@ -1,0 +1,46 @@
+"""Samples stored one after another, the channels taking turns."""
+
+import numpy as np
+
+from sdrradar.arrays import Samples
+from sdrradar.iq.contents import Request
+from sdrradar.iq.datatype import CF32, Datatype, normalise
+from sdrradar.iq.storage import Storage
+
+_BLOCK_BYTES = 2**20
+_CHANNEL_LIMIT = 2**16
+
+
+class Interleaved:
+    """The signal of a raw, SigMF, WAV or BLUE file."""
+
+    def __init__(
+        self, request: Request, storage: Storage, datatype: Datatype, channels: int = 1
+    ) -> None:
+        if not 1 <= channels <= _CHANNEL_LIMIT:
+            raise request.error(f"it claims to have {channels} channels. Correct its header.")
+        self._storage = storage
+        self._datatype = datatype
+        self._stride = datatype.size * channels
+        self.channels = channels
+        self.length, spare = divmod(storage.size, self._stride)
+        if spare:
+            request.warn(f"it ends in mid-sample, so its last {spare} bytes are left out.")
+
+    def read(self, channel: int, start: int, out: Samples) -> None:
+        if self._datatype == CF32 and self.channels == 1 and np.little_endian:
+            self._storage.read_into(start * self._stride, out.view(np.uint8).data)
+            return
+        step = max(1, _BLOCK_BYTES // self._stride)
+        for done in range(0, len(out), step):
+            self._decode(channel, start + done, out[done : done + step])
+
+    def _decode(self, channel: int, start: int, out: Samples) -> None:
+        content = np.empty(len(out) * self._stride, np.uint8)
+        self._storage.read_into(start * self._stride, content.data)
+        numbers = self._datatype.numbers(content).reshape(len(out), self.channels, -1)[:, channel]
+        if self._datatype.is_complex:
+            normalise(numbers, out.view(np.float32).reshape(-1, 2))
+        else:
+            normalise(numbers[:, 0], out.real)
+            out.imag = 0

@@ -1,0 +1,135 @@
+"""Finding a file's format, and settling what the file, its name and the user each say."""
+
+import math
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from sdrradar.errors import InputError
+from sdrradar.iq import foreign, raw, sigmf, sigmf_archive
+from sdrradar.iq.contents import Capture, Contents, Request, Signal, Sourced
+from sdrradar.iq.names import named_value
+from sdrradar.iq.recording import Recording
+from sdrradar.iq.storage import File, read_bytes
+
+
+class _Format(Protocol):
+    def recognises(self, path: Path, head: bytes) -> bool: ...
+
+    def read(self, request: Request) -> Contents: ...
+
+
+_FORMATS: tuple[_Format, ...] = (sigmf, sigmf_archive)
+
+_HEAD_BYTES = 512
+_INSPECTED_SAMPLES = 2**14
+_QUICKLY_UNPACKED_BYTES = 2**24
+_FAR_BEYOND_FULL_SCALE = 10.0
+
+
+def open_recording(
+    path: str | Path,
+    *,
+    format: str | None = None,
+    channel: int = 0,
+    variable: str | None = None,
+    swap_iq: bool = False,
+    sample_rate: float | None = None,
+    carrier: float | None = None,
+) -> Recording:
+    """Open a file of samples.
+
+    Args:
+        path: The file. SigMF also opens by its base name.
+        format: A raw file's sample type, such as "cs16". A file that states its own ignores it.
+        channel: The channel to read, counted from 0.
+        variable: The array to read from a file of several, or the recording from an archive.
+        swap_iq: Exchange I and Q, which mirrors the spectrum.
+        sample_rate: In Hz, in place of what the file says.
+        carrier: In Hz, in place of what the file says.
+
+    Raises:
+        MissingOptionError: The file needs `format` or `variable`.
+        InputError: The file or an argument cannot be used.
+    """
+    given_rate, given_carrier = _given(sample_rate, "--sample-rate"), _given(carrier, "--carrier")
+    with ExitStack() as resources:
+        request = Request(Path(path), format, variable, resources)
+        try:
+            contents = _read(request)
+            _check_channel(request, contents.signal, channel)
+            if contents.packed_size <= _QUICKLY_UNPACKED_BYTES:
+                _inspect(request, contents.signal, channel)
+        except OSError as error:
+            raise InputError(
+                f"Cannot read {error.filename or path}: {error.strerror}. Check the path."
+            ) from error
+        contents = _settle(request, contents, given_rate, given_carrier)
+        request.resources = resources.pop_all()
+        return Recording(request, contents, channel, swap_iq)
+
+
+def _given(value: float | None, option: str) -> Sourced | None:
+    if value is not None and not 0 < value < math.inf:
+        raise InputError(f"{option} is {value:g}. Give a positive frequency.")
+    return None if value is None else Sourced(float(value), option)
+
+
+def _read(request: Request) -> Contents:
+    path, head = request.path, b""
+    if path.exists() and not path.is_dir():
+        with closing(File(path)) as file:
+            head = read_bytes(file, 0, _HEAD_BYTES)
+    if reader := next((each for each in _FORMATS if each.recognises(path, head)), None):
+        contents = reader.read(request)
+        if request.format is not None:
+            request.warn(f"--format is ignored, as the file states its type: {contents.kind}.")
+    elif path.exists():
+        foreign.refuse(path, head)
+        contents = raw.read(request)
+    else:
+        raise InputError(f"{path} does not exist. Check the path.")
+    # A recorder that was stopped at once leaves metadata that is still worth showing.
+    if not contents.signal.length and not contents.metadata:
+        raise request.error("it holds no samples. Check that it was recorded and copied in full.")
+    return contents
+
+
+def _check_channel(request: Request, signal: Signal, channel: int) -> None:
+    if not 0 <= channel < signal.channels:
+        valid = "0" if signal.channels == 1 else f"from 0 to {signal.channels - 1}"
+        raise request.error(f"it has no channel {channel}. Give --channel {valid}.")
+
+
+def _inspect(request: Request, signal: Signal, channel: int) -> None:
+    """Look at both ends of the signal for values that no converter makes."""
+    ends = np.empty((2, min(signal.length, _INSPECTED_SAMPLES)), np.complex64)
+    signal.read(channel, 0, ends[0])
+    signal.read(channel, signal.length - ends.shape[1], ends[1])
+    numbers = ends.view(np.float32)
+    finite = np.isfinite(numbers)
+    if not finite.all():
+        request.warn("some samples are NaN or infinite. Check the sample type.")
+    peak = np.abs(numbers[finite]).max(initial=0)
+    if peak > _FAR_BEYOND_FULL_SCALE:
+        request.warn(f"samples reach {peak:.3g}, where full scale is 1. They are not rescaled.")
+
+
+def _settle(
+    request: Request, contents: Contents, given_rate: Sourced | None, given_carrier: Sourced | None
+) -> Contents:
+    """Believe the user first, then the file, then its name."""
+    rate = given_rate or contents.sample_rate or named_value(request, "rate")
+    carrier = given_carrier or contents.carrier or named_value(request, "carrier")
+    captures = contents.captures or (Capture(0, contents.signal.length, 0),)
+    if carrier and (given_carrier or not any(capture.carrier for capture in captures)):
+        captures = tuple(
+            Capture(
+                old.start, old.length, old.time_index, carrier.value, old.separate, old.extension
+            )
+            for old in captures
+        )
+    return replace(contents, sample_rate=rate, carrier=carrier, captures=captures)

@@ -1,0 +1,109 @@
+"""SigMF archives. Members are read where they lie, never unpacked to the paths that they name."""
+
+import gzip
+import lzma
+import re
+import tarfile
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import IO, cast
+
+from sdrradar.iq import sigmf
+from sdrradar.iq.contents import Contents, Request
+from sdrradar.iq.sigmf_names import META_SUFFIX
+from sdrradar.iq.storage import File, Storage, read_bytes, window
+from sdrradar.iq.unpacking import Unpacked, blocks_of, reporting_damage, zip_members
+
+COMPRESSED_TAR_LIMIT = 128 * 2**20
+"""In unpacked bytes. A compressed tar has no index, so all of it is unpacked on opening."""
+
+_MEMBER_LIMIT = 4096
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    suffix = re.search(r"\.sigmf(\.tar)?(\.gz|\.xz|\.zip)?$", path.name, re.IGNORECASE)
+    return bool(suffix) and path.is_file()
+
+
+def read(request: Request) -> Contents:
+    members = {PurePosixPath(name): storage for name, storage in _members(request).items()}
+    recordings = _recordings(members)
+    if not recordings:
+        raise request.error(f"the archive holds no {META_SUFFIX} file. Check that it is SigMF.")
+    name = request.choose(list(recordings), "recording")
+    path = recordings[name]
+    contents = sigmf.interpret(
+        request, members[path], path.stem, lambda dataset: members.get(path.with_name(dataset))
+    )
+    packed = (member.size for member in members.values() if isinstance(member, Unpacked))
+    return replace(contents, kind=f"{contents.kind}, archived as {name}", packed_size=sum(packed))
+
+
+def _recordings(paths: Iterable[PurePosixPath]) -> dict[str, PurePosixPath]:
+    """Name each metadata file by its base name, with its folder where two share one."""
+    # macOS adds a "._" companion for each file that it archives.
+    found = [path for path in paths if path.suffix == META_SUFFIX and path.name[:2] != "._"]
+    uses = Counter(path.stem for path in found)
+    return {
+        path.stem if uses[path.stem] == 1 else str(path.with_suffix("")): path for path in found
+    }
+
+
+def _members(request: Request) -> Mapping[str, Storage]:
+    file = request.open()
+    magic = read_bytes(file, 0, 4)
+    if magic == b"PK\x03\x04":
+        return zip_members(request)
+    with reporting_damage(request):
+        if magic.startswith(b"\x1f\x8b"):
+            return _compressed_members(request, cast(IO[bytes], gzip.GzipFile(fileobj=file.stream)))
+        if magic == b"\xfd7zX":
+            return _compressed_members(request, lzma.LZMAFile(file.stream))
+        return _plain_members(request, file)
+
+
+def _plain_members(request: Request, file: File) -> dict[str, Storage]:
+    members = {}
+    with tarfile.open(fileobj=file.stream, mode="r:") as archive:
+        for member in _files(request, archive):
+            if member.issparse():
+                raise request.error("the archive holds a sparse file. Unpack it with `tar xf`.")
+            members[member.name] = window(file, member.offset_data, member.size)
+            if member.offset_data + member.size > file.size:
+                request.warn("the archive is cut short, so its last file is incomplete.")
+                break
+    return members
+
+
+def _compressed_members(request: Request, stream: IO[bytes]) -> dict[str, Storage]:
+    def check_size(size: int) -> None:
+        if size > COMPRESSED_TAR_LIMIT:
+            raise request.error(
+                f"it unpacks to more than the limit of {COMPRESSED_TAR_LIMIT // 2**20} MiB for a "
+                "compressed archive. Unpack it with `tar xf`, and open its .sigmf-meta file."
+            )
+
+    members: dict[str, Storage] = {}
+    total = 0
+    with stream, tarfile.open(fileobj=stream, mode="r:") as archive:
+        for member in _files(request, archive):
+            check_size(total := total + member.size)
+            content = cast(IO[bytes], archive.extractfile(member))
+            members[member.name] = unpacked = Unpacked(request, member.size, blocks_of(content))
+            unpacked.unpack()
+        # The checksum is only tested at the very end of the stream.
+        for block in blocks_of(stream):
+            check_size(total := total + len(block))
+    return members
+
+
+def _files(request: Request, archive: tarfile.TarFile) -> Iterable[tarfile.TarInfo]:
+    for index, member in enumerate(archive):
+        if index == _MEMBER_LIMIT:
+            raise request.error(
+                f"it has more than {_MEMBER_LIMIT} members. Unpack it with `tar xf`."
+            )
+        if member.isfile():
+            yield member

@@ -1,0 +1,93 @@
+"""A SigMF metadata file that is valid JSON at every instant while captures are added to it.
+
+Its list of captures ends in blank room, and a new capture overwrites some of that room. The write
+stays inside one page, so a kill cannot split it and a full disk need not find space for it. When
+the room runs out, the file is replaced by one twice the size, so the work is linear overall.
+"""
+
+import json
+import os
+from contextlib import suppress
+from io import FileIO
+from pathlib import Path
+from typing import Any
+
+from sdrradar.errors import RadarError
+from sdrradar.iq.sigmf_json import SIZE_LIMIT
+from sdrradar.iq.sigmf_names import DECLARATION, unprefixed
+from sdrradar.iq.staging import staged, write_all
+
+_PAGE = 4096
+_FIRST_ROOM = 4 * _PAGE
+_ENDING = b"\n  ]\n}\n"
+
+
+class Journal:
+    """The metadata at `path`, written at first to `file`, which the caller puts there."""
+
+    def __init__(self, path: Path, file: FileIO, global_fields: dict[str, Any]) -> None:
+        self._path = path
+        self._file = file
+        self._global = global_fields
+        self._is_extended = bool(unprefixed(global_fields))
+        self._captures: list[tuple[int, bytes]] = []
+        self._fill(file, _FIRST_ROOM)
+
+    def add(self, capture: dict[str, Any]) -> None:
+        """Add a capture. It is in the file when this returns."""
+        line = b"\n    " + json.dumps(capture, allow_nan=False, default=_plain).encode()
+        entry = b"," + line if self._captures else line
+        position = self._room_start
+        if position % _PAGE + len(entry) > _PAGE:
+            position += -position % _PAGE
+        needs_declaration = not self._is_extended and bool(unprefixed(capture))
+        fits = len(entry) <= _PAGE and position + len(entry) <= self._room_end
+        self._is_extended |= needs_declaration
+        self._captures.append((capture["core:sample_start"], line))
+        try:
+            if fits and not needs_declaration:
+                os.pwrite(self._file.fileno(), entry, position)
+                self._room_start = position + len(entry)
+            else:
+                self._replace(max(_FIRST_ROOM, self._room_start))
+        except (OSError, RadarError):
+            self._captures.pop()
+            raise
+
+    def close(self, length: int) -> None:
+        """Drop the blank room, and the captures that hold none of the `length` samples."""
+        filled = {start: line for start, line in self._captures if start < length}
+        self._captures = list(filled.items()) or self._captures[:1]
+        # With no space for a tidy copy, the file is still right as it stands.
+        with suppress(OSError, RadarError):
+            self._replace(0)
+        self._file.close()
+
+    def _replace(self, room: int) -> None:
+        with staged([self._path], overwrite=True) as (file,):
+            self._fill(file, room)
+        self._file.close()
+        self._file = file
+
+    def _fill(self, file: FileIO, room: int) -> None:
+        declaration = {"core:extensions": [DECLARATION]} if self._is_extended else {}
+        document = {"global": self._global | declaration, "annotations": [], "captures": []}
+        empty = json.dumps(document, indent=2, allow_nan=False, default=_plain)
+        text = empty.removesuffix("]\n}").encode() + b",".join(line for _, line in self._captures)
+        spare = SIZE_LIMIT - len(text) - len(_ENDING)
+        # Stopping a little early spares the last captures from each rewriting the whole file.
+        if spare < min(room, SIZE_LIMIT // 32):
+            raise RadarError(
+                f"{self._path} has reached the limit of {SIZE_LIMIT // 2**20} MiB of metadata. "
+                "What was recorded is kept; start a new recording."
+            )
+        room = min(room, spare)
+        write_all(file, text + b" " * room + _ENDING)
+        self._room_start, self._room_end = len(text), len(text) + room
+
+
+def _plain(value: Any) -> Any:
+    """Turn NumPy's numbers and arrays into Python's."""
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"{type(value).__name__} cannot be written as JSON")
+    return value.tolist()

@@ -1,0 +1,70 @@
+"""Putting new files in place whole, so that a refusal or a failure costs nothing."""
+
+import os
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from io import FileIO
+from pathlib import Path
+
+from sdrradar.errors import InputError, RadarError
+
+
+@contextmanager
+def staged(paths: Sequence[Path], *, overwrite: bool) -> Iterator[list[FileIO]]:
+    """Yield a new file for each path, and rename them in order once the block succeeds.
+
+    They stay open, for the caller to close. If anything fails they are closed and removed.
+    """
+    for path in paths:
+        _check_free(path, overwrite)
+    with ExitStack() as undo:
+        files = [_create_beside(path, undo) for path in paths]
+        yield files
+        if not overwrite:
+            # Claiming the names shuts out a file that has appeared in the meantime.
+            for path in paths:
+                _check_free(path, overwrite)
+                path.touch(exist_ok=False)
+                undo.callback(path.unlink)
+        for file, path in zip(files, paths, strict=True):
+            Path(file.name).replace(path)
+        undo.pop_all()
+
+
+def _check_free(path: Path, overwrite: bool) -> None:
+    if os.path.exists(path) and not path.is_file():  # noqa: PTH110
+        raise InputError(f"{path} exists and is not an ordinary file. Choose another name.")
+    if os.path.lexists(path) and not overwrite:
+        raise InputError(f"{path} already exists. Choose another name, or give --overwrite.")
+
+
+def _create_beside(path: Path, undo: ExitStack) -> FileIO:
+    draft = path.with_name(f".sdrradar-{secrets.token_hex(6)}.part")
+    try:
+        file = undo.enter_context(FileIO(str(draft), "x"))
+    except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
+        raise InputError(
+            f"Cannot create {path}: {error.strerror}. Choose a folder that you can write to."
+        ) from error
+    undo.callback(draft.unlink, missing_ok=True)
+    return file
+
+
+def write_all(file: FileIO, content: bytes | memoryview) -> None:
+    """Write every byte, where one call may take only some."""
+    remaining = memoryview(content)
+    while remaining:
+        remaining = remaining[file.write(remaining) :]
+
+
+@contextmanager
+def reporting_failure(path: Path) -> Iterator[None]:
+    """Turn a failure to write into a RadarError."""
+    try:
+        yield
+    except OSError as error:
+        raise RadarError(
+            f"Cannot write {path}: {error.strerror}. "
+            "If the disk is full, free some space or choose another."
+        ) from error

@@ -1,0 +1,76 @@
+"""Bytes that any thread can read at any offset. Nothing is mapped or kept in memory."""
+
+import os
+import stat
+from bisect import bisect_right
+from collections.abc import Iterable
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from sdrradar.errors import InputError
+
+
+class Storage(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    def read_into(self, offset: int, out: memoryview) -> None:
+        """Fill the bytes of `out` from `offset`. The range lies within the size."""
+
+
+def read_bytes(storage: Storage, offset: int, count: int) -> bytes:
+    """Return `count` bytes, or as many as there are before the end."""
+    content = bytearray(max(0, min(count, storage.size - offset)))
+    storage.read_into(offset, memoryview(content))
+    return bytes(content)
+
+
+class File:
+    """An ordinary file, at the size it had when opened."""
+
+    def __init__(self, path: Path) -> None:
+        # Opening a pipe would wait for ever, and a device has no size.
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise InputError(f"{path} is not an ordinary file. Give the path of a recording.")
+        self._path = path
+        self.stream = path.open("rb")
+        self.size = os.fstat(self.stream.fileno()).st_size
+
+    def read_into(self, offset: int, out: memoryview) -> None:
+        while out:
+            count = os.preadv(self.stream.fileno(), [out], offset)
+            if not count:
+                raise InputError(f"{self._path} became shorter while it was open. Open it again.")
+            offset, out = offset + count, out[count:]
+
+    def close(self) -> None:
+        self.stream.close()
+
+
+class Piece(NamedTuple):
+    storage: Storage
+    offset: int
+    size: int
+
+
+class Joined:
+    """Pieces of other storage, end to end: a file's samples without its headers."""
+
+    def __init__(self, pieces: Iterable[Piece]) -> None:
+        self._pieces = list(pieces)
+        self._starts = list(accumulate((piece.size for piece in self._pieces), initial=0))
+        self.size = self._starts[-1]
+
+    def read_into(self, offset: int, out: memoryview) -> None:
+        while out:
+            index = bisect_right(self._starts, offset) - 1
+            piece, within = self._pieces[index], offset - self._starts[index]
+            count = min(len(out), piece.size - within)
+            piece.storage.read_into(piece.offset + within, out[:count])
+            offset, out = offset + count, out[count:]
+
+
+def window(storage: Storage, offset: int, size: int) -> Storage:
+    """Return `size` bytes from `offset` as storage of their own, cut short at the end."""
+    return Joined([Piece(storage, offset, max(0, min(size, storage.size - offset)))])

@@ -1,0 +1,117 @@
+"""Compressed bytes, unpacked to a nameless temporary file so that memory stays flat."""
+
+import lzma
+import tarfile
+import tempfile
+import threading
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import IO
+
+from sdrradar.errors import InputError, RadarError
+from sdrradar.iq.contents import Request
+
+UNPACKED_LIMIT = 2 * 2**30
+"""The largest MAT variable or zip member that is unpacked, in bytes."""
+
+BLOCK_BYTES = 2**20
+
+# zipfile reports encryption and unknown methods with the two kinds of RuntimeError.
+_DAMAGE = (
+    EOFError,
+    OSError,
+    OverflowError,
+    RuntimeError,
+    ValueError,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+@contextmanager
+def reporting_damage(request: Request) -> Iterator[None]:
+    """Turn the many complaints of the standard decompressors into one."""
+    try:
+        yield
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise request.error(
+            "it cannot be unpacked, being damaged, cut short or encrypted. Get a fresh copy."
+        ) from error
+
+
+def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
+    """Yield the rest of a stream, a block at a time."""
+    return iter(partial(stream.read, BLOCK_BYTES), b"")
+
+
+class Unpacked:
+    """Storage for `size` bytes that `blocks` yields when it is first read.
+
+    All are unpacked before any is used, because the checksum comes last.
+    """
+
+    def __init__(self, request: Request, size: int, blocks: Iterable[bytes]) -> None:
+        if size > UNPACKED_LIMIT:
+            raise request.error(
+                f"it unpacks to more than the limit of {UNPACKED_LIMIT // 2**30} GiB. "
+                "Unpack it, or save it without compression."
+            )
+        self.size = size
+        self._request = request
+        self._blocks = blocks
+        self._spool: IO[bytes] | None = None
+        self._lock = threading.Lock()
+
+    def read_into(self, offset: int, out: memoryview) -> None:
+        with self._lock:
+            spool = self.unpack()
+            spool.seek(offset)
+            out[:] = spool.read(len(out))
+
+    def unpack(self) -> IO[bytes]:
+        """Unpack now, unless that has been done."""
+        if self._spool is None:
+            spool = self._request.resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            with reporting_damage(self._request):
+                for block in self._blocks:
+                    _append(spool, block)
+                    if spool.tell() > self.size:
+                        break
+                if spool.tell() != self.size:
+                    raise EOFError
+            self._spool = spool
+        return self._spool
+
+
+def _append(spool: IO[bytes], block: bytes) -> None:
+    try:
+        spool.write(block)
+        spool.flush()
+    except OSError as error:
+        raise RadarError(
+            f"Cannot unpack into {tempfile.gettempdir()}: {error.strerror}. "
+            "Set TMPDIR to a folder with more room."
+        ) from error
+
+
+def zip_members(request: Request) -> dict[str, Unpacked]:
+    """Return the files in a zip archive by name. None is unpacked until it is read."""
+
+    def blocks(member: zipfile.ZipInfo) -> Iterator[bytes]:
+        with archive.open(member) as stream:
+            yield from blocks_of(stream)
+
+    file = request.open()
+    with reporting_damage(request):
+        archive = request.resources.enter_context(zipfile.ZipFile(file.stream))
+    return {
+        member.filename: Unpacked(request, member.file_size, blocks(member))
+        for member in archive.infolist()
+    }
