@@ -1,9 +1,11 @@
 """The options that say how to read a recording."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import click
+
+from sdrradar.cli.quantity import Quantity
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -34,3 +36,17 @@ def reading_options(command: _Command) -> _Command:
     for option in reversed(_OPTIONS):
         command = option(command)
     return command
+
+
+def overriding_options(command: _Command) -> _Command:
+    """Add `sample_rate` and `carrier`, for a command that has no radar settings of its own."""
+    for name in ("--carrier", "--sample-rate"):
+        option = click.option(name, type=Quantity("Hz"), help="In place of what the file says.")
+        command = option(command)
+    return command
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    """Print warnings about a file on standard error."""
+    for warning in warnings:
+        click.echo(f"sdrradar: warning: {warning}", err=True)

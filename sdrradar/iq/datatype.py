@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sdrradar.arrays import Samples
+
 _NAME = re.compile(r"([cr])(f16|f32|f64|[ius](?:8|16|24|32))(?:_(le|be))?")
 _UHD_NAME = re.compile(r"^([fsu])c(?=\d)")
 
@@ -68,3 +70,25 @@ def normalise(numbers: NDArray[Any], out: NDArray[np.float32]) -> None:
     half_range = 2.0 ** (8 * numbers.itemsize - 1)
     out[...] = numbers - half_range if numbers.dtype.kind == "u" else numbers
     out *= 1 / half_range
+
+
+def pair_names(dtype: np.dtype[Any]) -> tuple[str, str] | None:
+    """Return the names of I and Q, if the type is a record of just those two numbers."""
+    names = {name.lower(): name for name in dtype.names or () if dtype[name].kind in "iuf"}
+    for in_phase, quadrature in (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q")):
+        if names.keys() == {in_phase, quadrature}:
+            return names[in_phase], names[quadrature]
+    return None
+
+
+def to_samples(values: NDArray[Any], out: Samples) -> None:
+    """Write real numbers, complex numbers or records of I and Q to `out` at a full scale of 1."""
+    if names := pair_names(values.dtype):
+        normalise(values[names[0]], out.real)
+        normalise(values[names[1]], out.imag)
+    elif values.dtype.kind == "c":
+        with np.errstate(over="ignore", invalid="ignore"):
+            out[...] = values
+    else:
+        normalise(values, out.real)
+        out.imag = 0

@@ -16,6 +16,7 @@ _SIGNATURES = {
     rb"RIFX....WAVE": ("a big-endian WAV file", "Convert it to an ordinary WAV file."),
     rb"riff\x2e\x91\xcf\x11": ("a Wave64 file", "Convert it to RF64."),
     rb"fLaC\x00|OggS\x00|FORM....AIF|caff\x00\x01": ("an audio file", "Convert it to WAV."),
+    rb"RIFF|RF64|MATLAB \d": ("a damaged or unfamiliar RIFF or MAT file", "Get a fresh copy."),
     rb"TDSm": ("an NI TDMS file", _EXPORT),
     rb"ZIQ_": ("a SatDump ZIQ file", _EXPORT),
     rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\n\r\r\n": ("a packet capture", _EXPORT),
@@ -30,6 +31,7 @@ _SIGNATURES = {
 _SUFFIXES = {
     ".wav": ("named .wav but has no WAV header", "If it is raw, rename it and give --format."),
     ".npy": ("named .npy but has no NumPy header", "If it is raw, rename it and give --format."),
+    ".npz": ("named .npz but is not a zip archive", "Get a fresh copy."),
     ".mat": ("damaged, or older than MAT version 5", "Save it again with `save -v7`."),
     ".sdriq": ("an SDRangel .sdriq file", _EXPORT),
     ".vrt": ("a VITA 49 packet stream", _EXPORT),

@@ -20,7 +20,7 @@ _CONVENTIONS = {
     "SDR++": r"baseband_(?P<carrier>\d{1,12})Hz_",
     "KiwiSDR": r"^\d{8}T\d{6}Z_(?P<carrier>\d{1,12})_(?:.*_)?iq\.wav",
     "SatDump": r"_(?P<rate>\d{1,12})SPS_(?P<carrier>\d{1,12})Hz",
-    "carrier, then rate": rf"{_START}(?P<carrier>{_NUMBER}[MG])Hz_(?P<rate>{_NUMBER}[kM]?)sps{_END}",
+    "carrier, rate": rf"{_START}(?P<carrier>{_NUMBER}[MG])Hz_(?P<rate>{_NUMBER}[kM]?)sps{_END}",
     "rate alone": rf"{_START}(?P<rate>{_NUMBER}[kMG]?)sps{_END}",
 }
 
@@ -33,15 +33,19 @@ def named_value(request: Request, quantity: str) -> Sourced | None:
     if "," in text:
         request.warn(f"the comma in {text!r} is ambiguous, so the name's {quantity} is not used.")
         return None
-    digits = text.lower().rstrip("kmg").replace("_", ".")
-    value = float(f"{digits}e{_POWERS.get(text[-1].lower(), 0)}")
+    value = _hertz(text)
     return Sourced(value, "the file name") if value else None
 
 
-def unexplained_frequency(name: str) -> str | None:
-    """Return text such as ``1050kHz`` from a name that follows no convention."""
-    match = re.search(rf"{_START}{_NUMBER}[kM]Hz{_END}", name)
-    return match[0] if match and not _convention(name) else None
+def unexplained_frequency(name: str) -> float | None:
+    """Return the value of text such as ``1050kHz`` in a name that follows no convention."""
+    match = re.search(rf"{_START}(\d{{1,9}}(?:\.\d{{1,9}})?[kM])Hz{_END}", name)
+    return _hertz(match[1]) if match and not _convention(name) else None
+
+
+def _hertz(text: str) -> float:
+    digits = text.lower().rstrip("kmg").replace("_", ".")
+    return float(f"{digits}e{_POWERS.get(text[-1].lower(), 0)}")
 
 
 def _convention(name: str) -> dict[str, str]:

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from sdrradar.errors import InputError
-from sdrradar.iq import foreign, raw, sigmf, sigmf_archive
+from sdrradar.iq import blue, foreign, mat5, mat73, npy, npz, raw, sigmf, sigmf_archive, wav
 from sdrradar.iq.contents import Capture, Contents, Request, Signal, Sourced
 from sdrradar.iq.names import named_value
 from sdrradar.iq.recording import Recording
@@ -22,7 +22,7 @@ class _Format(Protocol):
     def read(self, request: Request) -> Contents: ...
 
 
-_FORMATS: tuple[_Format, ...] = (sigmf, sigmf_archive)
+_FORMATS: tuple[_Format, ...] = (sigmf, sigmf_archive, wav, npy, npz, mat5, mat73, blue)
 
 _HEAD_BYTES = 512
 _INSPECTED_SAMPLES = 2**14

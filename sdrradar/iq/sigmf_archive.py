@@ -14,7 +14,7 @@ from sdrradar.iq import sigmf
 from sdrradar.iq.contents import Contents, Request
 from sdrradar.iq.sigmf_names import META_SUFFIX
 from sdrradar.iq.storage import File, Storage, read_bytes, window
-from sdrradar.iq.unpacking import Unpacked, blocks_of, reporting_damage, zip_members
+from sdrradar.iq.unpacking import Unpacked, blocks_of, open_zip, reporting_damage, zip_member
 
 COMPRESSED_TAR_LIMIT = 128 * 2**20
 """In unpacked bytes. A compressed tar has no index, so all of it is unpacked on opening."""
@@ -55,7 +55,8 @@ def _members(request: Request) -> Mapping[str, Storage]:
     file = request.open()
     magic = read_bytes(file, 0, 4)
     if magic == b"PK\x03\x04":
-        return zip_members(request)
+        archive = open_zip(request)
+        return {each.filename: zip_member(request, archive, each) for each in archive.infolist()}
     with reporting_damage(request):
         if magic.startswith(b"\x1f\x8b"):
             return _compressed_members(request, cast(IO[bytes], gzip.GzipFile(fileobj=file.stream)))

@@ -22,7 +22,10 @@ class Segment(NamedTuple):
 
 
 def segments_of(request: Request, document: dict[str, Any]) -> list[Segment]:
-    """Return a document's segments in order. There is at least one."""
+    """Return a document's segments in order, of which there is at least one.
+
+    A core:offset that its indices turn out not to count from is removed from the document.
+    """
     segments, following = [], 0
     for fields in document["captures"] or [{}]:
         # SDRangel gives each segment's length in place of its start.
@@ -34,6 +37,7 @@ def segments_of(request: Request, document: dict[str, Any]) -> list[Segment]:
     offset = count(request, document["global"], "core:offset")
     if 0 < offset <= segments[0].start:
         return [Segment(start - offset, fields) for start, fields in segments]
+    document["global"].pop("core:offset", None)
     return segments
 
 

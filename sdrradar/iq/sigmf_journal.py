@@ -31,6 +31,7 @@ class Journal:
         self._global = global_fields
         self._is_extended = bool(unprefixed(global_fields))
         self._captures: list[tuple[int, bytes]] = []
+        self._room_start = self._room_end = 0
         self._fill(file, _FIRST_ROOM)
 
     def add(self, capture: dict[str, Any]) -> None:

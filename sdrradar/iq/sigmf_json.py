@@ -96,6 +96,6 @@ def count(request: Request, fields: dict[str, Any], key: str, default: int = 0) 
         value = int(value)
     if type(value) is not int or not 0 <= value < 2**64:
         raise request.error(
-            f"{key} is {quoted(value)}, which is not a whole number from 0 up. Correct the metadata."
+            f"{key} is {quoted(value)}, not a whole number from 0 up. Correct the metadata."
         )
     return value

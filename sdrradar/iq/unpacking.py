@@ -101,17 +101,18 @@ def _append(spool: IO[bytes], block: bytes) -> None:
         ) from error
 
 
-def zip_members(request: Request) -> dict[str, Unpacked]:
-    """Return the files in a zip archive by name. None is unpacked until it is read."""
+def open_zip(request: Request) -> zipfile.ZipFile:
+    """Open the requested file as a zip archive."""
+    file = request.open()
+    with reporting_damage(request):
+        return request.resources.enter_context(zipfile.ZipFile(file.stream))
 
-    def blocks(member: zipfile.ZipInfo) -> Iterator[bytes]:
+
+def zip_member(request: Request, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Unpacked:
+    """Return a member as storage. It is not unpacked until it is read."""
+
+    def blocks() -> Iterator[bytes]:
         with archive.open(member) as stream:
             yield from blocks_of(stream)
 
-    file = request.open()
-    with reporting_damage(request):
-        archive = request.resources.enter_context(zipfile.ZipFile(file.stream))
-    return {
-        member.filename: Unpacked(request, member.file_size, blocks(member))
-        for member in archive.infolist()
-    }
+    return Unpacked(request, member.file_size, blocks())

@@ -1,0 +1,138 @@
+"""What the axes of a saved array mean: time, captures, channels, or I and Q."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from sdrradar.arrays import Samples
+from sdrradar.iq.contents import Capture, Contents, Request, Signal
+from sdrradar.iq.messages import quoted
+
+ROW_LIMIT = 200_000
+_MOST_CHANNELS = 32
+
+
+class Array(Protocol):
+    """An array of numbers in a file."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    @property
+    def column_major(self) -> bool: ...
+
+    @property
+    def is_complex(self) -> bool: ...
+
+    def read(self, first: int, step: int, out: Samples) -> None:
+        """Fill `out` along one axis with every `step`-th element, counted in stored order."""
+
+
+_AnyArray = TypeVar("_AnyArray", bound=Array)
+
+
+def choose_array(request: Request, arrays: Mapping[str, _AnyArray]) -> tuple[str, _AnyArray]:
+    """Return the variable that the user named, or else the only one that could be IQ samples."""
+    names = [name for name, array in arrays.items() if math.prod(array.shape) > 1]
+    if not names:
+        raise request.error(
+            "it holds no numeric array. Save the samples as a variable of their own, "
+            "outside any struct or cell."
+        )
+    complex_names = [name for name in names if arrays[name].is_complex]
+    if request.variable is None and len(complex_names) == 1 < len(names):
+        name = complex_names[0]
+        request.warn(f"reading {quoted(name)}, its only complex array; --variable picks another.")
+    else:
+        name = request.choose(sorted(names, key=lambda each: not arrays[each].is_complex), "array")
+    return name, arrays[name]
+
+
+def lay_out(request: Request, array: Array, kind: str, packed_size: int = 0) -> Contents:
+    """Interpret an array by its shape, with a warning wherever that could be taken two ways."""
+    size = " x ".join(map(str, array.shape))
+    axes = [length for length in array.shape if length != 1]
+    if len(axes) > 2:
+        raise request.error(f"the array is {size}. Save a vector, or one capture a row.")
+    rows, columns = [1, 1, *axes][-2:]
+    row_step, column_step = (1, rows) if array.column_major else (columns, 1)
+    by_row = _Lines(array, rows, row_step, columns, column_step)
+    by_column = _Lines(array, columns, column_step, rows, row_step)
+
+    signal: Signal
+    captures: tuple[Capture, ...] = ()
+    if rows == 1 or not rows * columns:
+        signal = _EndToEnd(by_row)
+    elif not array.is_complex and 2 in (rows, columns):
+        signal = _Paired(by_column if columns == 2 else by_row)
+        request.warn(f"the real {size} array is read as I and Q.")
+    elif columns <= _MOST_CHANNELS and columns < rows:
+        signal = by_column
+        request.warn(f"the {size} array is read as one channel a column; --channel picks one.")
+    else:
+        signal, captures = _EndToEnd(by_row), _row_captures(request, rows, columns)
+        if columns < rows:
+            request.warn(f"the {size} array is read as one capture a row. Transpose it if not.")
+    return Contents(f"{kind}, {size}", signal, captures=captures, packed_size=packed_size)
+
+
+def _row_captures(request: Request, rows: int, columns: int) -> tuple[Capture, ...]:
+    if rows > ROW_LIMIT:
+        raise request.error(
+            f"the array has {rows} rows, past the limit of {ROW_LIMIT} captures. "
+            "Transpose it, or save it as a vector."
+        )
+    starts = range(0, rows * columns, columns)
+    return tuple(Capture(start, columns, start, separate=True) for start in starts)
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """The rows or the columns of a matrix, as channels."""
+
+    array: Array
+    channels: int
+    channel_step: int
+    length: int
+    sample_step: int
+
+    def read(self, channel: int, start: int, out: Samples) -> None:
+        first = channel * self.channel_step + start * self.sample_step
+        if len(out):
+            self.array.read(first, self.sample_step, out)
+
+
+class _EndToEnd:
+    """Lines that follow one another in a single channel."""
+
+    channels = 1
+
+    def __init__(self, lines: _Lines) -> None:
+        self._lines = lines
+        self.length = lines.channels * lines.length
+
+    def read(self, channel: int, start: int, out: Samples) -> None:
+        while len(out):
+            line, within = divmod(start, self._lines.length)
+            count = min(len(out), self._lines.length - within)
+            self._lines.read(line, within, out[:count])
+            start, out = start + count, out[count:]
+
+
+class _Paired:
+    """Two real lines, as I and Q."""
+
+    channels = 1
+
+    def __init__(self, lines: _Lines) -> None:
+        self._lines = lines
+        self.length = lines.length
+
+    def read(self, channel: int, start: int, out: Samples) -> None:
+        quadrature = np.empty_like(out)
+        self._lines.read(0, start, out)
+        self._lines.read(1, start, quadrature)
+        out.imag = quadrature.real

@@ -1,0 +1,134 @@
+"""Walking the chunks of a WAV file, whose stated lengths are often wrong."""
+
+import re
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdrradar.iq.contents import Request
+from sdrradar.iq.storage import Joined, Piece, Storage, read_bytes
+
+CHUNK_LIMIT = 100_000
+_FIRST_CHUNK, _TAG_BYTES, _KEPT_BYTES, _BLOCK_BYTES = 12, 8, 2**16, 2**20
+_WRAP = 2**32
+_CHUNKS_BEFORE_EXTRAPOLATING = 256
+_KEPT = (b"fmt ", b"auxi", b"ds64")
+_FAMILIAR = (*_KEPT, b"data", b"kiwi", b"LIST", b"id3 ")
+
+
+def walk(request: Request, file: Storage) -> tuple[dict[bytes, bytes], Storage]:
+    """Return the chunks that describe the samples, and all the data chunks end to end."""
+    kept: dict[bytes, bytes] = {}
+    data: list[Piece] = []
+    position = _FIRST_CHUNK
+    for _ in range(CHUNK_LIMIT):
+        start = position + _TAG_BYTES
+        if start > file.size:
+            return kept, Joined(data)
+        name, size = struct.unpack("<4sI", read_bytes(file, position, _TAG_BYTES))
+        if name in _KEPT:
+            kept.setdefault(name, read_bytes(file, start, min(size, _KEPT_BYTES)))
+        elif name == b"data":
+            if size == _WRAP - 1 and len(kept.get(b"ds64", b"")) >= 16:
+                (size,) = struct.unpack_from("<Q", kept[b"ds64"], 8)
+            size = _true_size(request, file, start, size, is_first=not data)
+            data.append(Piece(file, start, size))
+            if len(data) % _CHUNKS_BEFORE_EXTRAPOLATING == 0 and (run := _run(request, *data[-2:])):
+                data.append(Piece(run, 0, run.size))
+                start += run.count * run.period
+        following = _following(file, start + size)
+        if following is None:
+            if data and start + size < file.size:
+                request.warn(f"it is damaged at byte {start + size}, and the rest is left out.")
+            return kept, Joined(data)
+        position = following
+    raise request.error(f"it has over {CHUNK_LIMIT} uneven chunks. Join them with an audio tool.")
+
+
+def _true_size(request: Request, file: Storage, start: int, stated: int, is_first: bool) -> int:
+    """Believe a data chunk's length if it leads to another chunk or to the end of the file."""
+    remaining = file.size - start
+    if stated <= remaining and (not is_first or _following(file, start + stated) is not None):
+        return stated
+    unwrapped = remaining - (remaining - stated) % _WRAP
+    is_wrapped = unwrapped > stated and _following(file, start + unwrapped) is not None
+    size = unwrapped if is_wrapped else remaining
+    request.warn(f"a header gives {stated} bytes of samples, but the file has {size}: using those.")
+    return size
+
+
+def _following(file: Storage, end: int) -> int | None:
+    """Where the chunk after `end` begins. Not every writer pads to an even length."""
+    positions = (end + 1, end) if end % 2 else (end,)
+    return next((position for position in positions if _begins_chunk(file, position)), None)
+
+
+def _begins_chunk(file: Storage, position: int) -> bool:
+    tag = read_bytes(file, position, _TAG_BYTES)
+    if position <= file.size and any(name.startswith(tag[:4]) for name in _FAMILIAR):
+        return True
+    if len(tag) < _TAG_BYTES or not _is_name(tag[:4]):
+        return False
+    # Samples can spell a name by chance, so a strange chunk must also lead somewhere.
+    end = position + _TAG_BYTES + int.from_bytes(tag[4:], "little")
+    return 0 <= file.size - end <= 1 or _is_name(read_bytes(file, end + end % 2, 4))
+
+
+def _is_name(text: bytes) -> bool:
+    return re.fullmatch(rb"\w[\w ]{3}", text) is not None
+
+
+@dataclass(frozen=True)
+class _Run:
+    """Data chunks of one size at one spacing, as a KiwiSDR writes by the million.
+
+    They are not visited on opening. Instead each one's tag is checked as it is read.
+    """
+
+    request: Request
+    first: Piece
+    period: int
+    count: int
+
+    @property
+    def size(self) -> int:
+        return self.count * self.first.size
+
+    @property
+    def tag(self) -> bytes:
+        return struct.pack("<4sI", b"data", self.first.size)
+
+    def tag_position(self, index: int) -> int:
+        return self.first.offset + index * self.period - _TAG_BYTES
+
+    def read_into(self, offset: int, out: memoryview) -> None:
+        while out:
+            index, within = divmod(offset, self.first.size)
+            wanted = -(-(within + len(out)) // self.first.size)
+            chunks = self._chunks(index, min(wanted, _BLOCK_BYTES // self.period))
+            content = chunks[within : within + len(out)]
+            out[: len(content)] = content
+            offset, out = offset + len(content), out[len(content) :]
+
+    def _chunks(self, index: int, count: int) -> bytes:
+        span = count * self.period
+        content = read_bytes(self.first.storage, self.tag_position(index), span).ljust(span)
+        rows = np.frombuffer(content, np.uint8).reshape(count, self.period)
+        if rows[:, :_TAG_BYTES].tobytes() != self.tag * count:
+            raise self.request.error(
+                f"it is damaged after byte {self.tag_position(index)}. Get a fresh copy."
+            )
+        return rows[:, _TAG_BYTES : _TAG_BYTES + self.first.size].tobytes()
+
+
+def _run(request: Request, before: Piece, last: Piece) -> _Run | None:
+    """Extend the pattern of two data chunks to near the end of the file, if it holds there."""
+    file, period = last.storage, last.offset - before.offset
+    if before.storage is not file or not 0 < before.size == last.size or period > _BLOCK_BYTES:
+        return None
+    # The last few are left to the walk, since the file may end in a cut or in other chunks.
+    count = (file.size - last.offset) // period - _CHUNKS_BEFORE_EXTRAPOLATING // 2
+    run = _Run(request, Piece(file, last.offset + period, last.size), period, count)
+    holds = count > 0 and read_bytes(file, run.tag_position(count - 1), _TAG_BYTES) == run.tag
+    return run if holds else None
