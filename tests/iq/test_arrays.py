@@ -1,0 +1,198 @@
+"""The formats that hold named arrays: .npy, .npz and both kinds of .mat."""
+
+import struct
+import zlib
+
+import h5py
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+from scipy.io import savemat
+
+from sdrradar.errors import InputError, MissingOptionError
+from sdrradar.iq import Capture, open_recording
+from tests.iq.support import (
+    alter,
+    check_alteration,
+    check_truncation,
+    fractions,
+    load,
+    load_or_refusal,
+    noise,
+    scratch,
+    seeds,
+    stored_numbers,
+)
+
+
+def npy(folder, x):
+    np.save(folder / "a.npy", x)
+    return folder / "a.npy"
+
+
+def npy_fortran(folder, x):
+    return npy(folder, np.asfortranarray(x))
+
+
+def npz(folder, **arrays):
+    np.savez_compressed(folder / "a.npz", **arrays)
+    return folder / "a.npz"
+
+
+def mat6(folder, **arrays):
+    savemat(folder / "a.mat", arrays)
+    return folder / "a.mat"
+
+
+def mat7(folder, **arrays):
+    savemat(folder / "a.mat", arrays, do_compression=True)
+    return folder / "a.mat"
+
+
+def mat73(folder, **arrays):
+    with h5py.File(folder / "a.mat", "w", userblock_size=512) as file:
+        for name, array in arrays.items():
+            stored = np.ascontiguousarray(np.atleast_2d(array).T)
+            if stored.dtype.kind == "c":
+                stored = stored.view([("real", stored.real.dtype), ("imag", stored.real.dtype)])
+            file[name] = stored
+    with (folder / "a.mat").open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    return folder / "a.mat"
+
+
+SAVERS = [npy, npy_fortran, npz, mat6, mat7, mat73]
+every_format = pytest.mark.parametrize("save", SAVERS)
+
+
+@every_format
+@settings(max_examples=12)
+@given(st.sampled_from(["c8", "c16", "f4", "f8", "i2", "u1"]), st.integers(2, 99), seeds)
+def test_round_trip_of_a_vector(save, dtype, length, seed):
+    if dtype[0] == "c":
+        stored = expected = noise(length, seed).astype(dtype)
+    else:
+        stored, expected = stored_numbers(dtype, length, seed)
+    shape = [(-1,), (1, -1), (-1, 1), (1, 1, -1)][seed % 4]
+    with scratch() as folder:
+        recording, samples = load(save(folder, x=stored.reshape(shape)))
+    assert_array_equal(samples, expected)
+    assert (recording.captures, recording.warnings) == ((Capture(0, length, 0),), ())
+
+
+@every_format
+def test_each_row_is_a_separate_capture(tmp_path, save):
+    recording, samples = load(save(tmp_path, x=noise((4, 50))))
+    assert_array_equal(samples, noise((4, 50)).ravel())
+    starts = range(0, 200, 50)
+    assert recording.captures == tuple(Capture(at, 50, at, separate=True) for at in starts)
+
+
+@every_format
+def test_a_few_columns_are_channels(tmp_path, save):
+    recording, samples = load(save(tmp_path, x=noise((50, 3))), channel=2)
+    assert_array_equal(samples, noise((50, 3))[:, 2])
+    assert "one channel a column" in recording.warnings[0]
+
+
+@every_format
+@pytest.mark.parametrize("axis", [0, 1])
+def test_two_real_lines_are_i_and_q(tmp_path, save, axis):
+    recording, samples = load(save(tmp_path, x=np.stack([noise(50).real, noise(50).imag], axis)))
+    assert_array_equal(samples, noise(50))
+    assert "I and Q" in recording.warnings[0]
+
+
+@every_format
+@pytest.mark.parametrize("shape", [(3, 4, 5), (0,), (3, 0)])
+def test_other_shapes_are_refused(tmp_path, save, shape):
+    with pytest.raises(InputError, match=r"one capture a row|no samples|no numeric array"):
+        open_recording(save(tmp_path, x=noise(shape)))
+
+
+@pytest.mark.parametrize("shape", [(2, 150_000), (2100, 33)])
+def test_rows_of_a_large_column_major_matrix(tmp_path, shape):
+    with open_recording(mat7(tmp_path, x=noise(shape))) as recording:
+        row = np.empty(shape[1], np.complex64)
+        recording.read(shape[1], row)
+    assert_array_equal(row, noise(shape)[1])
+
+
+@pytest.mark.parametrize("save", SAVERS[2:])
+def test_choosing_a_variable(tmp_path, save):
+    path = save(tmp_path, t=np.ones(9), rx=noise(9), tx=noise(9, 1), fs=np.array(1e6))
+    for variable in (None, "absent"):
+        with pytest.raises(MissingOptionError, match="rx, tx, t") as raised:
+            open_recording(path, variable=variable)
+        assert (raised.value.option, raised.value.choices) == ("variable", ("rx", "tx", "t"))
+    assert_array_equal(load(path, variable="tx")[1], noise(9, 1))
+
+
+def test_the_only_complex_array_is_chosen_with_a_warning(tmp_path):
+    path = mat7(tmp_path, t=np.ones(9), rx=noise(9), note="text", settings={"gain": 3})
+    recording, samples = load(path)
+    assert_array_equal(samples, noise(9))
+    assert "'rx'" in recording.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("stored", "expected"),
+    [
+        (np.array([(16384, -8192)] * 2, [("re", ">i2"), ("im", ">i2")]), [0.5 - 0.25j] * 2),
+        (np.array([1, -1, 1], np.int64), [1, -1, 1]),
+        (np.array([0.5j], ">c16"), [0.5j]),
+    ],
+)
+def test_other_numpy_types(tmp_path, stored, expected):
+    assert_array_equal(load(npy(tmp_path, stored))[1], expected)
+
+
+def test_objects_are_never_unpickled(tmp_path):
+    with pytest.raises(InputError, match="other than numbers"):
+        open_recording(npy(tmp_path, np.array([{}, {}])))
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_doubles_that_matlab_stored_as_small_integers_are_not_rescaled(tmp_path, order):
+    def element(code, content):
+        return struct.pack(f"{order}II", code, len(content)) + content + bytes(-len(content) % 8)
+
+    matrix = (
+        element(6, struct.pack(f"{order}II", 0x806, 0))
+        + element(5, struct.pack(f"{order}ii", 2, 1))
+        + element(1, b"x")
+        + struct.pack(f"{order}I2B2x", 2 << 16 | 2, 3, 200)
+        + element(3, struct.pack(f"{order}2h", -4, 5))
+    )
+    header = b"MATLAB 5.0".ljust(124) + struct.pack(f"{order}HH", 0x100, 0x4D49)
+    (tmp_path / "a.mat").write_bytes(header + element(14, matrix))
+    assert_array_equal(load(tmp_path / "a.mat")[1], [3 - 4j, 200 + 5j])
+
+
+def test_a_variable_past_the_limit_is_refused_without_unpacking(tmp_path):
+    packed = zlib.compress(struct.pack("<II", 14, 2**31 + 8))
+    header = b"MATLAB 5.0".ljust(124) + b"\0\1IM"
+    (tmp_path / "a.mat").write_bytes(header + struct.pack("<II", 15, len(packed)) + packed)
+    with pytest.raises(InputError, match="2 GiB"):
+        open_recording(tmp_path / "a.mat")
+
+
+@every_format
+@settings(max_examples=25)
+@given(st.sampled_from([(40,), (3, 20)]), seeds, fractions)
+def test_damage(save, shape, seed, fraction):
+    with scratch() as folder:
+        check_truncation(save(folder, x=noise(shape)), fraction)
+        span = {npz: None, mat73: 1600}.get(save, 192)
+        check_alteration(save(folder, x=noise(shape)), seed, span)
+
+
+@given(st.sampled_from([npz, mat7]), seeds)
+def test_an_altered_compressed_array_never_gives_other_samples(save, seed):
+    with scratch() as folder:
+        path = save(folder, x=noise(40))
+        alter(path, seed)
+        recording, samples = load_or_refusal(path)
+    assert recording is None or np.array_equal(samples, noise(40))

@@ -1,0 +1,168 @@
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+from sdrradar.errors import InputError, MissingOptionError
+from sdrradar.iq import Capture, Sourced, open_recording
+from tests.iq.support import load, noise, read, scratch, seeds, stored_numbers
+
+SUFFIXES = {
+    **dict.fromkeys(["cf32", "fc32", "cfile", "complex", "CF32"], "<f4"),
+    **dict.fromkeys(["cs16", "sc16", "ci16", "complex32s"], "<i2"),
+    **dict.fromkeys(["cs8", "sc8", "complex16s"], "i1"),
+    **dict.fromkeys(["cu8", "complex16u"], "u1"),
+    "cf64": "<f8",
+    "cs16_be": ">i2",
+}
+
+
+@pytest.fixture
+def path(tmp_path):
+    noise(1000).tofile(tmp_path / "a.cf32")
+    return tmp_path / "a.cf32"
+
+
+@given(st.sampled_from(list(SUFFIXES)), st.integers(1, 99), seeds, st.booleans())
+def test_round_trip_keeps_whole_samples_and_warns_of_a_cut(suffix, length, seed, is_cut):
+    numbers, values = stored_numbers(SUFFIXES[suffix], 2 * length, seed)
+    with scratch() as folder:
+        (folder / f"a.{suffix}").write_bytes(numbers.tobytes() + b"\1" * is_cut)
+        recording, samples = load(folder / f"a.{suffix}")
+    assert_array_equal(samples, values.view(np.complex64))
+    assert recording.captures == (Capture(0, length, 0),)
+    assert len(recording.warnings) == is_cut
+
+
+def test_a_read_may_span_many_blocks(tmp_path):
+    numbers, values = stored_numbers("<i2", 2 * 600_001)
+    numbers.tofile(tmp_path / "a.cs16")
+    assert_array_equal(load(tmp_path / "a.cs16")[1], values.view(np.complex64))
+
+
+@pytest.mark.parametrize("name", ["a.bin", "a.dat", "a_cf32.iq", "a.raw", "a", "a.sigmf-data"])
+def test_a_type_is_never_guessed(path, name):
+    path = path.rename(path.with_name(name))
+    with pytest.raises(MissingOptionError, match="--format") as raised:
+        open_recording(path)
+    assert raised.value.option == "format"
+    assert_array_equal(load(path, format="cf32")[1], noise(1000))
+
+
+def test_format_overrides_the_name_with_a_warning(path):
+    recording, _ = load(path, format="cs16")
+    assert recording.length == 2000
+    assert "its name says cf32" in recording.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "rate", "carrier"),
+    [
+        ("gqrx_20220321_213549_434000000_1200000_fc.raw", 1.2e6, 434e6),
+        ("g001_433.92M_2500k.cs16", 2.5e6, 433.92e6),
+        ("SDRSharp_20170830_073907Z_145825000Hz_IQ.cs16", None, 145.825e6),
+        ("HDSDR_20150101_120000Z_7100kHz_RF.cs16", None, 7.1e6),
+        ("baseband_98000000Hz_12-00-00_01-01-2022.cs16", None, 98e6),
+        ("HackRF-20200101_120000-433_920MHz-2MSps-1MHz.complex", 2e6, 433.92e6),
+        ("2023-01-01_10-00-00_6000000SPS_1701300000Hz.cs16", 6e6, 1701.3e6),
+        ("1876954_7680KSPS_gnb.cs16", 7.68e6, None),
+        ("gps_10ms_4MHz.cf32", None, None),
+        ("g001_433,92M_250k.cu8", 250e3, None),
+    ],
+)
+def test_names_give_rate_and_carrier(path, name, rate, carrier):
+    recording, _ = load(path.rename(path.with_name(name)))
+    assert recording.sample_rate == (rate and Sourced(rate, "the file name"))
+    assert recording.carrier == (carrier and Sourced(carrier, "the file name"))
+    assert recording.captures[0].carrier == carrier
+    assert any("433,92M" in text and "comma" in text for text in recording.warnings) == (
+        "," in name
+    )
+
+
+def test_options_override_the_name(path):
+    recording, _ = load(path.rename(path.with_name("g_433M_250k.cf32")), sample_rate=5, carrier=7)
+    assert recording.sample_rate == Sourced(5, "--sample-rate")
+    assert recording.carrier == Sourced(7, "--carrier")
+
+
+def test_swap_iq(path):
+    assert_array_equal(load(path, swap_iq=True)[1], 1j * noise(1000).conj())
+
+
+@pytest.mark.parametrize(("value", "word"), [(np.nan, "NaN"), (np.inf, "NaN"), (3e4, "3e+04")])
+def test_strange_values_are_kept_with_a_warning(path, value, word):
+    expected = np.array([0.5, value, 0.5j], np.complex64)
+    expected.tofile(path)
+    recording, samples = load(path)
+    assert_array_equal(samples, expected)
+    assert word in recording.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"format": "int16"}, "not a sample type"),
+        ({"channel": 1}, "no channel 1"),
+        ({"sample_rate": 0}, "--sample-rate"),
+        ({"carrier": np.nan}, "--carrier"),
+    ],
+)
+def test_bad_options(path, options, message):
+    with pytest.raises(InputError, match=message):
+        open_recording(path, **options)
+
+
+def test_paths_that_are_not_recordings(tmp_path):
+    (tmp_path / "empty.cf32").touch()
+    os.mkfifo(tmp_path / "pipe.cf32")
+    cases = {"empty.cf32": "no samples", "pipe.cf32": "ordinary", "no.cf32": "exist", "": "folder"}
+    for name, message in cases.items():
+        with pytest.raises(InputError, match=message):
+            open_recording(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("name", "head", "message"),
+    [
+        ("a.dat", b"\x09\x07\x02\x00\x04strt\x0b\x09\x07\x02\x00\x07rx_rate", "GNU Radio"),
+        ("rf@1.000.h5", b"\x89HDF\r\n\x1a\n", "Digital RF"),
+        ("a.cf32", b"\x1f\x8b\x08\x00", "compressed"),
+        ("a.cf32", b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
+        ("a.txt", b"0.5,-0.25\r\n" * 50, "text"),
+        ("a.mat", b"", "MAT version 5"),
+        ("a.sdriq", b"", "SDRangel"),
+    ],
+)
+def test_other_formats_are_refused_by_name_even_with_format(tmp_path, name, head, message):
+    (tmp_path / name).write_bytes(head + bytes(64))
+    with pytest.raises(InputError, match=message):
+        open_recording(tmp_path / name, format="cf32")
+
+
+def test_formats_known_by_their_companions(path):
+    path.with_name("a.cf32.hdr").write_bytes(b"\x09\x07\x02\x00\x07rx_rate")
+    path.with_name("drf_properties.h5").touch()
+    with pytest.raises(InputError, match="GNU Radio"):
+        open_recording(path)
+    with pytest.raises(InputError, match="Digital RF"):
+        open_recording(path.parent)
+
+
+def test_threads_read_at_once(path):
+    with open_recording(path) as recording, ThreadPoolExecutor(4) as pool:
+        blocks = list(pool.map(lambda start: read(recording, start, 10), range(0, 1000, 10)))
+    assert_array_equal(np.concatenate(blocks), noise(1000))
+
+
+def test_reads_outside_the_file_are_errors(path):
+    with open_recording(path) as recording:
+        with pytest.raises(IndexError):
+            read(recording, 999, 2)
+        os.truncate(path, 80)
+        with pytest.raises(InputError, match="shorter"):
+            read(recording)
