@@ -25,7 +25,7 @@ _OPTIONS = (
     click.option(
         "--variable",
         metavar="NAME",
-        help="The array to read from a .mat or .npz file, or the recording from a SigMF archive.",
+        help="The array in a .mat or .npz file, or the recording in a SigMF archive or collection.",
     ),
     click.option("--swap-iq", is_flag=True, help="Exchange I and Q, which mirrors the spectrum."),
 )

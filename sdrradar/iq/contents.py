@@ -66,7 +66,7 @@ class Contents:
         captures: Empty where the whole signal is one run.
         extension: The global ``sdrradar:`` keys, without the prefix.
         metadata: The whole SigMF document, if there is one.
-        packed_size: How many bytes the first read will have to decompress.
+        first_read_size: How many bytes the first read has to decompress or pass over.
     """
 
     kind: str
@@ -76,16 +76,21 @@ class Contents:
     captures: tuple[Capture, ...] = ()
     extension: dict[str, Any] = field(default_factory=dict)
     metadata: dict[str, Any] = field(default_factory=dict)
-    packed_size: int = 0
+    first_read_size: int = 0
 
 
 @dataclass
 class Request:
-    """One attempt to open a path: the user's choices, and what gathers along the way."""
+    """One attempt to open a path: the user's choices, and what gathers along the way.
+
+    Attributes:
+        overridden: Those of "--sample-rate" and "--carrier" that the user gave.
+    """
 
     path: Path
     format: str | None
     variable: str | None
+    overridden: set[str]
     resources: ExitStack
     files: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -35,7 +35,6 @@ _SUFFIXES = {
     ".mat": ("damaged, or older than MAT version 5", "Save it again with `save -v7`."),
     ".sdriq": ("an SDRangel .sdriq file", _EXPORT),
     ".vrt": ("a VITA 49 packet stream", _EXPORT),
-    ".sigmf-collection": ("a SigMF collection", "Open one of its .sigmf-meta files."),
 }
 
 

@@ -1,18 +1,22 @@
 """What the axes of a saved array mean: time, captures, channels, or I and Q."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 import numpy as np
 
 from sdrradar.arrays import Samples
+from sdrradar.iq.bands import BAND_SAMPLES, Bands
 from sdrradar.iq.contents import Capture, Contents, Request, Signal
-from sdrradar.iq.messages import quoted
+from sdrradar.iq.datatype import CF32
+from sdrradar.iq.messages import listed, quoted
 
 ROW_LIMIT = 200_000
 _MOST_CHANNELS = 32
+_UNNEST = "Save the samples as a variable of their own."
 
 
 class Array(Protocol):
@@ -28,26 +32,38 @@ class Array(Protocol):
     def is_complex(self) -> bool: ...
 
     def read(self, first: int, step: int, out: Samples) -> None:
-        """Fill `out` along one axis with every `step`-th element, counted in stored order."""
+        """Fill `out` with every `step`-th element in stored order: in a run, or along an axis."""
+
+    def scalar(self) -> float:
+        """Return the value of a real array of one element, unscaled."""
 
 
 _AnyArray = TypeVar("_AnyArray", bound=Array)
 
 
-def choose_array(request: Request, arrays: Mapping[str, _AnyArray]) -> tuple[str, _AnyArray]:
-    """Return the variable that the user named, or else the only one that could be IQ samples."""
+def choose_array(
+    request: Request, arrays: Mapping[str, _AnyArray], containers: Sequence[str] = ()
+) -> tuple[str, _AnyArray]:
+    """Return the variable that the user named, or else the only one that could be IQ samples.
+
+    Args:
+        containers: The names of the file's structs and cells.
+    """
+    if request.variable and re.split(r"[.{(/]", request.variable)[0] in containers:
+        raise request.error(f"{quoted(request.variable)} is, or is in, a struct or cell. {_UNNEST}")
     names = [name for name, array in arrays.items() if math.prod(array.shape) > 1]
     if not names:
-        raise request.error(
-            "it holds no numeric array. Save the samples as a variable of their own, "
-            "outside any struct or cell."
-        )
+        raise request.error(f"it holds no numeric array outside a struct or cell. {_UNNEST}")
     complex_names = [name for name in names if arrays[name].is_complex]
     if request.variable is None and len(complex_names) == 1 < len(names):
         name = complex_names[0]
         request.warn(f"reading {quoted(name)}, its only complex array; --variable picks another.")
     else:
         name = request.choose(sorted(names, key=lambda each: not arrays[each].is_complex), "array")
+    if request.variable is None and containers:
+        request.warn(
+            f"{quoted(name)} is read, and its structs and cells are not: {listed(containers)}."
+        )
     return name, arrays[name]
 
 
@@ -64,6 +80,7 @@ def lay_out(request: Request, array: Array, kind: str, packed_size: int = 0) -> 
 
     signal: Signal
     captures: tuple[Capture, ...] = ()
+    first_read_size = packed_size
     if rows == 1 or not rows * columns:
         signal = _EndToEnd(by_row)
     elif not array.is_complex and 2 in (rows, columns):
@@ -73,10 +90,15 @@ def lay_out(request: Request, array: Array, kind: str, packed_size: int = 0) -> 
         signal = by_column
         request.warn(f"the {size} array is read as one channel a column; --channel picks one.")
     else:
-        signal, captures = _EndToEnd(by_row), _row_captures(request, rows, columns)
+        captures = _row_captures(request, rows, columns)
+        if array.column_major and 2 * columns <= BAND_SAMPLES:
+            signal = _EndToEnd(Bands(lambda first, out: array.read(first, 1, out), rows, columns))
+            first_read_size = max(packed_size, rows * columns * CF32.size)
+        else:
+            signal = _EndToEnd(by_row)
         if columns < rows:
             request.warn(f"the {size} array is read as one capture a row. Transpose it if not.")
-    return Contents(f"{kind}, {size}", signal, captures=captures, packed_size=packed_size)
+    return Contents(f"{kind}, {size}", signal, captures=captures, first_read_size=first_read_size)
 
 
 def _row_captures(request: Request, rows: int, columns: int) -> tuple[Capture, ...]:
@@ -110,7 +132,7 @@ class _EndToEnd:
 
     channels = 1
 
-    def __init__(self, lines: _Lines) -> None:
+    def __init__(self, lines: Signal) -> None:
         self._lines = lines
         self.length = lines.channels * lines.length
 

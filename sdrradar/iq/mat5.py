@@ -19,13 +19,15 @@ from sdrradar.arrays import Samples
 from sdrradar.iq.contents import Contents, Request
 from sdrradar.iq.datatype import normalise
 from sdrradar.iq.layout import choose_array, lay_out
+from sdrradar.iq.scalars import with_scalars
 from sdrradar.iq.storage import Storage, read_bytes, window
 from sdrradar.iq.strided import gather
-from sdrradar.iq.unpacking import BLOCK_BYTES, Unpacked
+from sdrradar.iq.unpacking import BLOCK_BYTES, Unpacked, packed_size
 
 _BYTE_ORDERS = {b"\0\1IM": "<", b"\1\0MI": ">"}
 _HEADER_BYTES, _TAG_BYTES, _PREFIX_BYTES = 128, 8, 4096
 _MATRIX, _COMPRESSED = 14, 15
+_CELL, _STRUCT = 1, 2
 _LOGICAL_FLAG, _COMPLEX_FLAG = 0x200, 0x800
 _VARIABLE_LIMIT = 10_000
 _DAMAGED = "it is damaged or cut short. Get a fresh copy, or save it again."
@@ -61,6 +63,10 @@ class _Variable:
                 with np.errstate(over="ignore", invalid="ignore"):
                     normalise(numbers.astype(self.dtype, copy=False), part[place])
 
+    def scalar(self) -> float:
+        storage, stored = self._parts[0]
+        return float(np.frombuffer(read_bytes(storage, 0, stored.itemsize), stored)[0])
+
     @cached_property
     def _parts(self) -> list[tuple[Storage, np.dtype[Any]]]:
         """The real numbers, then any imaginary ones. Finding them unpacks the variable."""
@@ -86,16 +92,18 @@ def recognises(path: Path, head: bytes) -> bool:
 
 def read(request: Request) -> Contents:
     try:
-        variables = dict(_variables(request, request.open()))
+        found = dict(_variables(request, request.open()))
     except (EOFError, struct.error, zlib.error) as error:
         raise request.error(_DAMAGED) from error
-    name, variable = choose_array(request, variables)
+    variables = {name: variable for name, variable in found.items() if variable}
+    name, variable = choose_array(request, variables, sorted(found.keys() - variables))
     kind = f"MAT v5, {name}, {'complex ' if variable.is_complex else ''}{variable.dtype.name}"
-    packed_size = variable.storage.size if isinstance(variable.storage, Unpacked) else 0
-    return lay_out(request, variable, kind, packed_size)
+    contents = lay_out(request, variable, kind, packed_size(variable.storage))
+    return with_scalars(request, variables, contents)
 
 
-def _variables(request: Request, file: Storage) -> Iterator[tuple[str, _Variable]]:
+def _variables(request: Request, file: Storage) -> Iterator[tuple[str, _Variable | None]]:
+    """Yield the numeric variables by name, and the names of structs and cells with None."""
     order = _BYTE_ORDERS[read_bytes(file, 124, 4)]
     position = _HEADER_BYTES
     for _ in range(_VARIABLE_LIMIT):
@@ -110,23 +118,25 @@ def _variables(request: Request, file: Storage) -> Iterator[tuple[str, _Variable
             prefix = zlib.decompressobj().decompress(prefix[_TAG_BYTES:], _PREFIX_BYTES)
             blocks = _inflate(window(storage, _TAG_BYTES, size))
             storage = Unpacked(request, _TAG_BYTES + _element(prefix, 0, order).size, blocks)
-        if size and (named := _numeric_variable(request, prefix, storage, order)):
+        if size and (named := _variable(request, prefix, storage, order)):
             yield named
         position += _TAG_BYTES + size
     raise request.error(f"it has over {_VARIABLE_LIMIT} variables. Save the samples on their own.")
 
 
-def _numeric_variable(
+def _variable(
     request: Request, prefix: bytes, storage: Storage, order: str
-) -> tuple[str, _Variable] | None:
+) -> tuple[str, _Variable | None] | None:
     flags = _element(prefix, _TAG_BYTES, order)
     (bits,) = struct.unpack_from(f"{order}I", prefix, flags.start)
-    if bits & 0xFF not in _CLASSES or bits & _LOGICAL_FLAG:
+    if bits & 0xFF not in (*_CLASSES, _CELL, _STRUCT) or bits & _LOGICAL_FLAG:
         return None
     dimensions = _element(prefix, flags.following, order)
     shape = struct.unpack_from(f"{order}{dimensions.size // 4}I", prefix, dimensions.start)
     label = _element(prefix, dimensions.following, order)
     name = prefix[label.start : label.start + label.size].decode("latin-1")
+    if bits & 0xFF in (_CELL, _STRUCT):
+        return name, None
     if math.prod(shape) > storage.size:
         raise EOFError
     dtype, is_complex = np.dtype(_CLASSES[bits & 0xFF]), bool(bits & _COMPLEX_FLAG)

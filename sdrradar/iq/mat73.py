@@ -12,6 +12,7 @@ from sdrradar.arrays import Samples
 from sdrradar.iq.contents import Contents, Request
 from sdrradar.iq.datatype import pair_names, to_samples
 from sdrradar.iq.layout import choose_array, lay_out
+from sdrradar.iq.scalars import with_scalars
 
 _BLOCK_SAMPLES = 2**16
 
@@ -32,12 +33,26 @@ class _Variable:
         long_axes = [axis for axis, length in enumerate(self._stored_shape) if length > 1]
         axis = long_axes[-1 if step == 1 else 0]
         corner = [int(index) for index in np.unravel_index(first, self._stored_shape)]
+        if corner[axis] + len(out) > self._stored_shape[axis]:
+            self._read_across(long_axes[0], corner[long_axes[0]], corner[axis], out)
+            return
         for done in range(0, len(out), _BLOCK_SAMPLES):
             block, start = out[done : done + _BLOCK_SAMPLES], corner[axis] + done
             selection = (*corner[:axis], slice(start, start + len(block)), *corner[axis + 1 :])
-            with _reporting_damage(self._request):
-                values = self._dataset[selection]
-            to_samples(values, block)
+            to_samples(self._select(selection), block)
+
+    def scalar(self) -> float:
+        return float(self._select(()).item())
+
+    def _read_across(self, axis: int, line: int, within: int, out: Samples) -> None:
+        """Read a run that starts `within` one line and ends in a later one along `axis`."""
+        count = math.ceil((within + len(out)) / math.prod(self._stored_shape[axis + 1 :]))
+        lines = self._select((*[0] * axis, slice(line, line + count)))
+        to_samples(lines.ravel()[within : within + len(out)], out)
+
+    def _select(self, selection: tuple[object, ...]) -> Any:
+        with _reporting_damage(self._request):
+            return self._dataset[selection]
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -52,14 +67,25 @@ def read(request: Request) -> Contents:
     with _reporting_damage(request):
         file = request.resources.enter_context(h5py.File(request.path, "r", locking=False))
         # Any other kind of link could lead out of this file.
-        own = (name for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink))
-        variables = {
-            str(name): _Variable(request, file[name])
-            for name in own
-            if isinstance(file[name], h5py.Dataset) and _holds_numbers(file[name])
+        own = {
+            str(name): file[name]
+            for name in file
+            if isinstance(file.get(name, getlink=True), h5py.HardLink)
         }
-    name, variable = choose_array(request, variables)
-    return lay_out(request, variable, f"MAT v7.3, {name}, {variable.type_name}")
+        variables = {
+            name: _Variable(request, item)
+            for name, item in own.items()
+            if isinstance(item, h5py.Dataset) and _holds_numbers(item)
+        }
+        # A struct is a group, and a cell is references into a group such as "#refs#".
+        containers = [
+            name
+            for name, item in own.items()
+            if not name.startswith("#") and (isinstance(item, h5py.Group) or item.dtype.kind == "O")
+        ]
+    name, variable = choose_array(request, variables, containers)
+    contents = lay_out(request, variable, f"MAT v7.3, {name}, {variable.type_name}")
+    return with_scalars(request, variables, contents)
 
 
 def _holds_numbers(dataset: Any) -> bool:
@@ -68,7 +94,14 @@ def _holds_numbers(dataset: Any) -> bool:
     # Text, truth values, objects and the shapes of empty arrays are all stored as integers.
     if {"MATLAB_int_decode", "MATLAB_object_decode", "MATLAB_empty"} & set(dataset.attrs):
         return False
-    return dataset.dtype.kind in "iufc" or pair_names(dataset.dtype) is not None
+    dtype = dataset.dtype
+    if dtype.kind not in "iufc" and pair_names(dtype) is None:
+        return False
+    # h5py widens a float whose description is damaged, then writes past the end of its buffer.
+    size = sum(dtype[name].itemsize for name in dtype.names) if dtype.names else dtype.itemsize
+    if size > dataset.id.get_type().get_size():
+        raise ValueError("a number is wider than its place")
+    return True
 
 
 @contextmanager

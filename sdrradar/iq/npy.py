@@ -41,6 +41,11 @@ class NpyArray:
         for place, values in gather(self.storage, self.dtype, first, step, len(out)):
             to_samples(values, out[place])
 
+    def scalar(self) -> float:
+        content = read_bytes(self.storage, 0, self.dtype.itemsize)
+        is_whole = len(content) == self.dtype.itemsize
+        return float(np.frombuffer(content, self.dtype)[0]) if is_whole else math.nan
+
 
 def recognises(path: Path, head: bytes) -> bool:
     return head.startswith(_MAGIC)

@@ -9,7 +9,19 @@ from typing import Protocol
 import numpy as np
 
 from sdrradar.errors import InputError
-from sdrradar.iq import blue, foreign, mat5, mat73, npy, npz, raw, sigmf, sigmf_archive, wav
+from sdrradar.iq import (
+    blue,
+    foreign,
+    mat5,
+    mat73,
+    npy,
+    npz,
+    raw,
+    sigmf,
+    sigmf_archive,
+    sigmf_collection,
+    wav,
+)
 from sdrradar.iq.contents import Capture, Contents, Request, Signal, Sourced
 from sdrradar.iq.names import named_value
 from sdrradar.iq.recording import Recording
@@ -22,11 +34,21 @@ class _Format(Protocol):
     def read(self, request: Request) -> Contents: ...
 
 
-_FORMATS: tuple[_Format, ...] = (sigmf, sigmf_archive, wav, npy, npz, mat5, mat73, blue)
+_FORMATS: tuple[_Format, ...] = (
+    sigmf_collection,
+    sigmf,
+    sigmf_archive,
+    wav,
+    npy,
+    npz,
+    mat5,
+    mat73,
+    blue,
+)
 
 _HEAD_BYTES = 512
 _INSPECTED_SAMPLES = 2**14
-_QUICKLY_UNPACKED_BYTES = 2**24
+_QUICKLY_READ_BYTES = 2**24
 _FAR_BEYOND_FULL_SCALE = 10.0
 
 
@@ -46,7 +68,8 @@ def open_recording(
         path: The file. SigMF also opens by its base name.
         format: A raw file's sample type, such as "cs16". A file that states its own ignores it.
         channel: The channel to read, counted from 0.
-        variable: The array to read from a file of several, or the recording from an archive.
+        variable: The array to read from a file of several, or the recording from a SigMF
+            archive or collection.
         swap_iq: Exchange I and Q, which mirrors the spectrum.
         sample_rate: In Hz, in place of what the file says.
         carrier: In Hz, in place of what the file says.
@@ -56,12 +79,13 @@ def open_recording(
         InputError: The file or an argument cannot be used.
     """
     given_rate, given_carrier = _given(sample_rate, "--sample-rate"), _given(carrier, "--carrier")
+    overridden = {given.origin for given in (given_rate, given_carrier) if given}
     with ExitStack() as resources:
-        request = Request(Path(path), format, variable, resources)
+        request = Request(Path(path), format, variable, overridden, resources)
         try:
             contents = _read(request)
             _check_channel(request, contents.signal, channel)
-            if contents.packed_size <= _QUICKLY_UNPACKED_BYTES:
+            if contents.first_read_size <= _QUICKLY_READ_BYTES:
                 _inspect(request, contents.signal, channel)
         except OSError as error:
             raise InputError(
@@ -125,6 +149,8 @@ def _settle(
     rate = given_rate or contents.sample_rate or named_value(request, "rate")
     carrier = given_carrier or contents.carrier or named_value(request, "carrier")
     captures = contents.captures or (Capture(0, contents.signal.length, 0),)
+    if given_carrier and len(tunings := {each.carrier for each in captures} - {None}) > 1:
+        request.warn(f"--carrier replaces all {len(tunings)} frequencies that it was tuned to.")
     if carrier and (given_carrier or not any(capture.carrier for capture in captures)):
         captures = tuple(
             Capture(

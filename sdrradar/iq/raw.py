@@ -7,6 +7,7 @@ from sdrradar.errors import InputError, MissingOptionError
 from sdrradar.iq.contents import Contents, Request
 from sdrradar.iq.datatype import Datatype
 from sdrradar.iq.interleaved import Interleaved
+from sdrradar.iq.sigmf_names import DATA_SUFFIX, META_SUFFIX
 
 _COMMON_FORMATS = ("cf32", "cs16", "cs8", "cu8", "cf64", "cs32", "cu16", "rf32", "rs16")
 
@@ -21,7 +22,7 @@ _ALIASES = {
 }
 
 
-def parse_format(name: str) -> Datatype:
+def _parse_format(name: str) -> Datatype:
     """Return the type that ``--format`` names."""
     datatype = _lookup(name)
     if datatype is None:
@@ -41,14 +42,16 @@ def named_datatype(path: Path) -> Datatype | None:
 def read(request: Request) -> Contents:
     named = named_datatype(request.path)
     if request.format is not None:
-        datatype, origin = parse_format(request.format), "--format"
+        datatype, origin = _parse_format(request.format), "--format"
         if named and named != datatype:
             request.warn(f"its name says {named}, but it is read as {datatype}, as --format asks.")
     elif named:
         datatype, origin = named, "the file name"
     else:
+        is_orphan = request.path.suffix.lower() == DATA_SUFFIX
+        lack = f", and its {META_SUFFIX} file is missing" if is_orphan else ""
         raise MissingOptionError(
-            f"{request.path} does not say what type its samples are. "
+            f"{request.path} does not say what type its samples are{lack}. "
             f"Give --format: {', '.join(_COMMON_FORMATS)}.",
             option="format",
             choices=_COMMON_FORMATS,

@@ -39,7 +39,7 @@ class Recording:
         self.captures = contents.captures
         self.extension = contents.extension
         self.metadata = contents.metadata
-        self.warnings = tuple(map(printable, request.warnings))
+        self.warnings = tuple(map(printable, dict.fromkeys(request.warnings)))
         self._signal = contents.signal
         self._resources = request.resources
         self._channel = channel

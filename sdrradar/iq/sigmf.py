@@ -18,6 +18,7 @@ from sdrradar.iq.sigmf_names import (
     EXTENSION_MAJOR_VERSION,
     META_SUFFIX,
     NAMESPACE,
+    is_file_name,
     pair_of,
     unprefixed,
 )
@@ -54,7 +55,11 @@ def _is_named_as_dataset(path: Path) -> bool:
 
 
 def read(request: Request) -> Contents:
-    meta_path = _meta_path(request.path)
+    return read_pair(request, _meta_path(request.path))
+
+
+def read_pair(request: Request, meta_path: Path) -> Contents:
+    """Read the recording whose metadata is at `meta_path`."""
 
     def neighbour(name: str) -> Storage | None:
         path = meta_path.with_name(name)
@@ -72,7 +77,7 @@ def interpret(
     with_extension = _check_extensions(request, fields)
     datatype = _datatype(request, fields)
     channels = count(request, fields, "core:num_channels", 1)
-    sample_rate = _sample_rate(request, fields)
+    sample_rate = _sample_rate(request, document)
     segments = segments_of(request, document)
 
     dataset = _dataset(request, fields, base, neighbour)
@@ -117,12 +122,23 @@ def _datatype(request: Request, fields: dict[str, Any]) -> Datatype:
     return datatype
 
 
-def _sample_rate(request: Request, fields: dict[str, Any]) -> float | None:
-    rate = frequency(request, fields, "core:sample_rate")
-    if rate is not None and rate <= 0:
-        request.warn(f"core:sample_rate is {rate:g}, which is ignored.")
-        return None
-    return rate
+def _sample_rate(request: Request, document: dict[str, Any]) -> float | None:
+    """Return the global rate, or else the first that a capture states, as some recorders do."""
+    stated = [
+        rate
+        for fields in (document["global"], *document["captures"])
+        for key in ("core:sample_rate", "sdrangel:sample_rate")
+        if (rate := frequency(request, fields, key)) is not None
+    ]
+    rates = list(dict.fromkeys(rate for rate in stated if rate > 0))
+    if stated and not rates:
+        request.warn(f"core:sample_rate is {stated[0]:g}, which is ignored.")
+    if len(rates) > 1:
+        request.warn(
+            f"it states both {rates[0]:.12g} Hz and {rates[1]:.12g} Hz as its sample rate, "
+            "but all its captures are read at one rate."
+        )
+    return rates[0] if rates else None
 
 
 def _check_extensions(request: Request, fields: dict[str, Any]) -> bool:
@@ -152,15 +168,23 @@ def _check_extensions(request: Request, fields: dict[str, Any]) -> bool:
 def _dataset(
     request: Request, fields: dict[str, Any], base: str, neighbour: Callable[[str], Storage | None]
 ) -> Storage:
-    name = fields.get("core:dataset") or base + DATA_SUFFIX
-    is_file_name = isinstance(name, str) and re.fullmatch(r"(?!\.+$)[^/\0\ud800-\udc7f]+", name)
-    if not is_file_name:
+    own_name = base + DATA_SUFFIX
+    name = fields.get("core:dataset") or own_name
+    is_beside = name == own_name or is_file_name(name)
+    dataset = neighbour(name) if is_beside else None
+    # A pair that was renamed, copied or moved may still give its old name.
+    is_doubtful = name != own_name and str(name).endswith(DATA_SUFFIX)
+    if is_doubtful and (own := neighbour(own_name)) is not None:
+        if dataset is None:
+            request.warn(f"core:dataset {quoted(name)} is not beside it, so {own_name} is read.")
+            return own
+        request.warn(f"{name} is read, as core:dataset says, and not {own_name}.")
+    if dataset is not None:
+        return dataset
+    if not is_beside:
         raise request.error(
             f"core:dataset is {quoted(name)}. Make it the name of a file beside the metadata."
         )
-    dataset = neighbour(name)
-    if dataset is not None:
-        return dataset
     if fields.get("core:metadata_only") is True:
         raise request.error("it is marked core:metadata_only and has no samples. Get the dataset.")
     raise request.error(

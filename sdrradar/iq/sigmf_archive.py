@@ -14,7 +14,14 @@ from sdrradar.iq import sigmf
 from sdrradar.iq.contents import Contents, Request
 from sdrradar.iq.sigmf_names import META_SUFFIX
 from sdrradar.iq.storage import File, Storage, read_bytes, window
-from sdrradar.iq.unpacking import Unpacked, blocks_of, open_zip, reporting_damage, zip_member
+from sdrradar.iq.unpacking import (
+    Unpacked,
+    blocks_of,
+    open_zip,
+    packed_size,
+    reporting_damage,
+    zip_member,
+)
 
 COMPRESSED_TAR_LIMIT = 128 * 2**20
 """In unpacked bytes. A compressed tar has no index, so all of it is unpacked on opening."""
@@ -37,8 +44,8 @@ def read(request: Request) -> Contents:
     contents = sigmf.interpret(
         request, members[path], path.stem, lambda dataset: members.get(path.with_name(dataset))
     )
-    packed = (member.size for member in members.values() if isinstance(member, Unpacked))
-    return replace(contents, kind=f"{contents.kind}, archived as {name}", packed_size=sum(packed))
+    kind = f"{contents.kind}, archived as {name}"
+    return replace(contents, kind=kind, first_read_size=sum(map(packed_size, members.values())))
 
 
 def _recordings(paths: Iterable[PurePosixPath]) -> dict[str, PurePosixPath]:
@@ -55,8 +62,10 @@ def _members(request: Request) -> Mapping[str, Storage]:
     file = request.open()
     magic = read_bytes(file, 0, 4)
     if magic == b"PK\x03\x04":
-        archive = open_zip(request)
-        return {each.filename: zip_member(request, archive, each) for each in archive.infolist()}
+        archive = open_zip(request, file)
+        return {
+            each.filename: zip_member(request, file, archive, each) for each in archive.infolist()
+        }
     with reporting_damage(request):
         if magic.startswith(b"\x1f\x8b"):
             return _compressed_members(request, cast(IO[bytes], gzip.GzipFile(fileobj=file.stream)))

@@ -24,7 +24,10 @@ _STALE_GLOBAL = {
     *("core:dataset", "core:metadata_only", "core:num_channels", "core:offset", "core:sha512"),
     *("core:trailing_bytes", "core:sample_rate", "core:frequency", "core:extensions"),
 }
-_STALE_CAPTURE = {"core:header_bytes", "core:length", "core:frequency", "core:global_index"}
+_STALE_CAPTURE = {
+    *("core:header_bytes", "core:length", "core:frequency", "core:global_index"),
+    "core:sample_rate",
+}
 _COUNTS = ("core:sample_start", "core:sample_count")
 
 
@@ -89,8 +92,10 @@ def _placed(capture: Capture, start: int, origin: int) -> _Fields:
 def _timestamp(value: Any) -> str | None:
     try:
         moment = datetime.fromisoformat(value)
-        if moment.tzinfo is None or value.endswith("Z"):
+        if value.endswith("Z") and "T" in value:
             return str(value)
+        # SigMF's times are all UTC, so one without a zone is taken to be.
+        moment = moment.replace(tzinfo=moment.tzinfo or UTC)
         return moment.astimezone(UTC).isoformat().replace("+00:00", "Z")
     except (OverflowError, TypeError, ValueError):
         return None

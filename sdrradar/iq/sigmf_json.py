@@ -17,12 +17,7 @@ NESTING_LIMIT = 64
 
 def load(request: Request, storage: Storage) -> dict[str, Any]:
     """Return a document with a "global" object, and "captures" that is a list of objects."""
-    if storage.size > SIZE_LIMIT:
-        raise request.error(
-            f"the metadata is larger than the limit of {SIZE_LIMIT // 2**20} MiB. "
-            "Remove annotations, or split the recording."
-        )
-    document = _parse(request, decode(read_bytes(storage, 0, storage.size), str(request.path)))
+    document = parse(request, storage)
     if not isinstance(document, dict) or not isinstance(document.get("global"), dict):
         raise request.error('the metadata has no "global" object. Check that it is SigMF.')
     captures = document["captures"] = document.get("captures") or []
@@ -31,7 +26,17 @@ def load(request: Request, storage: Storage) -> dict[str, Any]:
     return document
 
 
-def _parse(request: Request, text: str) -> Any:
+def parse(request: Request, storage: Storage) -> Any:
+    """Return whatever JSON the storage holds."""
+    if storage.size > SIZE_LIMIT:
+        raise request.error(
+            f"the metadata is larger than the limit of {SIZE_LIMIT // 2**20} MiB. "
+            "Remove annotations, or split the recording."
+        )
+    text = decode(read_bytes(storage, 0, storage.size), str(request.path))
+    if not text or text.isspace():
+        raise request.error("the metadata is empty. Get a fresh copy.")
+
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         fields = dict(pairs)
         if len(fields) < len(pairs):

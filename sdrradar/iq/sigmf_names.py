@@ -1,5 +1,6 @@
 """The names that SigMF gives to files, and that sdrradar gives to its keys."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,11 @@ def pair_of(path: Path) -> tuple[Path, Path]:
     is_suffixed = path.suffix.lower() in (DATA_SUFFIX, META_SUFFIX, ".sigmf")
     base = path.with_suffix("") if is_suffixed else path
     return Path(f"{base}{DATA_SUFFIX}"), Path(f"{base}{META_SUFFIX}")
+
+
+def is_file_name(name: object) -> bool:
+    """Whether a name in the metadata is that of a file in the same folder."""
+    return isinstance(name, str) and bool(re.fullmatch(r"(?!\.+$)[^/\0\ud800-\udfff]+", name))
 
 
 def prefixed(extension: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Compressed bytes, unpacked to a nameless temporary file so that memory stays flat."""
 
 import lzma
+import struct
 import tarfile
 import tempfile
 import threading
@@ -13,11 +14,16 @@ from typing import IO
 
 from sdrradar.errors import InputError, RadarError
 from sdrradar.iq.contents import Request
+from sdrradar.iq.storage import File, Storage, read_bytes, window
 
 UNPACKED_LIMIT = 2 * 2**30
 """The largest MAT variable or zip member that is unpacked, in bytes."""
 
 BLOCK_BYTES = 2**20
+
+_ZIP_HEADER_BYTES = 30
+_COPIED_BYTES = 2**20
+"""A larger member that is not compressed is read in place, so its checksum goes untested."""
 
 # zipfile reports encryption and unknown methods with the two kinds of RuntimeError.
 _DAMAGE = (
@@ -101,15 +107,28 @@ def _append(spool: IO[bytes], block: bytes) -> None:
         ) from error
 
 
-def open_zip(request: Request) -> zipfile.ZipFile:
-    """Open the requested file as a zip archive."""
-    file = request.open()
+def packed_size(storage: Storage) -> int:
+    """Return how many bytes the first read of some storage may have to unpack."""
+    return storage.size if isinstance(storage, Unpacked) else 0
+
+
+def open_zip(request: Request, file: File) -> zipfile.ZipFile:
+    """Open a file as a zip archive."""
     with reporting_damage(request):
         return request.resources.enter_context(zipfile.ZipFile(file.stream))
 
 
-def zip_member(request: Request, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Unpacked:
-    """Return a member as storage. It is not unpacked until it is read."""
+def zip_member(
+    request: Request, file: File, archive: zipfile.ZipFile, member: zipfile.ZipInfo
+) -> Storage:
+    """Return a member as storage. It is not unpacked until it is read, if at all."""
+    if member.compress_type == zipfile.ZIP_STORED and member.file_size > _COPIED_BYTES:
+        with reporting_damage(request):
+            # Opening it checks its header, which ends in the lengths of a name and an extra field.
+            archive.open(member).close()
+        lengths = struct.unpack("<26xHH", read_bytes(file, member.header_offset, _ZIP_HEADER_BYTES))
+        start = member.header_offset + _ZIP_HEADER_BYTES + sum(lengths)
+        return window(file, start, member.file_size)
 
     def blocks() -> Iterator[bytes]:
         with archive.open(member) as stream:

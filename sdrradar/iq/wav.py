@@ -28,7 +28,8 @@ def recognises(path: Path, head: bytes) -> bool:
 def read(request: Request) -> Contents:
     chunks, samples = riff.walk(request, request.open())
     datatype, channels, rate = _encoding(request, chunks.get(b"fmt ", b""))
-    _check_rate(request, rate)
+    if "--sample-rate" not in request.overridden:
+        _check_rate(request, rate)
     carrier = _carrier(chunks.get(b"auxi", b""))
     return Contents(
         f"WAV, {datatype}",

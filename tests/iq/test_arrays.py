@@ -1,5 +1,6 @@
 """The formats that hold named arrays: .npy, .npz and both kinds of .mat."""
 
+import os
 import struct
 import zlib
 
@@ -12,7 +13,7 @@ from numpy.testing import assert_array_equal
 from scipy.io import savemat
 
 from sdrradar.errors import InputError, MissingOptionError
-from sdrradar.iq import Capture, open_recording
+from sdrradar.iq import Capture, Sourced, bands, layout, open_recording, unpacking
 from tests.iq.support import (
     alter,
     check_alteration,
@@ -21,6 +22,7 @@ from tests.iq.support import (
     load,
     load_or_refusal,
     noise,
+    read,
     scratch,
     seeds,
     stored_numbers,
@@ -54,6 +56,9 @@ def mat7(folder, **arrays):
 def mat73(folder, **arrays):
     with h5py.File(folder / "a.mat", "w", userblock_size=512) as file:
         for name, array in arrays.items():
+            if isinstance(array, dict):
+                file.create_group(name).update(array)
+                continue
             stored = np.ascontiguousarray(np.atleast_2d(array).T)
             if stored.dtype.kind == "c":
                 stored = stored.view([("real", stored.real.dtype), ("imag", stored.real.dtype)])
@@ -118,6 +123,72 @@ def test_rows_of_a_large_column_major_matrix(tmp_path, shape):
         row = np.empty(shape[1], np.complex64)
         recording.read(shape[1], row)
     assert_array_equal(row, noise(shape)[1])
+
+
+@pytest.mark.parametrize("save", [npy_fortran, mat6, mat73])
+@settings(max_examples=12)
+@given(st.integers(2, 40), st.integers(33, 60), st.integers(40, 400), st.integers(1, 200))
+def test_rows_are_the_same_however_many_are_gathered_at_once(save, rows, columns, band, block):
+    with pytest.MonkeyPatch.context() as patch, scratch() as folder:
+        for module in (bands, layout):
+            patch.setattr(module, "BAND_SAMPLES", band)
+        patch.setattr(bands, "_BLOCK_SAMPLES", block)
+        _, samples = load(save(folder, x=noise((1, rows, 1, columns))))
+    assert_array_equal(samples, noise((rows, columns)).ravel())
+
+
+def test_a_matrix_stored_by_columns_is_not_read_again_for_each_row(tmp_path, monkeypatch):
+    sizes, preadv = [], os.preadv
+    path = mat6(tmp_path, x=noise((200, 300)))
+    monkeypatch.setattr(os, "preadv", lambda *args: sizes.append(preadv(*args)) or sizes[-1])
+    with open_recording(path) as recording:
+        for capture in recording.captures:
+            read(recording, capture.start, capture.length)
+    assert sum(sizes) < 2 * path.stat().st_size
+
+
+def test_an_uncompressed_npz_is_read_in_place_at_any_size(tmp_path, monkeypatch):
+    monkeypatch.setattr(unpacking, "UNPACKED_LIMIT", 2**20)
+    np.savez(tmp_path / "a.npz", tx=noise(9), rx=noise(2**17))
+    assert_array_equal(load(tmp_path / "a.npz", variable="rx")[1], noise(2**17))
+
+
+@pytest.mark.parametrize("save", SAVERS[2:])
+def test_variables_give_the_rate_and_carrier(tmp_path, save):
+    path = save(tmp_path, x=noise(9), Fs=np.int32(60_500_001), center_freq=np.array(2.4e9 + 1))
+    recording, _ = load(path)
+    assert recording.sample_rate == Sourced(60_500_001, "the variable Fs")
+    assert recording.carrier == Sourced(2.4e9 + 1, "the variable center_freq")
+    assert recording.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("scalars", "doubt"), [({"fs": 61.44}, "in Hz"), ({"fs": 1e6, "samp_rate": 2e6}, "disagree")]
+)
+def test_doubtful_variables_are_named_and_not_used(tmp_path, scalars, doubt):
+    path = mat7(tmp_path, x=noise(9), **scalars)
+    recording, _ = load(path)
+    assert recording.sample_rate is None
+    assert doubt in recording.warnings[0]
+    assert load(path, sample_rate=1e6)[0].warnings == ()
+
+
+@pytest.mark.parametrize("save", [mat6, mat7, mat73])
+def test_samples_in_a_struct_are_not_passed_over_in_silence(tmp_path, save):
+    path = save(tmp_path, t=np.ones(9), capture={"iq": noise(9)})
+    assert "structs and cells are not: capture" in load(path)[0].warnings[0]
+    with pytest.raises(InputError, match="a variable of their own"):
+        open_recording(path, variable="capture.iq")
+
+
+def test_a_damaged_float_type_is_refused_before_hdf5_converts_it(tmp_path):
+    path = mat73(tmp_path, x=noise(60))
+    # The place and size of a float32's exponent and mantissa, then the exponent's bias.
+    layout_of_float = bytes([23, 8, 0, 23])
+    content = path.read_bytes()
+    path.write_bytes(content.replace(layout_of_float + b"\x7f", layout_of_float + b"\x77", 1))
+    with pytest.raises(InputError, match="damaged"):
+        open_recording(path)
 
 
 @pytest.mark.parametrize("save", SAVERS[2:])

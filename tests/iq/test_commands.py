@@ -43,7 +43,8 @@ def source(tmp_path):
 
 def test_info_says_where_values_came_from_and_escapes_text(run, source):
     status, out, err = run("info", source, "--carrier", "2.4GHz")
-    assert (status, err) == (0, "")
+    assert (status, err.count("\n")) == (0, 1)
+    assert "--carrier replaces all 2 frequencies" in err
     for text in [
         "1 MHz, from the metadata",
         "2.4 GHz, from --carrier",
@@ -82,6 +83,14 @@ def test_convert_to_sigmf_keeps_the_metadata_that_still_holds(run, source, tmp_p
     assert theirs.get_captures()[1]["core:datetime"] == "2024-01-01T00:00:00Z"
     assert theirs.get_captures()[2]["core:global_index"] == 600
     assert theirs.get_captures()[2]["gps:fix"] == 3
+
+
+@pytest.mark.parametrize("stamp", ["2024-01-01 02:00:00", "2024-01-01 02:00:00Z"])
+def test_convert_puts_time_stamps_in_standard_form(run, tmp_path, stamp):
+    source = write_sigmf(tmp_path / "in", noise(9), [{"sample_start": 0, "datetime": stamp}])
+    run("convert", source, "-o", tmp_path / "out")
+    (capture,) = load(tmp_path / "out")[0].metadata["captures"]
+    assert capture["core:datetime"] == "2024-01-01T02:00:00Z"
 
 
 def test_convert_keeps_rows_separate(run, tmp_path):

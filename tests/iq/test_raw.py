@@ -71,6 +71,9 @@ def test_format_overrides_the_name_with_a_warning(path):
         ("2023-01-01_10-00-00_6000000SPS_1701300000Hz.cs16", 6e6, 1701.3e6),
         ("1876954_7680KSPS_gnb.cs16", 7.68e6, None),
         ("gps_10ms_4MHz.cf32", None, None),
+        ("qpsk_4sps.cf32", None, None),
+        ("wall_10m_250k.cf32", None, None),
+        ("rx_01_2.4GHz_20Msps.cf32", 20e6, 2.4e9),
         ("g001_433,92M_250k.cu8", 250e3, None),
     ],
 )
@@ -82,6 +85,24 @@ def test_names_give_rate_and_carrier(path, name, rate, carrier):
     assert any("433,92M" in text and "comma" in text for text in recording.warnings) == (
         "," in name
     )
+
+
+def test_an_underscore_that_may_be_a_decimal_point_is_named(path):
+    recording, _ = load(path.rename(path.with_name("roof_2_4GHz_2_5Msps.cf32")))
+    assert (recording.sample_rate, recording.carrier) == (None, None)
+    assert "underscore in '2_5M'" in recording.warnings[0]
+
+
+@given(st.integers(1, 10**10), st.integers(1, 10**8), st.text("0123456789_-., kMGHzsp", max_size=6))
+def test_round_trip_of_a_name_and_any_text_in_one(carrier, rate, text):
+    with scratch() as folder:
+        stated = folder / f"g001_{carrier / 1e6:.6f}M_{rate / 1e3:.3f}k.cu8"
+        garbled = folder / f"a-{text}MHz_{text}Msps.cu8"
+        for path in (stated, garbled):
+            path.write_bytes(b"ab")
+        recording, _ = load(stated)
+        assert (recording.carrier.value, recording.sample_rate.value) == (carrier, rate)
+        assert load(garbled)[0].length == 1
 
 
 def test_options_override_the_name(path):

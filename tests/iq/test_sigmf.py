@@ -100,6 +100,31 @@ def test_a_named_dataset_is_read_as_its_metadata_says(tmp_path, name):
     assert_array_equal(load(tmp_path / name)[1], noise(9))
 
 
+@pytest.mark.parametrize(
+    ("named", "seed"), [("gone.sigmf-data", 0), ("/old/b.sigmf-data", 0), ("b.sigmf-data", 1)]
+)
+def test_a_renamed_or_copied_pair_says_which_dataset_is_read(tmp_path, named, seed):
+    write_sigmf(tmp_path / "b", noise(9, 1))
+    recording, samples = load(write_sigmf(tmp_path / "a", noise(9), dataset=named))
+    assert_array_equal(samples, noise(9, seed))
+    assert f"{'ab'[seed]}.sigmf-data is read" in recording.warnings[0]
+
+
+def test_a_dataset_alone_names_its_missing_metadata(tmp_path):
+    write_sigmf(tmp_path / "a", noise(9)).unlink()
+    with pytest.raises(MissingOptionError, match="sigmf-meta file is missing"):
+        open_recording(tmp_path / "a.sigmf-data")
+
+
+@pytest.mark.parametrize("key", ["core:sample_rate", "sdrangel:sample_rate"])
+@pytest.mark.parametrize("second", [2e6, 4e6])
+def test_a_rate_stated_in_the_captures(tmp_path, key, second):
+    captures = [{"length": 5, key: 2e6}, {"length": 4, key: second}]
+    recording, _ = load(write_sigmf(tmp_path / "a", noise(9), captures, sample_rate=None))
+    assert recording.sample_rate == Sourced(2e6, "the metadata")
+    assert ["4000000 Hz" in text for text in recording.warnings] == [True] * (second != 2e6)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_metadata_as_editors_save_it(tmp_path, encoding):
     path = write_sigmf(tmp_path / "a", noise(9), **{"sdrradar:site": "Zürich"})
@@ -178,7 +203,7 @@ def test_a_newer_extension_is_ignored_with_a_warning(tmp_path):
         ({"datatype": None}, "core:datatype is missing"),
         ({"sample_rate": "2,5e6"}, "comma in '2,5e6'"),
         ({"num_channels": 0}, "0 channels"),
-        ({"dataset": "../a.sigmf-data"}, "beside the metadata"),
+        ({"dataset": "../a.dat"}, "beside the metadata"),
         ({"dataset": "b.dat"}, "b.dat is missing"),
         ({"deep": json.loads("[" * 70 + "]" * 70)}, "64 levels"),
     ],
@@ -195,8 +220,9 @@ def test_refusals_name_the_cause(tmp_path, core, message):
         ('{"global": {"core:sample_rate": 2,5}}', "2,5"),
         ('{"global": {"a": 1, "a": 2}}', "two different values"),
         ("9" * 5000, "absurd"),
+        ("\n", "empty"),
     ],
-    ids=["deep", "comma", "repeated", "long"],
+    ids=["deep", "comma", "repeated", "long", "empty"],
 )
 def test_bad_json(tmp_path, text, message):
     (tmp_path / "a.sigmf-meta").write_text(text)
@@ -245,6 +271,43 @@ def test_an_archive_pairs_each_recording_with_its_own_samples(tmp_path, suffix):
         assert_array_equal(samples, noise(100, seed))
         assert recording.sample_rate.value == seed + 1
     assert list(tmp_path.iterdir()) == [path]
+
+
+def write_collection(folder, streams):
+    for seed, name in enumerate(["rx 0.1", "rx 1.1"]):
+        write_sigmf(folder / name, noise(9, seed))
+    path = folder / "all.sigmf-collection"
+    path.write_text(json.dumps({"collection": {"core:streams": streams}}))
+    return path
+
+
+def test_a_collection_offers_its_recordings(tmp_path):
+    path = write_collection(tmp_path, [{"name": "rx 0.1"}, ["rx 1.1", "hash"], {"name": "gone"}])
+    with pytest.raises(MissingOptionError) as raised:
+        open_recording(path)
+    assert raised.value.choices == ("rx 0.1", "rx 1.1", "gone")
+    assert_array_equal(load(path, variable="rx 1.1")[1], noise(9, 1))
+    with pytest.raises(InputError, match=r"gone\.sigmf-meta is missing"):
+        open_recording(path, variable="gone")
+
+
+@pytest.mark.parametrize("streams", [None, [], [[]], [3], [{"name": 3}], [{"name": "../a"}]])
+def test_a_collection_that_names_nothing_beside_it(tmp_path, streams):
+    with pytest.raises(InputError, match="core:streams"):
+        open_recording(write_collection(tmp_path, streams))
+
+
+@given(seeds, fractions)
+def test_damaged_collections(seed, fraction):
+    with scratch() as folder:
+        check_truncation(write_collection(folder, [{"name": "rx 0.1"}]), fraction)
+        check_alteration(write_collection(folder, [{"name": "rx 0.1"}]), seed)
+
+
+@given(seeds)
+def test_altered_tar_headers(seed):
+    with scratch() as folder:
+        check_alteration(write_archive(folder, ".sigmf"), seed, span=2048)
 
 
 @given(st.sampled_from(ARCHIVES), fractions)
