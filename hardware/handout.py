@@ -1,0 +1,49 @@
+"""Hands a link's chunks out in pieces of the caller's size, and sizes the gaps between them."""
+
+from sdrradar.arrays import Samples
+from sdrradar.stream.radio import Block
+
+from .link import Chunk
+
+
+class Handout:
+    """What is left of the latest chunk. Without timestamps, a gap is measured by the clock."""
+
+    def __init__(self, sample_rate: float) -> None:
+        self._sample_rate = sample_rate
+        self._samples = Chunk().samples
+        self._lost = 0
+        self._counted = True
+        self._end_time: float | None = None
+
+    def __len__(self) -> int:
+        return len(self._samples)
+
+    def refill(self, chunk: Chunk) -> None:
+        """Take the next chunk in place of what is left."""
+        self._samples = chunk.samples
+        if chunk.lost:
+            self._lost += chunk.lost
+            self._counted &= chunk.counted
+        if not len(self):
+            return
+        duration = len(self) / self._sample_rate
+        if self._end_time is None:
+            self._lost, self._end_time = 0, chunk.arrival
+        elif self._counted:
+            # Samples queue on their way here, so their count dates them better than their arrival.
+            self._end_time += self._lost / self._sample_rate + duration
+        else:
+            gap = chunk.arrival - duration - self._end_time
+            self._lost = max(self._lost, round(gap * self._sample_rate))
+            self._end_time = chunk.arrival
+        self._counted = True
+
+    def take(self, out: Samples) -> Block:
+        """Move as many samples as fit to the start of `out`."""
+        count = min(len(out), len(self))
+        if not count:
+            return Block(0)
+        out[:count], self._samples = self._samples[:count], self._samples[count:]
+        lost, self._lost = self._lost, 0
+        return Block(count, lost)

@@ -1,0 +1,104 @@
+"""Loads libiio and pyadi-iio, and reads and writes the attributes of an IIO channel."""
+
+import errno
+import importlib
+import importlib.util
+import re
+import shlex
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from ctypes.util import find_library
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+from sdrradar.errors import RadioError
+
+from .link import Limits
+
+_PIP_INSTALL = f"{shlex.quote(sys.executable)} -m pip install pyadi-iio 'pylibiio>=0.25,<1'"
+
+
+@cache
+def load() -> tuple[ModuleType, ModuleType]:
+    """Return the `iio` and `adi` modules, or raise a `RadioError` that says what to install."""
+    missing = {}
+    if not find_library("libiio.dll" if sys.platform == "win32" else "iio"):
+        missing["the system package libiio0"] = "sudo apt install libiio0"
+    if not all(importlib.util.find_spec(name) for name in ("iio", "adi")):
+        missing["the Python package pyadi-iio"] = _PIP_INSTALL
+    if missing:
+        raise RadioError(
+            f"a Pluto needs {' and '.join(missing)}. Run: {' && '.join(missing.values())}"
+        )
+    try:
+        iio, adi = importlib.import_module("iio"), importlib.import_module("adi")
+    except (ImportError, AttributeError, OSError) as error:
+        raise RadioError(
+            f"pylibiio does not match the installed libiio ({error}). Run: {_PIP_INSTALL}"
+        ) from error
+    if iio.version[0] != 0:
+        raise RadioError("a Pluto needs libiio 0.x, not 1.x. Run: sudo apt install libiio0")
+    return iio, adi
+
+
+def describe() -> str:
+    """Name the versions that are installed."""
+    iio, adi = load()
+    return f"libiio {iio.version[0]}.{iio.version[1]}, pyadi-iio {adi.__version__}"
+
+
+def scan() -> dict[str, str]:
+    """Search USB and the local network. Returns a description for each ``--radio`` value."""
+    iio, _ = load()
+    return {
+        f"pluto:{uri}": description
+        for uri, description in iio.scan_contexts().items()
+        if re.search("pluto|ad936", description, re.IGNORECASE)
+    }
+
+
+@contextmanager
+def optional(*errors: int) -> Iterator[None]:
+    """Skip the rest of the block if the firmware lacks what it uses, or gives one of `errors`."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOENT, errno.ENOSYS, errno.EOPNOTSUPP, *errors):
+            raise
+
+
+class Attributes:
+    """The attributes of one channel, which may lack any of them or be absent itself.
+
+    They are looked up once: pyadi-iio's own properties make dozens of library calls each time,
+    which is too slow for muting.
+    """
+
+    def __init__(self, device: Any, channel: str, *, output: bool) -> None:
+        self._channel = device.find_channel(channel, output)  # Keeps the context alive.
+        self._attributes = self._channel.attrs if self._channel else {}
+
+    def read(self, name: str) -> float:
+        """Return the number in a value such as ``-10.000000 dB``."""
+        return float(self._attribute(name).value.split()[0])
+
+    def write(self, name: str, value: float | str) -> None:
+        self._attribute(name).value = str(value)
+
+    def write_if_present(self, name: str, value: float | str) -> None:
+        with optional():
+            self.write(name, value)
+
+    def limits(self, name: str, otherwise: Limits) -> Limits:
+        """Return the range that the radio states for an attribute as ``[low step high]``."""
+        with optional(errno.EINVAL), suppress(ValueError):
+            low, _, high = self._attribute(f"{name}_available").value.strip("[] \n").split()
+            return Limits(float(low), float(high))
+        return otherwise
+
+    def _attribute(self, name: str) -> Any:
+        if name not in self._attributes:
+            raise OSError(errno.ENOENT, f"it has no {name} attribute")
+        return self._attributes[name]

@@ -1,0 +1,129 @@
+"""The ADALM-Pluto, through pyadi-iio. The radio repeats the frame from its own memory."""
+
+import logging
+import re
+
+import numpy as np
+
+from sdrradar.arrays import Samples
+from sdrradar.errors import InputError
+from sdrradar.stream.radio import Tuning
+from sdrradar.units import format_quantity
+
+from . import libiio
+from .link import Chunk, attempt_all
+from .pluto_capture import Capture
+from .pluto_chip import DEVICES, RECEIVE_CORE, Chip
+from .supervisor import Supervisor
+
+_log = logging.getLogger("sdrradar")
+
+# Given `ip:` without a host, libiio would search the network.
+_URI = re.compile(r"ip:(?!:\d*$|\[\])[!-~]+|usb:[\d.]*|serial:[!-~]+|local:")
+
+_LONGEST_BUFFER = 2**22
+_USB_RATE = 4e6
+_ANSWER_TIME = 3.0
+
+
+class Pluto(Supervisor):
+    """A Pluto as a `Radio`. Opening it mutes it.
+
+    Args:
+        uri: libiio's address for it, such as ``ip:192.168.2.1`` or ``usb:1.4.5``.
+    """
+
+    def __init__(self, uri: str) -> None:
+        if not _URI.fullmatch(uri):
+            raise InputError(
+                f"{uri!r} is not a Pluto's address; write --radio pluto:ip:192.168.2.1, "
+                "or pluto:usb:1.4.5 with the numbers from `sdrradar doctor --scan`."
+            )
+        libiio.load()
+        super().__init__(f"pluto:{uri}", lambda: _PlutoLink(uri), set_up_time=10)
+
+    def configure(self, wanted: Tuning) -> Tuning:
+        _check_length("burst", wanted.burst_samples or 0)
+        tuning = super().configure(wanted)
+        if tuning.burst_samples is None and round(tuning.sample_rate, -3) > _USB_RATE:
+            _log.warning(
+                "A Pluto's USB link streams only 4 to 7 MS/s, so expect gaps at %s. "
+                "Use --burst, or lower --bandwidth.",
+                format_quantity(tuning.sample_rate, "S/s"),
+            )
+        return tuning
+
+    def transmit(self, frame: Samples) -> None:
+        # The DMA moves pairs of samples, so a frame of odd length is loaded twice over.
+        odd = len(frame) % 2
+        _check_length("frame, doubled to an even length," if odd else "frame", len(frame) << odd)
+        super().transmit(np.tile(frame, 2) if odd else frame)
+
+
+def _check_length(what: str, samples: int) -> None:
+    if samples > _LONGEST_BUFFER:
+        raise InputError(
+            f"the {what} has {samples} samples, and a Pluto holds {_LONGEST_BUFFER}; "
+            "lower --duration or --sample-rate."
+        )
+
+
+class _PlutoLink:
+    def __init__(self, uri: str) -> None:
+        iio, adi = libiio.load()
+        # Left to connect by itself, pyadi-iio turns every failure into "No device found".
+        context = iio.Context(uri)
+        context.set_timeout(round(1000 * _ANSWER_TIME))
+        for name in DEVICES:
+            if context.find_device(name) is None:
+                raise OSError(f"it has no {name}, so it is not a Pluto")
+        self._sdr = adi.Pluto(context)
+        self._sdr.tx_cyclic_buffer = True
+        self._chip = Chip(self._sdr)
+        self._capture: Capture | None = None
+        self._tx_gain: float | None = None
+        self.silence()
+
+    def tune(self, wanted: Tuning) -> Tuning:
+        self._close_capture()
+        tuning = self._chip.tune(wanted)
+        self._tx_gain = tuning.tx_gain
+        self._capture = Capture(self._sdr.ctx.find_device(RECEIVE_CORE), tuning)
+        # libiio lets the radio wait only a quarter of this time for a block to fill.
+        self._sdr.ctx.set_timeout(round(1000 * (_ANSWER_TIME + 4 * self._capture.block_time)))
+        return tuning
+
+    def transmit(self, frame: Samples) -> None:
+        self._chip.set_tx_gain(None)
+        self._sdr.tx_destroy_buffer()
+        self._chip.power_transmitter(True)
+        self._sdr.tx(16 * np.round(2048 * frame))  # The DAC takes the top 12 bits of 16.
+        self._chip.set_tx_gain(self._tx_gain)
+
+    def silence(self) -> None:
+        attempt_all(
+            lambda: self._chip.set_tx_gain(None),
+            self._sdr.tx_destroy_buffer,
+            self._chip.zero_tones,
+            lambda: self._chip.power_transmitter(False),
+        )
+
+    def read(self) -> Chunk:
+        if self._capture is None:
+            raise OSError("not tuned")
+        return self._capture.read()
+
+    def interrupt(self) -> None:
+        if capture := self._capture:
+            capture.interrupt()
+
+    def close(self) -> None:
+        # libiio crashes if the garbage collector frees a context before its buffers.
+        self._close_capture()
+        self._sdr.tx_destroy_buffer()
+        self._sdr.close()
+
+    def _close_capture(self) -> None:
+        capture, self._capture = self._capture, None
+        if capture:
+            capture.close()

@@ -1,0 +1,115 @@
+"""Reads a Pluto's samples, as a gapless stream or in bursts."""
+
+import errno
+import logging
+import threading
+import time
+from typing import Any
+
+import numpy as np
+
+from sdrradar.stream.radio import Tuning
+
+from . import libiio
+from .link import Chunk, transfer_length
+
+_log = logging.getLogger("sdrradar")
+
+_FULL_SCALE = 2048
+_STATUS_REGISTER, _OVERFLOW = 0x80000088, 0b100
+_QUEUED_BLOCKS = 16
+_LONGEST_STREAMED_BLOCK = 2**18
+_GRACE_TIME = 1.0
+
+
+class Capture:
+    """The receive buffer for one tuning. It opens at the first `read`, so nothing is stale.
+
+    The radio fills a queue of blocks, and drops samples while the queue is full. A flag tells
+    that it has, but not where. So a block is passed on only if the flag is still clear after the
+    block has arrived; otherwise it is thrown away, along with the whole queue.
+
+    A burst is one long block in a queue of one: contiguous in itself, and never with the next.
+
+    Attributes:
+        block_time: The duration of one block in s.
+    """
+
+    def __init__(self, device: Any, tuning: Tuning) -> None:
+        self._device = device
+        self._burst = tuning.burst_samples
+        if self._burst:
+            self._length = self._burst + self._burst % 2  # The DMA moves pairs of samples.
+        else:
+            self._length = min(transfer_length(tuning.sample_rate), _LONGEST_STREAMED_BLOCK)
+        self.block_time = self._length / tuning.sample_rate
+        self._has_flag = _has_registers(device)
+        if not self._has_flag and not self._burst:
+            _log.warning("This Pluto cannot report overflows, so gaps may go unseen; use --burst.")
+        self._buffer: Any = None
+        self._interrupted = False
+        self._idle = threading.Event()
+        self._idle.set()
+
+    def read(self) -> Chunk:
+        self._idle.clear()
+        try:
+            return self._read()
+        except OSError:
+            self._cancel()  # A cancelled buffer closes without waiting for the radio.
+            raise
+        finally:
+            self._idle.set()
+
+    def interrupt(self) -> None:
+        self._interrupted = True
+        # libiio prints errors when it cancels a read, so the read first gets a chance to end.
+        if not self._idle.wait(_GRACE_TIME):
+            self._cancel()
+
+    def close(self) -> None:
+        self._buffer = None
+
+    def _read(self) -> Chunk:
+        if self._interrupted:
+            return Chunk(lost=1)
+        intact = self._buffer is not None or self._open()
+        if intact:
+            self._buffer.refill()
+            if self._burst or not self._take_overflow_flag():
+                parts = np.frombuffer(self._buffer.read(), "<i2") * np.float32(1 / _FULL_SCALE)
+                return Chunk(parts.view(np.complex64)[: self._burst], lost=1 if self._burst else 0)
+        self._buffer = None
+        return Chunk(lost=1)
+
+    def _cancel(self) -> None:
+        if (buffer := self._buffer) is not None:
+            buffer.cancel()
+
+    def _open(self) -> bool:
+        """Start the queue. Returns whether the overflow flag can be trusted from here on."""
+        iio, _ = libiio.load()
+        for channel in self._device.channels:
+            channel.enabled = channel.id in ("voltage0", "voltage1")
+        self._device.set_kernel_buffers_count(1 if self._burst else _QUEUED_BLOCKS)
+        start = time.monotonic()
+        self._buffer = iio.Buffer(self._device, self._length)
+        if self._burst:
+            return True
+        # An idle receiver raises the flag too, so it is cleared once the queue runs. Done later
+        # than the queue can last, that could hide a real overflow.
+        self._take_overflow_flag()
+        return time.monotonic() - start < _QUEUED_BLOCKS * self.block_time
+
+    def _take_overflow_flag(self) -> bool:
+        overflowed = self._has_flag and bool(self._device.reg_read(_STATUS_REGISTER) & _OVERFLOW)
+        if overflowed:
+            self._device.reg_write(_STATUS_REGISTER, _OVERFLOW)
+        return overflowed
+
+
+def _has_registers(device: Any) -> bool:
+    with libiio.optional(errno.EINVAL):
+        device.reg_read(_STATUS_REGISTER)
+        return True
+    return False

@@ -1,0 +1,149 @@
+"""The settings of a Pluto's AD936x transceiver, and of the FPGA cores on either side of it."""
+
+import errno
+import math
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from sdrradar.errors import InputError
+from sdrradar.stream.radio import Tuning
+from sdrradar.units import format_quantity
+
+from .libiio import Attributes, optional
+from .link import Limits
+
+DEVICES = TRANSCEIVER, RECEIVE_CORE, TRANSMIT_CORE = (
+    "ad9361-phy",
+    "cf-ad9361-lpc",
+    "cf-ad9361-dds-core-lpc",
+)
+
+_DEFAULT_TX_GAIN, _DEFAULT_RX_GAIN = -40.0, 30.0
+
+# For a radio that does not state its own limits.
+_RATES = Limits(521e3, 61.44e6)
+_CARRIERS = Limits(70e6, 6e9)
+_BANDWIDTHS = Limits(200e3, 20e6)
+_TX_GAINS = Limits(-89.75, 0)
+_RX_GAINS = Limits(-3, 71)
+
+_TRACKING_LOOPS = ("bb_dc_offset_tracking_en", "rf_dc_offset_tracking_en", "quadrature_tracking_en")
+_SETTLING_TIME = 0.02
+
+
+class Chip:
+    """Applies settings through an `adi.Pluto`, and reads them back."""
+
+    def __init__(self, sdr: Any) -> None:
+        self._sdr = sdr
+        transceiver, receive_core, transmit_core = map(sdr.ctx.find_device, DEVICES)
+        self._rx = Attributes(transceiver, "voltage0", output=False)
+        self._tx = Attributes(transceiver, "voltage0", output=True)
+        self._rx_oscillator = Attributes(transceiver, "altvoltage0", output=True)
+        self._tx_oscillator = Attributes(transceiver, "altvoltage1", output=True)
+        self._fir = Attributes(transceiver, "out", output=False)
+        self._tones = [Attributes(transmit_core, f"altvoltage{i}", output=True) for i in range(4)]
+        self._resamplers = [
+            Attributes(receive_core, "voltage0", output=False),
+            Attributes(transmit_core, "voltage0", output=True),
+        ]
+
+    def tune(self, wanted: Tuning) -> Tuning:
+        """Apply the settings to a muted radio, and return them as read back."""
+        self._check(wanted)
+        self._run_tracking_loops(True)
+        # The chip calibrates its transmitter whenever the carrier or the bandwidth changes.
+        self.power_transmitter(not wanted.receive_only)
+        try:
+            sample_rate = self._set_sample_rate(round(wanted.sample_rate))
+            for path in (self._rx, self._tx):
+                bandwidth = path.limits("rf_bandwidth", _BANDWIDTHS).clamp(sample_rate)
+                path.write_if_present("rf_bandwidth", round(bandwidth))
+            self._set_rx_carrier(round(wanted.carrier))
+            if not wanted.receive_only:
+                self._tx_oscillator.write("frequency", round(wanted.carrier))
+        finally:
+            self.power_transmitter(False)
+        rx_gain = self._set_rx_gain(wanted.rx_gain)
+        # Once settled, the corrections are frozen: they would mistake the probe for an error.
+        time.sleep(_SETTLING_TIME)
+        self._run_tracking_loops(False)
+        return replace(
+            wanted,
+            sample_rate=sample_rate,
+            carrier=self._rx_oscillator.read("frequency"),
+            rx_gain=rx_gain,
+            tx_gain=None if wanted.receive_only else self._try_tx_gain(wanted.tx_gain),
+        )
+
+    def set_tx_gain(self, gain: float | None) -> None:
+        """Set the transmit gain in dB; None is the least there is."""
+        self._tx.write("hardwaregain", _TX_GAINS.low if gain is None else gain)
+
+    def power_transmitter(self, on: bool) -> None:
+        self._tx_oscillator.write_if_present("powerdown", int(not on))
+
+    def zero_tones(self) -> None:
+        """Silence the tone generator, which drives the DAC whenever no buffer does."""
+        for tone in self._tones:
+            tone.write_if_present("scale", 0)
+            tone.write_if_present("raw", 0)
+
+    def _check(self, wanted: Tuning) -> None:
+        # The least rate that the radio states holds only for the FIR filter loaded at present.
+        rates = Limits(_RATES.low, self._rx.limits("sampling_frequency", _RATES).high)
+        rates.check(wanted.sample_rate, "--sample-rate", "Hz")
+        self._rx_oscillator.limits("frequency", _CARRIERS).check(wanted.carrier, "--carrier", "Hz")
+        if wanted.tx_gain is not None:
+            self._tx.limits("hardwaregain", _TX_GAINS).check(wanted.tx_gain, "--tx-gain", "dB")
+
+    def _set_sample_rate(self, rate: int) -> float:
+        if not self._load_filter_and_rate(rate):
+            self._fir.write_if_present("voltage_filter_fir_en", 1)
+            self._rx.write("sampling_frequency", rate)
+        actual = self._rx.read("sampling_frequency")
+        # Another program may have left the FPGA resampling by 8.
+        for core in self._resamplers:
+            with optional():
+                if math.isclose(8 * core.read("sampling_frequency"), actual, rel_tol=0.01):
+                    core.write("sampling_frequency", round(actual))
+        return actual
+
+    def _load_filter_and_rate(self, rate: int) -> bool:
+        """Returns False if pyadi-iio misses `tx_path_rates`, which it consults at low rates."""
+        with optional(), suppress(LookupError):
+            self._sdr.sample_rate = rate
+            return True
+        return False
+
+    def _set_rx_carrier(self, carrier: int) -> None:
+        try:
+            self._rx_oscillator.write("frequency", carrier)
+        except OSError as error:
+            if error.errno != errno.EINVAL:
+                raise
+            raise InputError(
+                f"this Pluto refuses --carrier {format_quantity(carrier, 'Hz')}; "
+                "as sold, it tunes from 325 MHz to 3.8 GHz."
+            ) from error
+
+    def _set_rx_gain(self, gain: float | None) -> float:
+        """Call after tuning, because the limits depend on the band."""
+        gain = _DEFAULT_RX_GAIN if gain is None else gain
+        self._rx.limits("hardwaregain", _RX_GAINS).check(gain, "--rx-gain", "dB")
+        self._rx.write("gain_control_mode", "manual")
+        self._rx.write("hardwaregain", round(gain))
+        return self._rx.read("hardwaregain")
+
+    def _try_tx_gain(self, gain: float | None) -> float:
+        """Return what the radio makes of a gain, without keeping it."""
+        self.set_tx_gain(round(_DEFAULT_TX_GAIN if gain is None else gain, 2))
+        actual = self._tx.read("hardwaregain")
+        self.set_tx_gain(None)
+        return actual
+
+    def _run_tracking_loops(self, on: bool) -> None:
+        for loop in _TRACKING_LOOPS:
+            self._rx.write_if_present(loop, int(on))

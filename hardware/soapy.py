@@ -1,0 +1,166 @@
+"""Any SoapySDR device. As a radar it must transmit and receive at once."""
+
+import logging
+import math
+from dataclasses import replace
+
+from sdrradar.arrays import Samples
+from sdrradar.errors import InputError
+from sdrradar.stream.radio import Tuning
+from sdrradar.units import format_quantity
+
+from . import libsoapy
+from .libsoapy import RX, TX
+from .link import Chunk, attempt_all
+from .soapy_capture import Capture
+from .soapy_channel import Channel
+from .soapy_feeder import Feeder
+from .soapy_stream import Stream
+from .supervisor import Supervisor
+
+_log = logging.getLogger("sdrradar")
+
+# Fractions of the radio's range of gains.
+_DEFAULT_TX_GAIN, _DEFAULT_RX_GAIN = 0.25, 0.5
+
+
+class Soapy(Supervisor):
+    """A SoapySDR device as a `Radio`. Opening it mutes it.
+
+    Args:
+        arguments: SoapySDR's ``key=value`` list, such as ``driver=lime,serial=1D3A``. The
+            keys ``rx_antenna`` and ``tx_antenna`` choose the ports.
+    """
+
+    def __init__(self, arguments: str) -> None:
+        pairs = (pair.partition("=") for pair in arguments.split(","))
+        options = {key.strip(): value.strip() for key, _, value in pairs}
+        # Without a driver's name every module searches, and some of them search the network.
+        if not options.get("driver"):
+            raise InputError("name the SoapySDR driver, as in --radio soapy:driver=lime.")
+        if "plutosdr" in (options["driver"], options.get("remote:driver")):
+            raise InputError(
+                "SoapyPlutoSDR hides overflows and errors; use --radio pluto:ip:192.168.2.1."
+            )
+        libsoapy.load()
+        super().__init__(
+            f"soapy:{arguments}",
+            lambda: _SoapyLink(arguments, options),
+            set_up_time=60,  # Opening a USRP loads its FPGA.
+        )
+
+
+class _SoapyLink:
+    def __init__(self, arguments: str, options: dict[str, str]) -> None:
+        self._options = options
+        self._streams: dict[int, Stream] = {}
+        self._tuning: Tuning | None = None
+        self._tx_gain: float | None = None
+        self._capture: Capture | None = None
+        self._feeder: Feeder | None = None
+        self._underflow_reported = False
+        self._device: int = libsoapy.call("makeStrArgs", arguments.encode())
+        try:
+            self._rx, self._tx = Channel(self._device, RX), Channel(self._device, TX)
+            self.silence()
+        except OSError:
+            libsoapy.call("unmake", self._device)
+            raise
+
+    def tune(self, wanted: Tuning) -> Tuning:
+        self._check_directions(wanted.receive_only)
+        self._close_streams()
+        used = {"rx": self._rx} if wanted.receive_only else {"rx": self._rx, "tx": self._tx}
+        for name, channel in used.items():
+            if antenna := self._options.get(f"{name}_antenna"):
+                channel.set_antenna(antenna)
+            channel.set_sample_rate(wanted.sample_rate)
+        # Read only now: where the directions share a clock, setting one moves the other.
+        sample_rate = _common_rate([each.sample_rate(wanted.sample_rate) for each in used.values()])
+        tuning = replace(
+            wanted,
+            sample_rate=sample_rate,
+            carrier=self._rx.set_carrier(wanted.carrier),
+            rx_gain=self._rx.set_gain(wanted.rx_gain, _DEFAULT_RX_GAIN),
+            tx_gain=None,
+        )
+        self._streams[RX] = Stream(self._device, RX)
+        if not wanted.receive_only:
+            self._tx.set_carrier(wanted.carrier)
+            tuning = replace(tuning, tx_gain=self._tx.set_gain(wanted.tx_gain, _DEFAULT_TX_GAIN))
+            self._tx.set_gain(None)
+            self._streams[TX] = Stream(self._device, TX)
+        self._tx_gain = wanted.tx_gain
+        self._tuning, self._capture = tuning, Capture(self._streams[RX], tuning)
+        return tuning
+
+    def transmit(self, frame: Samples) -> None:
+        if self._tuning is None:
+            raise OSError("not tuned")
+        self._stop_feeding()
+        self._tx.set_gain(self._tx_gain, _DEFAULT_TX_GAIN)
+        self._feeder = Feeder(self._streams[TX], frame, self._tuning.sample_rate)
+
+    def silence(self) -> None:
+        if self._tx.exists:
+            attempt_all(lambda: self._tx.set_gain(None), self._stop_feeding)
+
+    def read(self) -> Chunk:
+        if self._tuning is None or self._capture is None:
+            raise OSError("not tuned")
+        if not self._streams[RX].active:
+            feeder = self._feeder
+            self._streams[RX].activate(feeder.next_frame_time() if feeder else None)
+        elif self._tuning.burst_samples:
+            self._capture.skip_backlog()
+        chunk = self._capture.read()
+        if (feeder := self._feeder) and feeder.slipped():
+            if not self._underflow_reported:
+                _log.warning("The transmitter ran out of samples. If it recurs, lower --bandwidth.")
+                self._underflow_reported = True
+            # The shift lies in this chunk, or in what the driver still holds.
+            self._capture.skip_backlog()
+            return Chunk(lost=chunk.lost + len(chunk.samples), counted=chunk.counted)
+        return chunk
+
+    def interrupt(self) -> None:
+        if capture := self._capture:
+            capture.interrupt()
+
+    def close(self) -> None:
+        attempt_all(self._close_streams, lambda: libsoapy.call("unmake", self._device))
+
+    def _check_directions(self, receive_only: bool) -> None:
+        if not self._rx.exists:
+            raise InputError("this radio has no receiver; choose another with --radio.")
+        if receive_only or (self._tx.exists and self._rx.full_duplex and self._tx.full_duplex):
+            return
+        lack = "is half duplex" if self._tx.exists else "only receives"
+        raise InputError(
+            f"this radio {lack}, and a radar must transmit and receive at once. "
+            "Use a full-duplex radio, or --receive-only with another transmitter."
+        )
+
+    def _stop_feeding(self) -> None:
+        feeder, self._feeder = self._feeder, None
+        if feeder:
+            feeder.stop()
+        if TX in self._streams:
+            self._streams[TX].deactivate()
+
+    def _close_streams(self) -> None:
+        self._tuning = self._capture = None
+        try:
+            attempt_all(self._stop_feeding, *(stream.close for stream in self._streams.values()))
+        finally:
+            self._streams = {}
+
+
+def _common_rate(rates: list[float]) -> float:
+    if not math.isclose(rates[0], rates[-1], rel_tol=1e-9):
+        receive, transmit = (format_quantity(rate, "S/s", 9) for rate in rates)
+        raise InputError(
+            f"the radio would receive at {receive} but transmit at {transmit}; "
+            "choose a --sample-rate that it has in both directions."
+        )
+    return rates[0]

@@ -1,0 +1,101 @@
+"""Gathers a SoapySDR device's partial reads into contiguous chunks."""
+
+import time
+
+import numpy as np
+
+from sdrradar.arrays import Samples
+from sdrradar.stream.radio import Tuning
+
+from .libsoapy import Status
+from .link import Chunk, transfer_length
+from .soapy_stream import Stream
+
+_READ_TIMEOUT = 0.1
+_STALL_TIME = 1.0
+_MOST_RESTARTS = 2
+_LONGEST_BACKLOG = 0.5
+
+
+class Capture:
+    """The receive stream for one tuning.
+
+    A gap shows as an overflow code or as a jump in the timestamps; some drivers give only one of
+    the two. A stream that dries up, as some do after an overflow, is restarted.
+    """
+
+    def __init__(self, stream: Stream, tuning: Tuning) -> None:
+        self._stream = stream
+        self._sample_rate = tuning.sample_rate
+        self._length = tuning.burst_samples or transfer_length(tuning.sample_rate)
+        self._previous: tuple[int, int] | None = None  # The last read's time and count.
+        self._lost = 0
+        self._broken = False
+        self._counted = False
+        self._interrupted = False
+
+    def read(self) -> Chunk:
+        """Return a whole chunk. Samples that a gap cuts short of one are counted as lost."""
+        samples, filled = np.empty(self._length, np.complex64), 0
+        deadline, restarts = time.monotonic() + _STALL_TIME, 0
+        while filled < len(samples):
+            if self._interrupted:
+                return Chunk(lost=1)
+            count, broken = self._read_into(samples[filled:], _READ_TIMEOUT)
+            if count:
+                deadline = time.monotonic() + _STALL_TIME
+            elif time.monotonic() > deadline:
+                if restarts == _MOST_RESTARTS:
+                    raise OSError("the receiver delivers no samples")
+                self._restart()
+                deadline, restarts, broken = time.monotonic() + _STALL_TIME, restarts + 1, True
+            elif not broken:
+                time.sleep(0.001)  # Some drivers return at once, whatever the timeout.
+            if broken:
+                samples[:count] = samples[filled : filled + count]
+                self._lost, self._broken, filled = self._lost + filled, True, 0
+            filled += count
+        lost = max(self._lost, int(self._broken))
+        self._lost, self._broken = 0, False
+        return Chunk(samples, lost, self._counted)
+
+    def skip_backlog(self) -> None:
+        """Throw away the samples that wait in the driver, so that the next chunk is fresh."""
+        scratch = np.empty(transfer_length(self._sample_rate), np.complex64)
+        skipped, deadline = 0, time.monotonic() + _LONGEST_BACKLOG
+        while skipped < _LONGEST_BACKLOG * self._sample_rate and time.monotonic() < deadline:
+            count, broken = self._read_into(scratch, 0)
+            skipped += count
+            if self._interrupted or not (count or broken):
+                break
+        self._lost, self._broken = self._lost + skipped, True
+
+    def interrupt(self) -> None:
+        self._interrupted = True
+
+    def _read_into(self, out: Samples, timeout: float) -> tuple[int, bool]:
+        """Return how many samples came, and whether a gap lies before them."""
+        count, stamp = self._stream.read(out, timeout)
+        if count in (0, Status.TIMEOUT):
+            return 0, False
+        if count > 0:
+            return count, self._timestamps_jump(stamp, count)
+        if count == Status.TIME_ERROR:  # The timed start came too late.
+            self._restart()
+        elif count not in (Status.OVERFLOW, Status.CORRUPTION):
+            raise self._stream.failure("receiving", count)
+        return 0, True
+
+    def _timestamps_jump(self, stamp: int | None, count: int) -> bool:
+        previous, self._previous = self._previous, None if stamp is None else (stamp, count)
+        if stamp is None or previous is None or stamp == previous[0]:
+            self._counted = False
+            return False
+        self._counted = True
+        missing = round((stamp - previous[0]) * 1e-9 * self._sample_rate) - previous[1]
+        self._lost += max(0, missing)
+        return missing != 0
+
+    def _restart(self) -> None:
+        self._stream.deactivate()
+        self._stream.activate()

@@ -1,0 +1,242 @@
+"""Makes a `Radio` of a `Link`: deadlines on every call, reconnects, and muting after a failure."""
+
+import atexit
+import logging
+import shlex
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+
+from sdrradar.arrays import Samples
+from sdrradar.errors import InputError, RadarError, RadioError
+from sdrradar.stream.radio import Block, Tuning
+from sdrradar.units import format_quantity
+
+from .connection import Connection
+from .handout import Handout
+from .link import Chunk, Link
+from .worker import Worker
+
+T = TypeVar("T")
+_log = logging.getLogger("sdrradar")
+
+# The largest 12-bit value. Drivers cast without clipping, so +1 would wrap round to −1.
+_PEAK = 2047 / 2048
+
+# Times are in seconds.
+_POLL_TIME = 0.2
+_STALL_TIME = 10.0
+_RECONNECT_TIME = 5.0
+_STOP_TIME = 5.0
+_MOST_DROPS, _DROP_MEMORY = 3, 30.0
+_GAPS_BEFORE_WARNING = 3
+
+_CHECK_CABLE = "Check its address, cable and power; `sdrradar doctor --scan` lists what it finds."
+_LOWER_RATE = "Use --burst, or lower --bandwidth."
+
+
+class Supervisor:
+    """A `Radio` whose driver runs on two threads of its own, one to control and one to read.
+
+    Args:
+        spec: The radio as ``--radio`` names it, for messages.
+        connect: Opens a link.
+        set_up_time: The longest wait in s for opening, tuning or loading a frame.
+    """
+
+    def __init__(self, spec: str, connect: Callable[[], Link], set_up_time: float) -> None:
+        self._spec = spec
+        self._set_up_time = set_up_time
+        self._connection = Connection(connect)
+        self._control = Worker("radio control")
+        self._reader = Worker("radio reader")
+        self._tuning: Tuning | None = None
+        self._handout = Handout(1.0)
+        self._reading: Future[Chunk] | None = None
+        self._fruitless_time = 0.0
+        self._gaps = 0
+        self._reconnecting = False
+        self._interrupted = threading.Event()
+        self._drop_times: list[float] = []
+        self._unreachable = False
+        self._closed = False
+        atexit.register(self.close)
+        try:
+            self._command(self._connection.open, "could not be opened")
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def real_time(self) -> bool:
+        return True
+
+    def configure(self, wanted: Tuning) -> Tuning:
+        if wanted.burst_samples is not None and wanted.burst_samples < 1:
+            raise InputError("a burst needs at least one sample.")
+        self._stop_reading()
+        self._tuning = self._command(lambda: self._connection.tune(wanted), "could not be tuned")
+        self._handout = Handout(self._tuning.sample_rate)
+        self._fruitless_time, self._gaps = 0.0, 0
+        return self._tuning
+
+    def transmit(self, frame: Samples) -> None:
+        if self._configured().receive_only:
+            raise InputError("the radio is set to receive only, so it cannot transmit.")
+        if not len(frame) or not np.isfinite(frame).all():
+            raise InputError(
+                "the frame to transmit is empty, or holds samples that are not finite."
+            )
+        parts = np.ascontiguousarray(frame, np.complex64).view(np.float32)
+        clipped = np.clip(parts, -_PEAK, _PEAK).view(np.complex64)
+        self._command(lambda: self._connection.transmit(clipped), "could not transmit")
+
+    def mute(self) -> None:
+        """Stop radiating, or raise `RadioError`. After that error it tries without waiting."""
+        if self._closed:
+            return
+        self._connection.frame = None  # A reconnect under way must not put it back on the air.
+        if self._unreachable:
+            self._control.submit(self._connection.silence)
+            return
+        try:
+            self._control.call(self._connection.silence, _STOP_TIME)
+        except OSError as error:
+            self._unreachable = True
+            if self._connection.on_air:
+                raise self._error(f"could not be muted ({_reason(error)})") from error
+
+    def receive(self, out: Samples) -> Block:
+        tuning = self._configured()
+        if not len(self._handout):
+            self._await_chunk(tuning)
+        block = self._handout.take(out)
+        if block.lost and not tuning.burst_samples:
+            self._count_gap(tuning)
+        return block
+
+    def close(self) -> None:
+        if self._closed:
+            return
+        deadline = time.monotonic() + _STOP_TIME
+        try:
+            self.mute()
+        finally:
+            self._closed = True
+            atexit.unregister(self.close)
+            self._interrupt()
+            released = self._reader.submit(self._release)
+            self._reader.finish()
+            wait([released], 0 if self._unreachable else max(0, deadline - time.monotonic()))
+
+    def _configured(self) -> Tuning:
+        if self._tuning is None or self._closed:
+            raise RadioError(f"{self._spec} is closed, or has not been configured.")
+        return self._tuning
+
+    def _command(self, job: Callable[[], T], failure: str) -> T:
+        if self._closed:
+            raise RadioError(f"{self._spec} is closed.")
+        self._unreachable = False
+        try:
+            return self._control.call(job, self._set_up_time)
+        except RadarError:
+            raise
+        except Exception as error:  # pyadi-iio raises plain `Exception`s.
+            raise self._give_up(f"{failure} ({_reason(error)})") from error
+
+    def _interrupt(self) -> None:
+        self._interrupted.set()
+        self._connection.interrupt()
+
+    def _stop_reading(self) -> None:
+        if self._reading:
+            self._interrupt()
+            if not wait([self._reading], self._set_up_time).done:
+                raise self._give_up("does not stop receiving")
+            self._reading = None
+            self._interrupted.clear()
+            self._handout.refill(Chunk(lost=1))
+
+    def _await_chunk(self, tuning: Tuning) -> None:
+        """Wait a moment for the read under way, and start the next as soon as it ends."""
+        start = time.monotonic()
+        reading = self._reading = self._reading or self._reader.submit(self._read)
+        if wait([reading], _POLL_TIME).done:
+            self._reading = None
+            self._handout.refill(reading.result())
+            self._reading = self._reader.submit(self._read)
+        if len(self._handout):
+            self._fruitless_time = 0.0
+        elif not self._reconnecting:
+            # Any longer than the wait, and it was this process that stood still.
+            self._fruitless_time += min(time.monotonic() - start, _POLL_TIME)
+            burst_time = (tuning.burst_samples or 0) / tuning.sample_rate
+            if self._fruitless_time > _STALL_TIME + 5 * burst_time:
+                remedy = f"Check its cable and power. {_LOWER_RATE}"
+                raise self._give_up("delivers no unbroken samples", remedy)
+
+    def _count_gap(self, tuning: Tuning) -> None:
+        self._gaps += 1
+        if self._gaps == _GAPS_BEFORE_WARNING:
+            _log.warning(
+                "The radio's link or this computer cannot keep up with %s. %s",
+                format_quantity(tuning.sample_rate, "S/s"),
+                _LOWER_RATE,
+            )
+
+    def _read(self) -> Chunk:
+        try:
+            return self._connection.read()
+        except OSError as error:
+            cause = _reason(error)
+        if not self._interrupted.is_set():
+            self._reconnecting = True
+            try:
+                self._reconnect(cause)
+            finally:
+                self._reconnecting = False
+        return Chunk(lost=1)
+
+    def _reconnect(self, cause: str) -> None:
+        start = time.monotonic()
+        self._drop_times = [t for t in self._drop_times if t > start - _DROP_MEMORY] + [start]
+        if len(self._drop_times) > _MOST_DROPS:
+            raise self._give_up(f"keeps failing ({cause})")
+        _log.warning("Lost %s (%s); reconnecting.", self._spec, cause)
+        while not self._interrupted.is_set():
+            with suppress(OSError):
+                self._control.call(self._connection.reopen, self._set_up_time)
+                self._unreachable = False
+                _log.warning("Reconnected to %s.", self._spec)
+                return
+            if time.monotonic() > start + _RECONNECT_TIME:
+                raise self._give_up(f"was lost ({cause}) and did not come back")
+            self._interrupted.wait(_RECONNECT_TIME / 10)
+
+    def _release(self) -> None:
+        """Close the link from the reading thread, which ensures that no read is under way."""
+        self._control.call(self._connection.close, None)
+        self._control.finish()
+
+    def _give_up(self, what_happened: str, remedy: str = _CHECK_CABLE) -> RadioError:
+        with suppress(RadioError):
+            self.mute()
+        return self._error(what_happened, remedy)
+
+    def _error(self, what_happened: str, remedy: str = _CHECK_CABLE) -> RadioError:
+        if self._connection.on_air:
+            command = f"sdrradar mute --radio {shlex.quote(self._spec)}"
+            remedy = f"It may still be transmitting: cut its power, or run `{command}`."
+        return RadioError(f"{self._spec} {what_happened}. {remedy}")
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, BrokenPipeError):  # From libiio, either a timeout or a closed socket.
+        return "no answer"
+    return (error.strerror or str(error)) if isinstance(error, OSError) else repr(error)
