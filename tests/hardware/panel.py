@@ -1,0 +1,64 @@
+"""The knobs and gauges of a simulated radio, in a file that other processes can map."""
+
+import ctypes
+import mmap
+
+FIELDS = {
+    # What lies between transmitter and receiver. Amplitudes hold at the rig's `usual_gain`.
+    "latency": 12345,  # Samples.
+    "leakage": 0.5,
+    "echo": 0.005,
+    "echo_delay": 120,  # Samples after the leakage.
+    "doppler": 2000,  # Hz.
+    "noise": 0.002,  # Standard deviation of I and of Q.
+    # What kind of radio it is.
+    "paced": 0,  # Samples come no faster than the sample rate. Only `overflow` ever loses any.
+    "rate_step": 1,  # Rates are rounded down to a multiple of this.
+    "bare": 0,  # Everything optional is absent.
+    # Faults.
+    "overflow": 0,  # Samples to lose, once.
+    "swamped": 0,  # Every read overflows.
+    "dry": 0,  # No samples come. If this is 1, restarting a SoapySDR stream clears it.
+    "unplugged": 0,
+    "frozen": 0,  # No call returns.
+    "fail_tuning": 0,  # Setting the transmit carrier fails.
+    "fail_sending": 0,  # Starting the transmission fails.
+    # The radio's state.
+    "sample_rate": 30.72e6,
+    "rx_carrier": 1e9,
+    "tx_carrier": 1e9,
+    "rx_gain": 0,
+    "tx_gain": 0,
+    "automatic_gain": 1,
+    "sending": 0,
+    "transmissions": 0,
+    # The SoapySDR module alone.
+    "half_duplex": 0,
+    "tx_channels": 1,
+    "tx_rate_offset": 0,  # Hz by which the transmitter's rate differs.
+    "clock": 1,  # It has timestamps and timed starts.
+    "quiet_overflow": 0,  # Only the timestamps show an overflow, as on a LimeSDR.
+    "underflow": 0,  # Samples of silence to insert, once.
+    "late": 0,  # Timed starts come too late.
+    "drops": 0,  # Raising this kills every open device.
+    "timed_starts": 0,
+    "devices": 0,  # Open at present.
+    "misuses": 0,  # Calls out of order.
+}
+
+
+class Panel(ctypes.Structure):
+    """`FIELDS` as doubles. The SoapySDR module is compiled with the same layout."""
+
+    __slots__ = ()
+    _fields_ = tuple((name, ctypes.c_double) for name in FIELDS)
+
+    @classmethod
+    def create(cls, path):
+        path.write_bytes(bytes(cls(**FIELDS)))
+        with path.open("r+b") as file:
+            return cls.from_buffer(mmap.mmap(file.fileno(), 0))
+
+    def set(self, **values):
+        for name, value in values.items():
+            setattr(self, name, value)
