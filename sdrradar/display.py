@@ -51,7 +51,9 @@ def display_problem() -> str | None:
             f"Qt cannot connect to the display {os.environ.get('DISPLAY', '')!r}. "
             "Check DISPLAY, or use ssh -X or xvfb-run (sudo apt install xvfb)."
         )
-    said = next((line for line in trial.stderr.splitlines() if "Error" in line or "qt." in line), "")
+    said = next(
+        (line for line in trial.stderr.splitlines() if "Error" in line or "qt." in line), ""
+    )
     return f"Qt cannot start ({said}). On Debian or Ubuntu, run: sudo apt install {QT_PACKAGES}"
 
 

@@ -27,7 +27,9 @@ def parse_quantity(text: str, unit: str) -> float:
             return float(f"{digits}e{exponent or 0}") / 3.6
         power = _suffixes(unit).get(suffix)
         # Going through the decimal text makes 100us the very same float as 100e-6.
-        if power is not None and math.isfinite(v := float(f"{digits}e{int(exponent or 0) + power}")):
+        if power is not None and math.isfinite(
+            v := float(f"{digits}e{int(exponent or 0) + power}")
+        ):
             return v
     raise ValueError(f"{text!r} is not a finite number" + (f" in {unit}" if unit else ""))
 

@@ -14,7 +14,9 @@ class Quantity(click.ParamType[float]):
         self.name = unit or "number"
         self._unit = unit
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
         try:
             return parse_quantity(str(value), self._unit)
         except ValueError as error:

@@ -1,0 +1,112 @@
+"""A fast cross-ambiguity for any probe, at any Doppler."""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sdrradar.arrays import Complex, Real, Samples
+from sdrradar.dd.ambiguity import energy
+from sdrradar.dd.correlator import Correlator, transpose_weighted
+from sdrradar.dd.fft import Fft, fast_length
+from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
+
+_GROUP_SAMPLES = 2**15
+"""Samples transformed at once, so that a group's buffers stay in the cache."""
+
+
+class BatchCorrelator(Correlator):
+    """Correlates overlapping, tapered batches of the frame, then transforms across batches.
+
+    The usual batches method holds the Doppler phase constant within a batch, and loses 3.9 dB at
+    half the batch rate. Here the phase is interpolated, as in a non-uniform FFT:
+
+        exp(−j2πνt) ≈ Σ_b φ((t − t_b)/H) · exp(−j2πνt_b) / Φ(νH)
+
+    The batch spacing H follows from the Dopplers asked for, not from any period of the probe.
+    The error is below −55 dB, which is a loss of under 0.02 dB. It costs O(BT log BT).
+    """
+
+    def __init__(self, probe: Complex, region: Region) -> None:
+        length, lags, bins = len(probe), len(region.lags), len(region.bins)
+        super().__init__(region, range(region.lags.start, region.lags.stop + length - 1))
+        turn = DOPPLER_OVERSAMPLING * length
+        # Short batches suit the cache, and allow a narrower taper.
+        across = fast_length(max(2 * bins, 32, turn / max(lags, 512)))
+        hop, oversampling = turn / across, across / bins
+        width = 2.95 / math.sqrt(1 - 1 / oversampling)
+        sharpness = 0.97 * math.pi * width * (1 - 0.5 / oversampling)
+
+        batch = math.ceil(width * hop) + 1
+        size = fast_length(batch + lags - 1)
+        numbers = np.arange(-math.floor(width / 2), math.ceil(length / hop + width / 2))
+        starts = np.ceil((numbers - width / 2) * hop).astype(int)
+        group = min(max(_GROUP_SAMPLES // size, 1), len(numbers))
+        self._groups = [slice(b, b + group) for b in range(0, len(numbers), group)]
+        self._forward, self._inverse = Fft(group, size), Fft(group, size, inverse=True)
+        self._across = Fft(lags, across)
+        self._spectra = np.empty((len(numbers), size), np.complex64)
+        self._lead, self._starts = -int(starts[0]), starts - starts[0]
+        self._padded = np.zeros(self._starts[-1] + size, np.complex64)
+
+        offsets = np.add.outer(starts - numbers * hop, np.arange(batch)) / hop
+        self._tapers = _taper(2 * offsets / width, sharpness).astype(np.float32)
+        # The taper passes Dopplers near zero, so the probe is moved to the middle of the bins.
+        middle = (region.bins.start + region.bins.stop) // 2
+        self._centring = np.exp(2j * np.pi * middle * np.arange(length) / turn).astype(np.complex64)
+        shifts = np.array(region.bins) - middle
+        self._rotation = np.exp(-2j * np.pi * shifts[0] * np.arange(len(numbers)) / across).astype(
+            np.complex64
+        )
+        turns = np.array(region.bins) / (2 * DOPPLER_OVERSAMPLING) - shifts * numbers[0] / across
+        response = _taper_spectrum(shifts / across, width, sharpness)
+        self._correction = (np.exp(2j * np.pi * turns) / response).astype(np.complex64)
+        self.load(probe)
+
+    def load(self, probe: Complex) -> None:
+        """Correlate against another probe of the same length from now on."""
+        scale = 1 / (max(energy(probe), 1e-30) * self._spectra.shape[1])
+        self._padded[:] = 0
+        self._padded[self._lead : self._lead + len(probe)] = probe * self._centring * scale
+        batch = self._tapers.shape[1]
+        batches = sliding_window_view(self._padded, batch)
+        self._forward.source[:] = 0
+        for group in self._groups:
+            count = len(self._starts[group])
+            self._forward.source[:count, :batch] = (
+                batches[self._starts[group]] * self._tapers[group]
+            )
+            np.conjugate(self._forward()[:count], out=self._spectra[group])
+
+    def _correlate(self, samples: Samples) -> None:
+        size = self._spectra.shape[1]
+        self._padded[self._lead : self._lead + len(samples)] = samples
+        batches = sliding_window_view(self._padded, size)
+        for group in self._groups:
+            count = len(self._starts[group])
+            self._forward.source[:count] = batches[self._starts[group]]
+            np.multiply(
+                self._forward()[:count], self._spectra[group], out=self._inverse.source[:count]
+            )
+            transpose_weighted(
+                self._inverse().ravel(),
+                size,
+                self._rotation[group],
+                group.start,
+                self._across.source,
+            )
+        np.multiply(self._across()[:, : len(self._correction)], self._correction, out=self._map)
+
+
+def _taper(position: Real, sharpness: float) -> Real:
+    """φ, the exponential of a semicircle, on −1 < position < 1."""
+    inside = np.maximum(1 - position**2, 0)
+    return np.where(inside > 0, np.exp(sharpness * (np.sqrt(inside) - 1)), 0)
+
+
+def _taper_spectrum(frequency: Real, width: float, sharpness: float) -> Real:
+    """Φ, in cycles a batch spacing, for a taper `width` spacings wide."""
+    nodes, weights = np.polynomial.legendre.leggauss(24)
+    waves = np.cos(np.pi * width * np.outer(frequency, nodes))
+    spectrum: Real = waves @ (weights * _taper(nodes, sharpness)) * width / 2
+    return spectrum

@@ -1,0 +1,183 @@
+"""The sampling grid of a frame, and the part of the DD plane that is searched."""
+
+import math
+from dataclasses import dataclass, replace
+
+from sdrradar.errors import InputError
+from sdrradar.units import format_quantity
+
+DOPPLER_OVERSAMPLING = 2
+"""Q, the bins in one Doppler cell."""
+
+MAX_FRAME_SAMPLES = 2**23
+_SLACK = 1e-6
+
+
+@dataclass(frozen=True)
+class Grid:
+    """How a frame is sampled.
+
+    Attributes:
+        bandwidth: B in Hz.
+        sample_rate: fs in samples a second.
+        period_samples: fs·τp, the samples in one delay period.
+        periods: N = T/τp, which is also the number of Doppler cells in one Doppler period.
+    """
+
+    bandwidth: float
+    sample_rate: float
+    period_samples: int
+    periods: int
+
+    def __post_init__(self) -> None:
+        _check_size(self.frame_samples)
+
+    @classmethod
+    def of(
+        cls,
+        bandwidth: float,
+        duration: float,
+        delay_period: float,
+        sample_rate: float | None = None,
+    ) -> "Grid":
+        """The grid for B, T, τp and fs (default 2B), in which M, N and fs·τp must be whole."""
+        rate = 2 * bandwidth if sample_rate is None else sample_rate
+        _check_size(rate * duration)
+        if rate < bandwidth:
+            raise InputError(
+                f"The sample rate, {format_quantity(rate, 'Hz')}, is below the bandwidth, "
+                f"{format_quantity(bandwidth, 'Hz')}. Twice the bandwidth is best: "
+                f"use --bandwidth {_typed(rate / 2, 'Hz')} or raise --sample-rate."
+            )
+        whole(bandwidth * delay_period, "M = B·τp", "delay-period", delay_period, "s")
+        periods = whole(duration / delay_period, "N = T/τp", "duration", duration, "s")
+        samples = whole(rate * delay_period, "fs·τp", "sample-rate", rate, "Hz")
+        return cls(bandwidth, rate, samples, periods)
+
+    def at_rate(self, sample_rate: float) -> "Grid":
+        """The same samples played at another rate: B, T and τp scale, and M and N stay."""
+        bandwidth = self.bandwidth * sample_rate / self.sample_rate
+        return replace(self, bandwidth=bandwidth, sample_rate=sample_rate)
+
+    @property
+    def frame_samples(self) -> int:
+        """L = fs·T."""
+        return self.period_samples * self.periods
+
+    @property
+    def duration(self) -> float:
+        """T in s."""
+        return self.frame_samples / self.sample_rate
+
+    @property
+    def delay_period(self) -> float:
+        """τp in s."""
+        return self.period_samples / self.sample_rate
+
+    @property
+    def doppler_period(self) -> float:
+        """νp = 1/τp in Hz."""
+        return self.sample_rate / self.period_samples
+
+    @property
+    def oversampling(self) -> float:
+        """P = fs/B, the lags in one delay cell."""
+        return self.sample_rate / self.bandwidth
+
+    @property
+    def delay_cells(self) -> int:
+        """M = B·τp."""
+        return round(self.period_samples / self.oversampling)
+
+    @property
+    def cells(self) -> int:
+        """MN = BT."""
+        return self.delay_cells * self.periods
+
+    @property
+    def bin_width(self) -> float:
+        """1/(QT) in Hz."""
+        return 1 / (DOPPLER_OVERSAMPLING * self.duration)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A rectangle of map samples."""
+
+    lags: range
+    bins: range
+
+    @property
+    def size(self) -> int:
+        return len(self.lags) * len(self.bins)
+
+    def widened(self, lags: int, bins: int) -> "Region":
+        """The region with this many more lags and bins on each side."""
+        return Region(
+            range(self.lags.start - lags, self.lags.stop + lags),
+            range(self.bins.start - bins, self.bins.stop + bins),
+        )
+
+    def index_of(self, inner: "Region") -> tuple[slice, slice]:
+        """Where `inner` lies in a ``[doppler, delay]`` map of this region."""
+        return (
+            slice(inner.bins.start - self.bins.start, inner.bins.stop - self.bins.start),
+            slice(inner.lags.start - self.lags.start, inner.lags.stop - self.lags.start),
+        )
+
+
+@dataclass(frozen=True)
+class Window:
+    """Where targets are sought: delays from 0 to `max_delay` s, Dopplers to ±`max_doppler` Hz."""
+
+    max_delay: float
+    max_doppler: float
+
+    def cells(self, grid: Grid) -> tuple[float, float]:
+        """The window's whole extent in delay cells and in Doppler cells."""
+        return self.max_delay * grid.bandwidth, 2 * self.max_doppler * grid.duration
+
+    def region(self, grid: Grid) -> Region:
+        """The map samples in the window. One of exactly a period leaves out its far edge."""
+        lags = math.floor(self.max_delay * grid.sample_rate + _SLACK)
+        bins = math.floor(self.max_doppler / grid.bin_width + _SLACK)
+        return Region(
+            range(lags + (lags != grid.period_samples)),
+            range(-bins, bins + (2 * bins != DOPPLER_OVERSAMPLING * grid.periods)),
+        )
+
+    def as_options(self) -> str:
+        """The command-line options for this window, rounded inwards to three digits."""
+        delay, doppler = (_round_down(x) for x in (self.max_delay, self.max_doppler))
+        return f"--max-delay {_typed(delay, 's')} --max-doppler {_typed(doppler, 'Hz')}"
+
+
+def whole(count: float, name: str, option: str, value: float, unit: str) -> int:
+    """Round a `count` that is proportional to an option's `value`, or name the nearest that do."""
+    if not count < 2**53:
+        raise InputError(f"{name} is {count:.3g}, which is far too large. Lower --{option}.")
+    nearest = round(count)
+    if nearest >= 1 and abs(count - nearest) <= min(_SLACK * nearest, 1e-2):
+        return nearest
+    choices = sorted({max(math.floor(count), 1), max(math.ceil(count), 1)})
+    nearby = " or ".join(_typed(value * n / max(count, 1e-300), unit) for n in choices)
+    raise InputError(
+        f"{name} is {count:.8g}, but must be a whole number. The nearest are --{option} {nearby}."
+    )
+
+
+def _check_size(samples: float) -> None:
+    if not samples < MAX_FRAME_SAMPLES + 0.5:
+        raise InputError(
+            f"A frame of {samples:,.0f} samples is past the limit of {MAX_FRAME_SAMPLES:,}. "
+            "Lower --duration, --bandwidth or --sample-rate."
+        )
+
+
+def _typed(value: float, unit: str) -> str:
+    return format_quantity(value, unit, 10).replace(" ", "")
+
+
+def _round_down(value: float) -> float:
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return math.floor(value / step + 1e-9) * step

@@ -1,0 +1,80 @@
+"""Fractional delay and frequency shift, for the emulator's echoes and the receiver's alignment."""
+
+import numpy as np
+
+from sdrradar.arrays import Complex, Real, Samples
+from sdrradar.dd.jit import kernel
+
+TAPS = 16
+REACH = TAPS // 2
+"""Samples needed on each side of an interpolated one."""
+
+_PHASES = 512
+_KAISER_BETA = 7.5
+
+
+def _filter_bank() -> Real:
+    """Kaiser-windowed sincs for `_PHASES` fractional delays. Error is −70 dB within ±0.35·fs."""
+    offsets = np.arange(1 - REACH, REACH + 1) - np.linspace(0, 1, _PHASES + 1)[:, None]
+    window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (offsets / REACH) ** 2, 0)))
+    bank: Real = (np.sinc(offsets) * window / np.i0(_KAISER_BETA)).astype(np.float32)
+    return bank
+
+
+_BANK = _filter_bank()
+
+
+def chunk_for(stretch: float) -> int:
+    """The longest chunk over which a delay that grows by `stretch` a sample may be held."""
+    return next((size for size in (256, 128, 64, 32) if abs(stretch) * size < 1e-3), 16)
+
+
+def add_shifted(
+    source: Samples, positions: Real, phasors: Complex, step: float, chunk: int, out: Samples
+) -> None:
+    """Add a delayed, frequency-shifted copy of `source` to `out`, a chunk at a time.
+
+        out[c·chunk + i] += phasors[c] · exp(j·step·i) · source(positions[c] + i)
+
+    Args:
+        source: The samples to interpolate.
+        positions: For each chunk, the fractional index in `source` of its first sample.
+        phasors: For each chunk, the complex gain at its first sample.
+        step: The frequency shift, in radians a sample.
+        chunk: Samples over which the delay is held constant. The last chunk may be shorter.
+        out: The sum so far.
+    """
+    if len(positions) * chunk < len(out) or len(phasors) != len(positions):
+        raise ValueError("every chunk needs a position and a phasor")
+    if positions.min() < REACH or positions.max() + chunk + REACH > len(source):
+        raise ValueError("the positions reach past the source")
+    ramp = np.exp(1j * step * np.arange(chunk)).astype(np.complex64)
+    _add_shifted(source.view(np.float32), positions, phasors.astype(np.complex64), ramp, _BANK, out)
+
+
+@kernel
+def _add_shifted(
+    source: Real, positions: Real, phasors: Samples, ramp: Samples, bank: Real, out: Samples
+) -> None:
+    chunk = len(ramp)
+    taps = np.empty(TAPS, np.float32)
+    delayed = np.empty(2 * chunk, np.float32)
+    for c in range((len(out) + chunk - 1) // chunk):
+        index = int(positions[c])
+        phase = (positions[c] - index) * _PHASES
+        row = int(phase)
+        for j in range(TAPS):
+            taps[j] = bank[row, j] + (phase - row) * (bank[row + 1, j] - bank[row, j])
+        nearby = source[2 * (index + 1 - REACH) :]
+        for i in range(2 * chunk):
+            total = np.float32(0)
+            for j in range(TAPS):
+                total += taps[j] * nearby[i + 2 * j]
+            delayed[i] = total
+        piece, phasor, samples = (
+            out[c * chunk : (c + 1) * chunk],
+            phasors[c],
+            delayed.view(out.dtype),
+        )
+        for i in range(len(piece)):
+            piece[i] += phasor * ramp[i] * samples[i]

@@ -1,0 +1,29 @@
+"""A transmission that never repeats, known only from a recording made beside the receiver's."""
+
+import numpy as np
+
+from sdrradar.arrays import Complex, Samples
+from sdrradar.dd.grid import Grid, Window
+from sdrradar.errors import InputError
+from sdrradar.probes.probe import Probe
+
+
+class Recorded(Probe):
+    """Each frame has its own reference. `frame` is a typical one, which sets the sidelobes."""
+
+    name = "recorded-reference"
+
+    def __init__(self, grid: Grid, typical: Samples) -> None:
+        super().__init__(grid)
+        self._typical = typical
+
+    def sample(self, count: int) -> Complex:
+        return self._typical.take(np.arange(count) * len(self._typical) // count)
+
+    def check(self, window: Window) -> None:
+        widest = Window(self.grid.duration, self.grid.sample_rate / 2)
+        if window.max_delay > widest.max_delay or window.max_doppler > widest.max_doppler:
+            raise InputError(
+                f"The window {window.as_options()} is too wide for a frame. "
+                f"Stay within {widest.as_options()}, or raise --duration."
+            )

@@ -1,0 +1,60 @@
+"""The user's own transmission."""
+
+import numpy as np
+
+from sdrradar.arrays import Complex, Samples
+from sdrradar.dd.grid import Grid, Window
+from sdrradar.errors import InputError
+from sdrradar.probes.probe import Probe
+from sdrradar.units import format_quantity
+
+
+class Reference(Probe):
+    """One pulse or period of anything, repeated every τp, with zeros filling the period."""
+
+    name = "reference"
+
+    def __init__(self, grid: Grid, pulse: Samples) -> None:
+        if len(pulse) > grid.period_samples:
+            length = format_quantity(len(pulse) / grid.sample_rate, "s", 9)
+            raise InputError(
+                f"The reference lasts {length}, which is longer than --delay-period. "
+                "Lengthen the period or leave it out, and check --sample-rate."
+            )
+        if not np.isfinite(pulse).all() or not pulse.any():
+            raise InputError("The reference is all zeros, or holds NaN or Inf. Check the file.")
+        super().__init__(grid)
+        self.pulse = pulse
+
+    def sample(self, count: int) -> Complex:
+        period = np.pad(self.pulse.astype(complex), (0, self.grid.period_samples - len(self.pulse)))
+        frame = np.tile(period, self.grid.periods)
+        if count == len(frame):
+            return frame
+        spectrum, half = np.fft.fft(frame), (len(frame) + 1) // 2
+        return np.fft.ifft(np.insert(spectrum, half, np.zeros(count - len(frame))))
+
+    @property
+    def repeat_samples(self) -> int:
+        return self.grid.period_samples
+
+    def check(self, window: Window) -> None:
+        """Only delay is bound to alias. Dopplers past ±νp/2 differ in their phase along a pulse."""
+        widest = Window(self.grid.delay_period, self.grid.sample_rate / 2)
+        if (
+            window.max_delay > widest.max_delay * (1 + 1e-6)
+            or window.max_doppler > widest.max_doppler
+        ):
+            raise InputError(
+                f"The window {window.as_options()} breaks the crystallization condition, as the "
+                f"reference repeats. Stay within {widest.as_options()}, or change --delay-period."
+            )
+
+
+def occupied_bandwidth(samples: Complex, sample_rate: float, share: float = 0.99) -> float:
+    """The width in Hz of the band that leaves out (1 − share)/2 of the energy on each side."""
+    power = (
+        np.abs(np.fft.fftshift(np.fft.fft(samples.astype(complex), max(len(samples), 256)))) ** 2
+    )
+    low, high = np.searchsorted(np.cumsum(power) / power.sum(), [(1 - share) / 2, (1 + share) / 2])
+    return float((high - low + 1) * sample_rate / len(power))

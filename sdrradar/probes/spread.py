@@ -1,0 +1,41 @@
+"""The spread pulsone: the pulsone's resolution, with its energy spread evenly over the frame."""
+
+import math
+
+from sdrradar.dd.grid import Grid, Window
+from sdrradar.dd.lattice import best_root, crystallizes, headroom
+from sdrradar.errors import InputError
+from sdrradar.probes.discrete_chirp import DiscreteChirp
+
+
+class SpreadPulsone(DiscreteChirp):
+    """A pulsone under a DD chirp filter, which rotates its lattice.
+
+    The filter exp(j2πq(k² + l²)/MN) gives a constant modulus only on some grids. Where it does,
+    the result is a discrete chirp with u coprime to MN, and that form serves on every grid.
+    """
+
+    name = "spread-pulsone"
+
+    def __init__(self, grid: Grid, root: int) -> None:
+        if math.gcd(root, grid.cells) != 1:
+            coprime = next(
+                u for u in range(root, 2 * root + grid.cells) if math.gcd(u, grid.cells) == 1
+            )
+            raise InputError(
+                f"--spread-root {root} shares a factor with MN = {grid.cells}. "
+                f"Try {coprime}, or leave it out to have the best one chosen."
+            )
+        super().__init__(grid, root % (2 * grid.cells), grid.cells % 2)
+
+    def check(self, window: Window) -> None:
+        if crystallizes(self.grid, window, self.root):
+            return
+        factor = 0.98 * headroom(self.grid, window, self.root)
+        fitting = Window(factor * window.max_delay, factor * window.max_doppler)
+        best = best_root(self.grid, window)
+        other = f", or use --spread-root {best}" if crystallizes(self.grid, window, best) else ""
+        raise InputError(
+            f"The window {window.as_options()} breaks the crystallization condition of the "
+            f"lattice with root {self.root}. One that fits is {fitting.as_options()}{other}."
+        )
