@@ -1,1 +1,1 @@
-"""From a frame of samples to detections and tracks, with no thread, file or Qt."""
+"""From a frame's samples to its targets: sync, clutter, cross-ambiguity, detection, fit, tracks."""

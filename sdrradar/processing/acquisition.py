@@ -1,0 +1,80 @@
+"""Searching every delay for the direct path."""
+
+import math
+
+import numpy as np
+import scipy.fft
+
+from sdrradar.arrays import Real, Samples
+from sdrradar.dd.fft import fast_length
+
+MAX_OFFSET_CELLS = 500
+_CANDIDATES = 12
+_FALSE_LOCKS = 1e-4
+_MEDIAN_SAMPLES = 4096
+
+
+class Acquisition:
+    """Correlates one frame against all `lags`, at offsets about half a cell apart.
+
+    Args:
+        max_offset: In cells of 1/T.
+
+    Attributes:
+        span: The samples that `candidates` takes, counted from lag 0.
+    """
+
+    def __init__(self, frame: Samples, lags: range, max_offset: float) -> None:
+        self.span = range(lags.start, lags.stop + len(frame))
+        self._lags, self._length = lags, len(frame)
+        self._size = fast_length(max(len(self.span), 2 * len(frame)))
+        steps = math.ceil(max_offset * self._size / len(frame) - 0.5)
+        self._steps = range(-steps, steps + 1)
+        self._factor = math.log(len(lags) * len(self._steps) / _FALSE_LOCKS)
+        self.load(frame)
+
+    def load(self, frame: Samples) -> None:
+        """Look for another probe of the same length from now on."""
+        self._matched = scipy.fft.fft(frame, self._size).conj()
+
+    def candidates(self, samples: Samples) -> list[tuple[int, float]]:
+        """The lag and the offset in cells of the strongest paths above the noise, best first."""
+        spectrum = scipy.fft.fft(samples, self._size)
+        spectrum /= max(float(np.abs(samples.view(np.float32)).max()), 1e-30) * self._length
+        product, found = np.empty_like(spectrum), []
+        for step in self._steps:
+            split = step % self._size
+            np.multiply(
+                spectrum[split:], self._matched[: -split or None], out=product[: -split or None]
+            )
+            np.multiply(
+                spectrum[:split],
+                self._matched[self._size - split :],
+                out=product[self._size - split :],
+            )
+            profile = np.abs(scipy.fft.ifft(product, overwrite_x=True)[: len(self._lags)])
+            offset = step * self._length / self._size
+            found += [(height, self._lags[index], offset) for height, index in self._peaks(profile)]
+        best: list[tuple[int, float]] = []
+        for _, lag, offset in sorted(found, reverse=True):
+            if not any(abs(lag - other) <= 2 and abs(offset - at) < 1.5 for other, at in best):
+                best.append((lag, offset))
+            if len(best) == _CANDIDATES:
+                break
+        return best
+
+    def _peaks(self, profile: Real) -> list[tuple[float, int]]:
+        """The highest peaks, interpolated, as a lattice's aliases differ by only thousandths."""
+        sampled = profile[:: max(len(profile) // _MEDIAN_SAMPLES, 1) | 1]
+        threshold = np.median(sampled) * math.sqrt(self._factor / math.log(2))
+        index = 1 + np.flatnonzero(profile[1:-1] > max(threshold, 1e-3 * profile.max(), 1e-30))
+        index = index[
+            (profile[index] > profile[index - 1]) & (profile[index] >= profile[index + 1])
+        ]
+        before, after = (
+            np.log(np.maximum(profile[index + side] / profile[index], 0.05), dtype=float)
+            for side in (-1, 1)
+        )
+        heights = profile[index] * np.exp((after - before) ** 2 / (8 * (1e-12 - before - after)))
+        highest = np.argsort(-heights)[:_CANDIDATES]
+        return list(zip(heights[highest].tolist(), index[highest].tolist(), strict=True))

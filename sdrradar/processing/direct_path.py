@@ -1,0 +1,193 @@
+"""Measuring the direct path in one frame, and aligning the frame to it."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdrradar.arrays import Complex, Indices, Real, Samples
+from sdrradar.dd.jit import kernel
+from sdrradar.dd.resample import REACH, add_shifted, chunk_for
+from sdrradar.processing.curves import SINC, SINC_REACH, look_up
+
+_BLOCKS = 32
+_OFFSET_CELLS = np.arange(-2, 2.1, 0.25)
+_LEAST_SNR = 16.0
+_PRIOR_VARIANCES = np.array([100.0, 100.0, 4.0])
+"""Of delay, offset and slide. They hold still whatever the probe says nothing of."""
+
+
+@dataclass(frozen=True)
+class DirectPath:
+    """The direct path, at the middle of one frame.
+
+    Attributes:
+        lag: Its delay in samples, from where the frame was expected.
+        offset: Its frequency, in cells of 1/T.
+        slide: The samples by which its delay grows over the frame.
+        gain: Its complex gain.
+        coherence: The share of its energy that these four explain.
+        is_centred: Its energy is spread over the frame as the probe's is. That of an alias is not.
+    """
+
+    lag: float
+    offset: float
+    slide: float
+    gain: complex
+    coherence: float
+    is_centred: bool
+
+    def align(self, samples: Samples, start: int, length: int, span: range, out: Samples) -> None:
+        """Write the `span` of the frame expected at `start`, with this path at zero in all ways."""
+        stretch = self.slide / length
+        chunk = chunk_for(stretch)
+        firsts = np.arange(span.start, span.stop, chunk)
+        positions = start + firsts + self.lag + stretch * (firsts + (chunk - 1 - length) / 2)
+        step = -2 * math.pi * self.offset / length
+        phasors = np.exp(1j * (step * (firsts - length / 2) - cmath.phase(self.gain)))
+        out[:] = 0
+        add_shifted(samples, positions, phasors, step, chunk, out)
+
+
+class PathMeter:
+    """Correlates 32 blocks of a frame near one lag, and fits a path to them by Newton's method.
+
+    Attributes:
+        margin: Samples that `measure` and `DirectPath.align` need on each side of their span.
+    """
+
+    def __init__(self, frame: Samples, oversampling: float) -> None:
+        self._reach = SINC_REACH + 2 + min(math.ceil(oversampling), 24)
+        self.margin = 4 * self._reach + REACH + 256
+        self._edges = np.linspace(0, len(frame), min(_BLOCKS, len(frame)) + 1).astype(np.int64)
+        self.load(frame)
+
+    def load(self, frame: Samples) -> None:
+        """Look for another probe of the same length from now on."""
+        power = np.abs(frame).astype(float) ** 2 + 1e-40
+        time = np.arange(len(frame)) / len(frame) - 0.5
+        self._frame, self._energies = frame, np.add.reduceat(power, self._edges[:-1])
+        self._times = np.add.reduceat(power * time, self._edges[:-1]) / self._energies
+        self._waves = np.exp(-2j * np.pi * np.outer(_OFFSET_CELLS, self._times))
+        far = abs(np.vdot(frame, np.roll(frame, self._reach))) / power.sum()
+        self._least_drop = max(0.7, 1.1 * far)
+        self._tune(0)
+
+    def _tune(self, offset: int) -> None:
+        """Move the probe by whole cells, so that a block holds little of the remaining offset."""
+        self._tuned, turned = offset, self._frame
+        if offset:
+            time = np.arange(len(turned)) / len(turned) - 0.5
+            turned = (turned * np.exp(2j * np.pi * offset * time)).astype(np.complex64)
+        self._probes = np.stack([turned, 1j * turned]).view(np.float32)
+
+    def measure(self, samples: Samples, start: int, offset: float) -> DirectPath | None:
+        """The path near sample `start` and near `offset` cells, or None if there is none."""
+        if abs(offset - self._tuned) > 1.25:
+            self._tune(round(offset))
+        reach, moved = self._reach, 0
+        blocks = np.empty((len(self._times), 2 * reach + 1), complex)
+        for _ in range(3):
+            nearby = samples[start + moved - reach :].view(np.float32)
+            _correlate_blocks(nearby, self._probes, self._edges, blocks)
+            coarse = np.abs(self._waves @ blocks)
+            row, column = divmod(int(coarse.argmax()), coarse.shape[1])
+            if abs(column - reach) <= 1:
+                break
+            moved += column - reach
+        else:
+            return None
+        numbers = samples[start : start + len(self._frame)].view(np.float32)
+        # All that was received is counted as noise, so that this SNR is never too high.
+        noise = float(numbers @ numbers) / len(self._frame)
+        energy, peak = self._energies.sum(), coarse[row, column]
+        if peak**2 <= _LEAST_SNR * noise * energy or coarse[row].min() > self._least_drop * peak:
+            return None
+        guess = np.array([column - reach, _OFFSET_CELLS[row], 0.0])
+        (lag, shift, slide), terms = self._climb(blocks, guess, noise * energy / peak**2)
+        total = terms.sum()
+        explained = abs(total) ** 2 / energy
+        received = float(np.sum(np.abs(terms) ** 2 / np.maximum(self._energies, 1e-6 * energy)))
+        if received - explained > explained + 3 * len(terms) * noise:
+            return None
+        centroid = (self._times @ terms / total).real - self._times @ self._energies / energy
+        is_centred = abs(centroid) < 0.02 + math.sqrt(noise / explained)
+        coherence = min(explained / received, 1.0)
+        gain = complex(total / energy)
+        return DirectPath(lag + moved, shift + self._tuned, slide, gain, coherence, is_centred)
+
+    def _climb(self, blocks: Complex, guess: Real, weight: float) -> tuple[list[float], Complex]:
+        """Maximise log|Σ terms| over lag, offset and slide, with a prior of this `weight`."""
+        estimate, prior = guess.copy(), weight / (2 * _PRIOR_VARIANCES)
+        terms, gradient, hessian = np.empty(len(blocks), complex), np.empty(3), np.empty((3, 3))
+        for _ in range(12):
+            _differentiate(blocks, self._times, SINC, estimate, terms, gradient, hessian)
+            bends, axes = np.linalg.eigh(np.diag(prior) - hessian)
+            step = axes @ (
+                axes.T @ (gradient - prior * (estimate - guess)) / (np.abs(bends) + 1e-12)
+            )
+            longest = np.abs(step).max()
+            estimate += step / max(longest, 1)
+            if longest < 1e-3:
+                break
+        return np.clip(estimate, -self._reach, self._reach).tolist(), terms
+
+
+@kernel
+def _correlate_blocks(samples: Real, probes: Real, edges: Indices, out: Complex) -> None:
+    """out[b, k] = Σ y[i + k]·x*[i] over block b, from x and jx as interleaved I and Q."""
+    tile = 2048
+    for block in range(len(out)):
+        for lag in range(out.shape[1]):
+            out[block, lag] = 0
+        stop = 2 * edges[block + 1]
+        for first in range(2 * edges[block], stop, tile):
+            real, imag = probes[0, first : min(first + tile, stop)], probes[1, first:]
+            for lag in range(out.shape[1]):
+                delayed = samples[first + 2 * lag :]
+                in_phase = quadrature = np.float32(0)
+                for i in range(len(real)):
+                    in_phase += delayed[i] * real[i]
+                    quadrature += delayed[i] * imag[i]
+                out[block, lag] += complex(in_phase, quadrature)
+
+
+@kernel
+def _differentiate(
+    blocks: Complex,
+    times: Real,
+    sinc: Real,
+    estimate: Real,
+    terms: Complex,
+    gradient: Real,
+    hessian: Real,
+) -> None:
+    """Each block's part of F = Σ c_b(lag + slide·t_b)·exp(−j2π·offset·t_b), and log|F|'s slopes."""
+    first, second, total = np.zeros(3, np.complex128), np.zeros((3, 3), np.complex128), 0j
+    for block in range(len(blocks)):
+        time = times[block]
+        lag = estimate[0] + estimate[2] * time + blocks.shape[1] // 2
+        pace = -2j * math.pi * time
+        phasor, value, slope, bend = cmath.exp(pace * estimate[1]), 0j, 0j, 0j
+        for k in range(blocks.shape[1]):
+            weights, turned = look_up(sinc, lag - k), phasor * blocks[block, k]
+            value += weights[0] * turned
+            slope += weights[1] * turned
+            bend += weights[2] * turned
+        terms[block] = value
+        total += value
+        # How fast each parameter moves the lag, and the exponent.
+        moves, turns = (1.0, 0.0, time), (0j, pace, 0j)
+        for p in range(3):
+            first[p] += moves[p] * slope + turns[p] * value
+            for q in range(3):
+                mixed = moves[p] * turns[q] + moves[q] * turns[p]
+                second[p, q] += (
+                    moves[p] * moves[q] * bend + mixed * slope + turns[p] * turns[q] * value
+                )
+    inverse = total.conjugate() / (abs(total) ** 2 + 1e-200)
+    for p in range(3):
+        gradient[p] = (first[p] * inverse).real
+        for q in range(3):
+            hessian[p, q] = ((second[p, q] - first[p] * first[q] * inverse) * inverse).real

@@ -1,0 +1,174 @@
+"""What the radar reports of one frame."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sdrradar.arrays import Real, Samples
+from sdrradar.units import SPEED_OF_LIGHT
+
+
+@dataclass(frozen=True, kw_only=True)
+class Detection:
+    """One echo. Each ``_error`` is the standard error that noise alone causes.
+
+    Attributes:
+        velocity_mps: Positive when approaching.
+        snr_db: |h|²E/N0, the echo's peak in the map over the mean of the noise.
+        gain: h, from the transmitted frame to the received samples.
+        ambiguous: It is one of several crossings of a chirp pair's ridges, and may be a ghost.
+    """
+
+    delay_s: float
+    doppler_hz: float
+    range_m: float
+    velocity_mps: float
+    snr_db: float
+    gain: complex
+    delay_error_s: float
+    doppler_error_hz: float
+    range_error_m: float
+    velocity_error_mps: float
+    gain_error: float
+    ambiguous: bool = False
+
+    def as_json(self) -> dict[str, Any]:
+        """Plain data, with the gain as ``gain_re`` and ``gain_im``."""
+        fields = dict(vars(self))
+        gain = fields.pop("gain")
+        return fields | {"gain_re": gain.real, "gain_im": gain.imag}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Track:
+    """A target followed over frames.
+
+    Attributes:
+        id: Stays with the target, and is never used again.
+        snr_db: That of its latest detection.
+        missed: Frames since its latest detection.
+    """
+
+    id: int
+    range_m: float
+    velocity_mps: float
+    range_error_m: float
+    velocity_error_mps: float
+    snr_db: float
+    missed: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lock:
+    """How the frame was aligned to the direct path. Without lock, the other fields are None.
+
+    Attributes:
+        snr_db: The direct path's peak over the map's noise.
+        coherence: The share of its energy that one delay, frequency and phase explain.
+        delay_s: Its delay after the start of a frame on the receiver's clock.
+        offset_hz: Its frequency offset.
+        clock_ppm: How much faster the receiver samples than the transmitter.
+    """
+
+    locked: bool
+    snr_db: float | None = None
+    coherence: float | None = None
+    delay_s: float | None = None
+    offset_hz: float | None = None
+    phase_rad: float | None = None
+    clock_ppm: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Levels:
+    """The frame's samples as the converter gave them.
+
+    Attributes:
+        peak_dbfs: The largest of I and Q.
+        clipped: Samples with I or Q at full scale.
+        invalid: Samples that were NaN, infinite or absurdly large, and were taken as zero.
+        silent: Every sample is the same.
+    """
+
+    peak_dbfs: float
+    rms_dbfs: float
+    clipped: int
+    invalid: int
+    silent: bool
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Map:
+    """The cross-ambiguity over the window, scaled so that an echo of gain h peaks at h.
+
+    Attributes:
+        ambiguity: Complex, indexed ``[doppler, delay]``.
+        delay_s: The ascending delay of each column.
+        doppler_hz: The ascending Doppler of each row.
+        noise: The mean of |ambiguity|² where there is only noise.
+    """
+
+    ambiguity: Samples
+    delay_s: Real
+    doppler_hz: Real
+    carrier_hz: float
+    noise: float
+
+    @property
+    def range_m(self) -> Real:
+        return self.delay_s * (SPEED_OF_LIGHT / 2)
+
+    @property
+    def velocity_mps(self) -> Real:
+        return self.doppler_hz * (SPEED_OF_LIGHT / (2 * self.carrier_hz))
+
+    def snr_db(self) -> Real:
+        """The map in dB over the noise, no lower than −60."""
+        snr: Real = np.abs(self.ambiguity) / np.float32(math.sqrt(self.noise))
+        return np.asarray(20 * np.log10(np.maximum(snr, 1e-3)), np.float32)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One frame.
+
+    Attributes:
+        frame: Its number, from 0.
+        time_s: Its first sample on the receiver's clock, which runs on through gaps.
+        dropped_samples: Lost so far, by the radio or because processing fell behind.
+        skipped_samples: Received so far but in no frame, as each frame must be whole.
+        detections: Strongest first.
+        sync: None unless the run synchronises.
+        estimator: "peaks" or "fit", whichever gave the detections.
+        fell_back: The fit ran out of time, so the detections are peaks.
+        map: None where it was not kept.
+    """
+
+    frame: int
+    time_s: float
+    dropped_samples: int
+    skipped_samples: int
+    detections: tuple[Detection, ...]
+    tracks: tuple[Track, ...] = ()
+    sync: Lock | None
+    levels: Levels
+    estimator: str
+    fell_back: bool
+    map: Map | None = field(repr=False, compare=False)
+
+    def as_json(self) -> dict[str, Any]:
+        """Everything but the map, as plain data. It is one line of ``--json``."""
+        return {
+            "frame": self.frame,
+            "time_s": self.time_s,
+            "dropped_samples": self.dropped_samples,
+            "skipped_samples": self.skipped_samples,
+            "detections": [detection.as_json() for detection in self.detections],
+            "tracks": [dict(vars(track)) for track in self.tracks],
+            "sync": self.sync and asdict(self.sync),
+            "levels": dict(vars(self.levels)),
+            "estimator": self.estimator,
+            "fell_back": self.fell_back,
+        }
