@@ -1,1 +1,1 @@
-"""A loopback channel that stands in for a radio."""
+"""A loopback radio, and the scenes that it plays."""

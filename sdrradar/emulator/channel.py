@@ -1,0 +1,115 @@
+"""From the frame that is sent to the samples that are received, a block at a time."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdrradar.arrays import Samples
+from sdrradar.dd.ambiguity import energy
+from sdrradar.dd.resample import REACH, add_shifted, chunk_for
+from sdrradar.emulator import faults
+from sdrradar.emulator.scene import Scene, Target
+from sdrradar.stream.radio import Tuning
+from sdrradar.units import SPEED_OF_LIGHT, doppler_of
+
+_LONGEST_CHUNK = 256
+_PHASES, _NOISE, _DROPS = range(3)
+
+
+@dataclass(frozen=True)
+class _Path:
+    target: Target
+    gain: complex
+
+
+class Channel:
+    """y(t) = Σ hᵢ·x(t−τᵢ(t))·exp(jφᵢ(t)) + n(t), and then the receiver's faults.
+
+    The frame has been repeating for ever, so there is no start-up transient. A block depends on
+    its number and the seed, never on how the reader cuts the stream up.
+
+    Args:
+        frame: x, or None while nothing is sent.
+        seed: The user's seed, and a number that differs after each retune.
+        start_time: The scene's time at sample 0, in s.
+    """
+
+    def __init__(
+        self,
+        scene: Scene,
+        tuning: Tuning,
+        frame: Samples | None,
+        seed: tuple[int, int],
+        start_time: float,
+    ) -> None:
+        self._faults, self._tuning, self._seed = scene.faults, tuning, seed
+        self._start_time = start_time
+        self._noise = 10 ** (scene.noise_dbfs / 10)
+        self._paths: list[_Path] = []
+        if frame is not None and frame.any():
+            self._period = len(frame)
+            sent = faults.compress(frame, scene.faults.compression_db)
+            self._sent = np.pad(sent, (REACH + 1, REACH + _LONGEST_CHUNK + 1), mode="wrap")
+            self._paths = self._paths_of(scene, energy(frame))
+
+    def _paths_of(self, scene: Scene, frame_energy: float) -> list[_Path]:
+        fixed = [Target(**each.model_dump()) for each in scene.clutter]
+        if scene.leakage:
+            fixed.append(Target(range_m=0, **scene.leakage.model_dump()))
+        targets = [*fixed, *scene.targets]
+        phases = np.random.default_rng([self._seed[0], _PHASES]).uniform(0, 360, len(targets))
+        paths = []
+        for target, drawn in zip(targets, phases, strict=True):
+            level = target.gain_db
+            if level is None:
+                level = (target.snr_db or 0) + 10 * math.log10(self._noise / frame_energy)
+            phase = math.radians(drawn if target.phase_deg is None else target.phase_deg)
+            amplitude = 10 ** ((level + (self._tuning.tx_gain or 0)) / 20)
+            paths.append(_Path(target, cmath.rect(amplitude, phase)))
+        return paths
+
+    def drops(self, number: int, length: int) -> bool:
+        """Whether block `number` is lost."""
+        rate, seconds = self._faults.drops_per_second, length / self._tuning.sample_rate
+        return rate > 0 and faults.is_dropped(seconds, rate, self._random(_DROPS, number))
+
+    def render(self, number: int, phase: float, out: Samples) -> float:
+        """Write block `number`, given the phase noise at its start. Returns that at its end."""
+        wrong, random = self._faults, self._random(_NOISE, number)
+        out[:] = 0
+        for path in self._paths:
+            self._add_echo(path, number * len(out), out)
+        if wrong.linewidth_hz:
+            linewidth = wrong.linewidth_hz / self._tuning.sample_rate
+            phase = faults.wander_phase(out, linewidth, phase, random)
+        faults.add_noise(out, self._noise, random)
+        if self._tuning.rx_gain:
+            out *= 10 ** (self._tuning.rx_gain / 20)
+        if wrong.iq_gain_db or wrong.iq_phase_deg:
+            faults.unbalance(out, wrong.iq_gain_db, wrong.iq_phase_deg)
+        if wrong.dc_dbfs is not None:
+            faults.add_dc(out, wrong.dc_dbfs)
+        if wrong.adc_bits:
+            faults.quantise(out, wrong.adc_bits)
+        return phase
+
+    def _add_echo(self, path: _Path, first: int, out: Samples) -> None:
+        rate, carrier, wrong = self._tuning.sample_rate, self._tuning.carrier, self._faults
+        stretch = 1 / (1 + wrong.clock_offset_ppm * 1e-6)
+        chunk = chunk_for(stretch - 1)
+        # Each chunk takes the delay and phase of its middle.
+        half = (chunk - 1) / 2
+        middles = (first + half + np.arange(0, len(out), chunk)) * stretch
+        time = self._start_time + middles / rate
+        distance, velocity, phase = path.target.motion(time, carrier)
+        delay = 2 * distance / SPEED_OF_LIGHT + wrong.latency_s
+        shift = doppler_of(float(velocity.mean()), carrier) + wrong.oscillator_offset_hz
+        step = 2 * math.pi * shift * stretch / rate
+        phase = phase + 2 * math.pi * wrong.oscillator_offset_hz * time - step * half
+        positions = (middles - half - delay * rate) % self._period + REACH + 1
+        add_shifted(self._sent, positions, path.gain * np.exp(1j * phase), step, chunk, out)
+
+    def _random(self, purpose: int, number: int) -> np.random.Generator:
+        return np.random.Generator(np.random.SFC64([*self._seed, purpose, number]))

@@ -1,0 +1,64 @@
+"""A radio's faults, one function each. Those that return nothing work in place."""
+
+import math
+
+import numpy as np
+
+from sdrradar.arrays import Samples
+
+_KNOT_SAMPLES = 64
+
+
+def compress(samples: Samples, compression_db: float) -> Samples:
+    """Rapp's amplifier with a smoothness of 2, which loses `compression_db` at full scale."""
+    drive = 10 ** (compression_db / 5) - 1
+    return np.asarray(samples / (1 + drive * np.abs(samples) ** 4) ** 0.25, np.complex64)
+
+
+def add_noise(samples: Samples, power: float, random: np.random.Generator) -> None:
+    """Add white Gaussian noise of this power in each sample."""
+    noise = random.standard_normal(2 * len(samples), np.float32)
+    noise *= math.sqrt(power / 2)
+    samples += noise.view(np.complex64)
+
+
+def wander_phase(
+    samples: Samples, linewidth: float, phase: float, random: np.random.Generator
+) -> float:
+    """Turn by a random walk from `phase`, and return where it ends.
+
+    Args:
+        samples: A whole number of runs of 64, between which the walk is interpolated.
+        linewidth: The oscillator's 3 dB width, in cycles a sample.
+    """
+    runs = samples.reshape(-1, _KNOT_SAMPLES)
+    steps = random.normal(0, math.sqrt(2 * math.pi * linewidth * _KNOT_SAMPLES), len(runs))
+    walk = np.cumsum(np.append(phase, steps))
+    knots = np.exp(1j * walk).astype(np.complex64)[:, None]
+    fraction = np.arange(_KNOT_SAMPLES, dtype=np.float32) / _KNOT_SAMPLES
+    runs *= knots[:-1] + np.diff(knots, axis=0) * fraction
+    return float(walk[-1])
+
+
+def unbalance(samples: Samples, gain_db: float, phase_deg: float) -> None:
+    """Give the Q branch an error in gain and in phase."""
+    gain, phase = 10 ** (gain_db / 20), math.radians(phase_deg)
+    samples.imag = gain * math.cos(phase) * samples.imag + gain * math.sin(phase) * samples.real
+
+
+def add_dc(samples: Samples, power_dbfs: float) -> None:
+    """Add a constant, equally in I and Q."""
+    samples += 10 ** (power_dbfs / 20) * (1 + 1j) / math.sqrt(2)
+
+
+def quantise(samples: Samples, bits: int) -> None:
+    """Round I and Q to a signed converter's codes, and clip at its full scale of 1."""
+    numbers, scale = samples.view(np.float32), 2 ** (bits - 1)
+    numbers *= scale
+    np.rint(numbers, out=numbers).clip(-scale, scale - 1, out=numbers)
+    numbers /= scale
+
+
+def is_dropped(seconds: float, drops_per_second: float, random: np.random.Generator) -> bool:
+    """Whether a block this long is lost."""
+    return random.random() < min(seconds * drops_per_second, 0.5)

@@ -1,0 +1,111 @@
+"""The emulator: a `Radio` whose antennas look at a scene."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from sdrradar.arrays import Samples
+from sdrradar.emulator.channel import Channel
+from sdrradar.emulator.scene import Scene
+from sdrradar.stream.radio import Block, Tuning
+
+_BLOCK_SECONDS = 0.008
+_BUFFERED_SECONDS = 0.5
+"""How late a reader may be before samples are lost, as from a real radio's buffers."""
+
+
+class Emulator:
+    """Echoes whatever it is sent, and knows nothing of the waveform.
+
+    After `configure`, the first sample received lines up with the first of a frame.
+
+    Args:
+        scene: What it plays.
+        seed: Decides the noise, the faults and any phase that the scene leaves open.
+        start_time: The scene's time at the first sample, in s.
+        real_time: Deliver samples by the clock. Otherwise they come as fast as they are read.
+
+    Attributes:
+        start_time: The scene's time, in s, at the first sample since `configure`.
+    """
+
+    def __init__(
+        self, scene: Scene, seed: int = 0, start_time: float = 0.0, *, real_time: bool = False
+    ) -> None:
+        self.real_time = real_time
+        self.start_time = start_time
+        self._scene, self._seed = scene, seed
+        self._tuning, self._retunes = Tuning(1, 1), -1
+        self._block: Samples = np.empty(0, np.complex64)
+        self._next_block = 0
+        self._frame: Samples | None = None
+
+    def configure(self, wanted: Tuning) -> Tuning:
+        self.start_time += self._next_block * len(self._block) / self._tuning.sample_rate
+        self._tuning = replace(wanted, tx_gain=wanted.tx_gain or 0.0, rx_gain=wanted.rx_gain or 0.0)
+        self._retunes += 1
+        doublings = round(math.log2(wanted.sample_rate * _BLOCK_SECONDS))
+        self._block = np.empty(2 ** min(max(doublings, 8), 18), np.complex64)
+        self._unread = self._block[:0]
+        self._next_block, self._phase = 0, 0.0
+        self._burst_left = wanted.burst_samples
+        self._started_at: float | None = None
+        self.mute()
+        return self._tuning
+
+    def transmit(self, frame: Samples) -> None:
+        self._play(np.array(frame, np.complex64))
+
+    def mute(self) -> None:
+        self._play(None)
+
+    def close(self) -> None:
+        self.mute()
+
+    def set_scene(self, scene: Scene) -> None:
+        """Play another scene from the next block on. Its time runs on."""
+        self._scene = scene
+        self._play(self._frame)
+
+    def _play(self, frame: Samples | None) -> None:
+        self._frame = frame
+        seed = (self._seed, max(self._retunes, 0))
+        self._channel = Channel(self._scene, self._tuning, frame, seed, self.start_time)
+
+    def receive(self, out: Samples) -> Block:
+        lost = self._end_burst() if self._burst_left == 0 else 0
+        if not len(self._unread):
+            lost += self._next()
+        count = min(len(out), len(self._unread), self._burst_left or len(out))
+        out[:count], self._unread = self._unread[:count], self._unread[count:]
+        if self._burst_left is not None:
+            self._burst_left -= count
+        return Block(count, lost)
+
+    def _end_burst(self) -> int:
+        """Leave a gap about as long as the burst, and return its length."""
+        self._burst_left = self._tuning.burst_samples
+        blocks = math.ceil((self._burst_left or 0) / len(self._block))
+        lost, self._unread = len(self._unread) + blocks * len(self._block), self._block[:0]
+        self._next_block += blocks
+        return lost
+
+    def _next(self) -> int:
+        """Render the next block that is not lost, and return how many samples were."""
+        expected, length = self._next_block, len(self._block)
+        seconds = length / self._tuning.sample_rate
+        now = time.monotonic()
+        self._started_at = self._started_at or now
+        if self.real_time and now - self._started_at - expected * seconds > _BUFFERED_SECONDS:
+            self._next_block = int((now - self._started_at) / seconds)
+        while self._next_block and self._channel.drops(self._next_block, length):
+            self._next_block += 1
+        self._phase = self._channel.render(self._next_block, self._phase, self._block)
+        self._unread = self._block
+        self._next_block += 1
+        if self.real_time:
+            due = self._started_at + self._next_block * seconds
+            time.sleep(min(max(due - time.monotonic(), 0), _BUFFERED_SECONDS))
+        return (self._next_block - 1 - expected) * length

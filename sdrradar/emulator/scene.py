@@ -1,0 +1,180 @@
+"""What the emulator's antennas see, and what is wrong with its radio."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+import tomli_w
+from pydantic import ConfigDict, Field, StrictBool, StrictInt, model_validator
+
+from sdrradar.arrays import Real
+from sdrradar.documents import Document, bundled, read_toml, validate
+from sdrradar.errors import InputError
+from sdrradar.units import SPEED_OF_LIGHT, range_of, velocity_of
+
+SCENE_VERSION = 1
+MAX_PATHS = 10_000
+
+
+def _number(least: float, most: float) -> Any:
+    return Field(strict=True, ge=least, le=most)
+
+
+class Leakage(Document):
+    """The direct path from transmitter to receiver, at zero range.
+
+    Attributes:
+        snr_db: |h|²E/N0 after integration over a frame, whatever the waveform, at 0 dB of
+            transmit gain.
+        gain_db: In its place, |h|² from the DAC's full scale to the ADC's.
+        phase_deg: The phase of h. By default it is drawn from the seed.
+    """
+
+    snr_db: Annotated[float, _number(-200, 200)] | None = None
+    gain_db: Annotated[float, _number(-300, 60)] | None = None
+    phase_deg: Annotated[float, _number(-1e6, 1e6)] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_level(self) -> Self:
+        if (self.snr_db is None) == (self.gain_db is None):
+            raise ValueError("give exactly one of snr_db and gain_db")
+        return self
+
+
+class Reflector(Leakage):
+    """A fixed echo at `range_m` or at `delay_s`, with a level as for `Leakage`."""
+
+    name: str = ""
+    range_m: Annotated[float, _number(0, 1e9)] | None = None
+    delay_s: Annotated[float, _number(0, 10)] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if (self.range_m is None) == (self.delay_s is None):
+            raise ValueError("give exactly one of range_m and delay_s")
+        return self
+
+    @property
+    def distance(self) -> float:
+        """The range in m, however it was given."""
+        return range_of(self.delay_s or 0) if self.range_m is None else self.range_m
+
+
+class Target(Reflector):
+    """An echo that the radar should report, with a place and level as for `Reflector`.
+
+    Attributes:
+        velocity_mps: Positive when approaching. The range follows it.
+        doppler_hz: In its place, a Doppler shift at a fixed delay, which is the paper's model.
+        acceleration_mps2: The growth of the velocity.
+        sway_m: The amplitude of a sinusoid in range, as of a gait or a fan.
+        sway_period_s: The period of that sinusoid.
+        time_s: When the range and velocity hold. Time 0 is the middle of the first frame.
+        moving: Whether the delay follows the motion, in place of the rule above.
+    """
+
+    velocity_mps: Annotated[float, _number(-1e5, 1e5)] | None = None
+    doppler_hz: Annotated[float, _number(-1e9, 1e9)] | None = None
+    acceleration_mps2: Annotated[float, _number(-1e4, 1e4)] = 0.0
+    sway_m: Annotated[float, _number(-1e6, 1e6)] = 0.0
+    sway_period_s: Annotated[float, _number(1e-4, 1e9)] = 1.0
+    time_s: Annotated[float, _number(-1e9, 1e9)] = 0.0
+    moving: StrictBool | None = None
+
+    @model_validator(mode="after")
+    def _has_one_speed(self) -> Self:
+        if self.velocity_mps is not None and self.doppler_hz is not None:
+            raise ValueError("give only one of velocity_mps and doppler_hz")
+        return self
+
+    def motion(self, time: Real, carrier: float) -> tuple[Real, Real, Real]:
+        """At each time in s: the range in m, the velocity in m/s, and the carrier's phase in rad.
+
+        A target that reaches the radar passes it and recedes.
+        """
+        time = time - self.time_s
+        speed = self.velocity_mps or velocity_of(self.doppler_hz or 0, carrier)
+        pace = 2 * math.pi / self.sway_period_s
+        closed = (speed + self.acceleration_mps2 * time / 2) * time
+        closed = closed + self.sway_m * np.sin(pace * time)
+        velocity = speed + self.acceleration_mps2 * time + self.sway_m * pace * np.cos(pace * time)
+        distance = np.full_like(closed, self.distance)
+        if self.doppler_hz is None if self.moving is None else self.moving:
+            velocity = np.where(closed > self.distance, -velocity, velocity)
+            distance = np.abs(self.distance - closed)
+            closed = self.distance - distance
+        # The second term makes it exp(j2πν(t − τ)), so that the gain is the paper's h.
+        closed = closed - speed * 2 * self.distance / SPEED_OF_LIGHT
+        return distance, velocity, 4 * math.pi * carrier / SPEED_OF_LIGHT * closed
+
+
+class Faults(Document):
+    """A real radio's imperfections. Each is absent by default.
+
+    Attributes:
+        latency_s: The delay from transmit to receive, common to every path.
+        oscillator_offset_hz: The transmit oscillator's frequency less the receive one's.
+        linewidth_hz: Random-walk phase noise between the two, by its 3 dB width.
+        clock_offset_ppm: How much faster the receiver samples than the transmitter.
+        dc_dbfs: The power of the receiver's DC offset.
+        iq_gain_db: The receiver's gain in Q over that in I.
+        iq_phase_deg: Its error in quadrature.
+        compression_db: The transmit amplifier's loss of gain at the DAC's full scale.
+        adc_bits: Quantises to this many bits, and clips at full scale.
+        drops_per_second: How often, on average, a block of about 8 ms is lost.
+    """
+
+    latency_s: Annotated[float, _number(0, 10)] = 0.0
+    oscillator_offset_hz: Annotated[float, _number(-1e8, 1e8)] = 0.0
+    linewidth_hz: Annotated[float, _number(0, 1e3)] = 0.0
+    clock_offset_ppm: Annotated[float, _number(-1000, 1000)] = 0.0
+    dc_dbfs: Annotated[float, _number(-300, 0)] | None = None
+    iq_gain_db: Annotated[float, _number(-20, 20)] = 0.0
+    iq_phase_deg: Annotated[float, _number(-45, 45)] = 0.0
+    compression_db: Annotated[float, _number(0, 40)] = 0.0
+    adc_bits: Annotated[StrictInt, Field(ge=2, le=24)] | None = None
+    drops_per_second: Annotated[float, _number(0, 50)] = 0.0
+
+
+class Scene(Document):
+    """Everything that the emulator plays.
+
+    Attributes:
+        noise_dbfs: The power of the receiver's white noise in a sample, at 0 dB of receive gain.
+        settings: Options that suit the scene. Any that the user gives win.
+    """
+
+    model_config = ConfigDict(populate_by_name=True)
+
+    description: str = ""
+    noise_dbfs: Annotated[float, _number(-200, 20)] = -60.0
+    settings: dict[str, Any] = Field(default_factory=dict)
+    leakage: Leakage | None = None
+    faults: Faults = Field(default_factory=Faults)
+    clutter: tuple[Reflector, ...] = Field((), max_length=MAX_PATHS)
+    targets: tuple[Target, ...] = Field((), alias="target", max_length=MAX_PATHS)
+
+    @classmethod
+    def load(cls, source: str | Path) -> Self:
+        """Read a scene file, or the bundled scene of that name."""
+        path, known = Path(source), bundled_scenes()
+        if not path.is_file() and str(source) in known:
+            path = known[str(source)]
+        elif not path.exists():
+            raise InputError(f"There is no scene {source}. Give a file, or {', '.join(known)}.")
+        return validate(cls, read_toml(path, SCENE_VERSION), str(path))
+
+    def to_toml(self) -> str:
+        """The text of a scene file that `load` reads back."""
+        return tomli_w.dumps({"version": SCENE_VERSION} | self.tables())
+
+    def tables(self) -> dict[str, Any]:
+        """The keys that differ from their defaults, as plain data."""
+        tables = self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+        return {key: value for key, value in tables.items() if value != {}}
+
+
+def bundled_scenes() -> dict[str, Path]:
+    """The scenes that can be given by name."""
+    return bundled("sdrradar.emulator", "scenes")

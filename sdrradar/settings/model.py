@@ -1,0 +1,182 @@
+"""The options. Each is None where its default depends on the others or on the source."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StrictBool, StrictInt
+
+from sdrradar.documents import Document
+from sdrradar.settings.option import Option
+
+Waveform = Literal["pulsone", "spread-pulsone", "chirp-pair", "chirp-two-pair", "chirp-train"]
+
+_Positive = Annotated[float, Field(gt=0, ge=1e-15, le=1e15)]
+_Gain = Annotated[float, Field(ge=-200, le=200)]
+_Count = Annotated[StrictInt, Field(ge=1, le=2**53)]
+_Index = Annotated[StrictInt, Field(ge=0, le=2**64)]
+_Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
+
+
+class Settings(Document):
+    """What the radar transmits, where its samples come from, and how it processes them."""
+
+    waveform: Annotated[Waveform | None, Option("The probe. [default: pulsone]")] = None
+    bandwidth: Annotated[_Positive | None, Option("B. [default: 4MHz]", "Hz")] = None
+    duration: Annotated[_Positive | None, Option("T, one frame. [default: 20ms]", "s")] = None
+    delay_period: Annotated[
+        _Positive | None, Option("τp. [default: 100us, or the reference's length]", "s")
+    ] = None
+    sample_rate: Annotated[_Positive | None, Option("fs. [default: 2B]", "Hz")] = None
+    carrier: Annotated[
+        _Positive | None, Option("fc. A real radio must be given one. [default: 1GHz]", "Hz")
+    ] = None
+    spread_root: Annotated[
+        _Count | None,
+        Option("u, which sets the spread pulsone's lattice. [default: the best for the window]"),
+    ] = None
+    reference: Annotated[
+        _Text | None,
+        Option(
+            "In place of --waveform: one pulse or period of any transmission, "
+            "or a recording of the transmitter as long as the one replayed.",
+            metavar="FILE",
+            is_path=True,
+        ),
+    ] = None
+    reference_channel: Annotated[
+        _Index | None, Option("The reference's channel, in --reference or in the file replayed.")
+    ] = None
+    reference_variable: Annotated[
+        _Text | None,
+        Option("The reference's array, in --reference or in the file replayed.", metavar="NAME"),
+    ] = None
+    reference_format: Annotated[
+        _Text | None, Option("A raw reference's sample type. [default: --format]", metavar="TYPE")
+    ] = None
+
+    max_delay: Annotated[_Positive | None, Option("The window's end. [default: 0.9τp]", "s")] = None
+    max_doppler: Annotated[
+        _Positive | None, Option("The window reaches ± this. [default: 0.4/τp]", "Hz")
+    ] = None
+    max_range: Annotated[_Positive | None, Option("In place of --max-delay.", "m")] = None
+    max_velocity: Annotated[_Positive | None, Option("In place of --max-doppler.", "m/s")] = None
+
+    radio: Annotated[
+        _Text, Option("emulator, pluto:URI or soapy:ARGS.", metavar="RADIO", only="live")
+    ] = "emulator"
+    tx_gain: Annotated[
+        _Gain | None, Option("On the radio's own scale. [default: low]", "dB", only="live")
+    ] = None
+    rx_gain: Annotated[
+        _Gain | None, Option("On the radio's own scale. [default: moderate]", "dB", only="live")
+    ] = None
+    burst: Annotated[
+        _Count | None,
+        Option("Capture bursts of N frames, for rates that the link cannot stream.", only="live"),
+    ] = None
+    receive_only: Annotated[
+        StrictBool, Option("Never transmit: the probe comes from elsewhere.", only="live")
+    ] = False
+    scene: Annotated[
+        _Text | None,
+        Option(
+            "The emulator's scene, or the truth of a recording: a file or a bundled name. "
+            "[default: demo]",
+            metavar="FILE",
+            is_path=True,
+        ),
+    ] = None
+    seed: Annotated[_Index, Option("The emulator's random seed.", only="live")] = 0
+
+    format: Annotated[
+        _Text | None,
+        Option("A raw file's sample type: cf32, cs16, cs8, cu8, rf32, ...", metavar="TYPE"),
+    ] = None
+    channel: Annotated[_Index, Option("The channel to read, counted from 0.", only="replay")] = 0
+    variable: Annotated[
+        _Text | None,
+        Option("The array or archive member to read.", metavar="NAME", only="replay"),
+    ] = None
+    swap_iq: Annotated[
+        StrictBool, Option("Exchange I and Q, which mirrors the spectrum.", only="replay")
+    ] = False
+
+    sync: Annotated[
+        Literal["direct-path", "none"] | None,
+        Option(
+            "direct-path: the strongest static path is zero range. none: sample 0 starts a frame. "
+            "[default: direct-path on a real radio]"
+        ),
+    ] = None
+    max_offset: Annotated[
+        _Positive | None,
+        Option("The largest oscillator offset that sync looks for. [default: 2/T or 20Hz]", "Hz"),
+    ] = None
+    range_offset: Annotated[float, Field(ge=-1e9, le=1e9), Option("Added to every range.", "m")] = (
+        0.0
+    )
+    clutter: Annotated[
+        Literal["static", "none"] | None,
+        Option("static cancels leakage and fixed echoes. [default: static on a real radio]"),
+    ] = None
+    taper: Annotated[
+        Literal["none", "hann"], Option("hann lowers Doppler sidelobes, and widens the main lobe.")
+    ] = "none"
+    estimator: Annotated[
+        Literal["peaks", "fit"] | None,
+        Option("fit separates targets within a cell. [default: fit, where the probe allows]"),
+    ] = None
+    model_error: Annotated[
+        float,
+        Field(ge=-100, le=0),
+        Option("How far below an echo the fit puts a misfit down to distortion.", "dB"),
+    ] = -27.0
+    pfa: Annotated[
+        float,
+        Field(gt=0, ge=1e-100, le=0.1),
+        Option("Expected false detections per resolution cell.", "", metavar="P"),
+    ] = 1e-8
+
+
+class Outputs(Document):
+    """How long a command runs, and where its results go."""
+
+    frames: Annotated[_Count | None, Option("Stop after N frames.")] = None
+    start: Annotated[
+        Annotated[float, Field(ge=0, le=1e9)] | None,
+        Option("Begin at this time.", "s", only="replay"),
+    ] = None
+    start_frame: Annotated[_Index | None, Option("Begin at this frame.", only="replay")] = None
+    loop: Annotated[StrictBool, Option("Begin again at the end.", only="replay")] = False
+    headless: Annotated[StrictBool, Option("Open no window, and run as fast as possible.")] = False
+    json_lines: Annotated[
+        StrictBool, Field(alias="json"), Option("Write a line of JSON a frame to standard output.")
+    ] = False
+    csv: Annotated[
+        _Text | None, Option("Write the detections as CSV.", metavar="FILE", is_path=True)
+    ] = None
+    save_map: Annotated[
+        _Text | None, Option("Save the last frame's map.", metavar="FILE.npz", is_path=True)
+    ] = None
+    save_picture: Annotated[
+        _Text | None,
+        Option("Draw the last frame's map as PNG, PDF or SVG.", metavar="FILE", is_path=True),
+    ] = None
+    record: Annotated[
+        _Text | None,
+        Option("Record the received samples as SigMF.", metavar="PATH", only="live", is_path=True),
+    ] = None
+    record_format: Annotated[
+        Literal["cf32", "cs16"], Option("cs16 halves a recording's size.", only="live")
+    ] = "cf32"
+    overwrite: Annotated[StrictBool, Option("Replace files that exist.")] = False
+    score: Annotated[
+        StrictBool, Option("Compare with the scene's truth, and exit with 1 if they differ.")
+    ] = False
+    workers: Annotated[
+        Annotated[StrictInt, Field(ge=1, le=1024)] | None,
+        Option("Processes for a long headless replay. [default: one a core]", only="replay"),
+    ] = None
+    scheduler: Annotated[
+        _Text | None,
+        Option("Run a headless replay on this Dask scheduler.", metavar="ADDRESS", only="replay"),
+    ] = None

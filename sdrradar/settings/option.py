@@ -1,0 +1,45 @@
+"""How an option is declared."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import core_schema
+
+from sdrradar.units import parse_quantity
+
+
+@dataclass(frozen=True)
+class Option:
+    """Annotates a field of `Settings` or `Outputs`.
+
+    Attributes:
+        help: One or two sentences for --help and for tooltips.
+        unit: Makes it a number, which may be typed with this unit. "" is a plain number.
+        metavar: What --help calls the value.
+        only: The one command that takes it, if it is not for both "live" and "replay".
+        is_path: In a config file, it is relative to that file.
+    """
+
+    help: str
+    unit: str | None = None
+    metavar: str | None = None
+    only: str | None = None
+    is_path: bool = False
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> core_schema.CoreSchema:
+        return core_schema.no_info_before_validator_function(self._parse, handler(source))
+
+    def _parse(self, value: Any) -> Any:
+        if self.unit is None or value is None:
+            return value
+        if isinstance(value, bool):
+            raise ValueError(f"{str(value).lower()} is not a number")
+        return parse_quantity(value, self.unit) if isinstance(value, str) else value
+
+
+def flag(name: str) -> str:
+    """A field's name on the command line."""
+    return "--" + name.replace("_", "-")

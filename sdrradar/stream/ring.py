@@ -1,0 +1,138 @@
+"""The preallocated ring buffer between the receiver and its readers."""
+
+import bisect
+import math
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+from sdrradar.arrays import Samples
+from sdrradar.stream.radio import Block
+from sdrradar.stream.source import Stretch
+
+_KEPT_STRETCHES = 4096
+
+
+class Ring:
+    """One writer and any number of `Reader`s. Samples are copied outside the lock.
+
+    Args:
+        capacity: The samples that it holds.
+        patient: The writer waits for the slowest reader. Otherwise it never waits: it overwrites
+            the oldest samples, and a reader that wanted them finds out and counts them.
+    """
+
+    def __init__(self, capacity: int, *, patient: bool) -> None:
+        self.capacity = capacity
+        self._samples: Samples = np.full(capacity, 0, np.complex64)
+        self._patient = patient
+        self._changed = threading.Condition()
+        self._stretches = [Stretch(0, 0, 0)]
+        self._reserved = 0
+        self._readers: list[Reader] = []
+        self._closed = False
+        self._failure: BaseException | None = None
+
+    @property
+    def newest(self) -> Stretch:
+        """The stretch that is being written."""
+        with self._changed:
+            return self._stretches[-1]
+
+    @property
+    def failure(self) -> BaseException | None:
+        """Why the stream ended, if it failed."""
+        return self._failure
+
+    def reader(self, history: int = 0) -> "Reader":
+        """A reader that may look `history` samples behind its position. Close it when done."""
+        with self._changed:
+            self._readers.append(Reader(self, self.newest.stop, history))
+            return self._readers[-1]
+
+    def reserve(self, most: int) -> Samples | None:
+        """Where the next samples go, or None once the ring is closed."""
+        with self._changed:
+            position = self.newest.stop
+            offset = position % self.capacity
+            count = min(most, self.capacity - offset)
+            while self._patient and not self._closed and self._is_needed(position + count):
+                self._changed.wait()
+            self._reserved = max(self._reserved, position + count)
+            return None if self._closed else self._samples[offset : offset + count]
+
+    def _is_needed(self, stop: int) -> bool:
+        return any(stop - self.capacity > each.position - each.history for each in self._readers)
+
+    def commit(self, block: Block) -> None:
+        """Publish what was written to the reserved samples."""
+        with self._changed:
+            last = self.newest
+            if block.lost:
+                time_index = last.time_index + last.stop - last.start + block.lost
+                last = Stretch(last.stop, last.stop, time_index, last.lost + block.lost)
+                self._stretches.append(last)
+                while (
+                    len(self._stretches) > _KEPT_STRETCHES
+                    and self._stretches[0].stop < last.stop - self.capacity
+                ):
+                    del self._stretches[0]
+            self._stretches[-1] = replace(last, stop=last.stop + block.count)
+            self._changed.notify_all()
+
+    def close(self, failure: BaseException | None = None) -> None:
+        """End the stream. Readers get what is left, and then None or the `failure`."""
+        with self._changed:
+            self._closed, self._failure = True, self._failure or failure
+            self._changed.notify_all()
+
+
+class Reader:
+    """A `Source` that reads a ring."""
+
+    def __init__(self, ring: Ring, position: int, history: int) -> None:
+        self.position, self.history = position, history
+        self._ring = ring
+        self._end = math.inf
+
+    def stretch(self, position: int, count: int) -> Stretch | None:
+        ring = self._ring
+        with ring._changed:
+            self.position = position
+            ring._changed.notify_all()
+            while self in ring._readers and position < self._end:
+                index = bisect.bisect_right(ring._stretches, position, key=lambda each: each.start)
+                found = ring._stretches[max(index - 1, 0)]
+                has_ended = ring._closed or found is not ring.newest or self._end < math.inf
+                if found.stop >= position + count or (has_ended and found.stop > position):
+                    return found
+                if ring._failure:
+                    raise ring._failure
+                if ring._closed:
+                    break
+                # A timeout lets the main thread see Ctrl-C on every platform.
+                ring._changed.wait(0.2)
+            return None
+
+    def read(self, position: int, out: Samples) -> bool:
+        ring = self._ring
+        offset = position % ring.capacity
+        head = min(len(out), ring.capacity - offset)
+        out[:head] = ring._samples[offset : offset + head]
+        out[head:] = ring._samples[: len(out) - head]
+        with ring._changed:
+            return position >= ring._reserved - ring.capacity
+
+    def end_here(self) -> None:
+        """Take the source to end with what has been written so far."""
+        with self._ring._changed:
+            self._end = self._ring.newest.stop
+            self._ring._changed.notify_all()
+
+    def close(self) -> None:
+        """Stop holding the writer back, and end a wait in `stretch`."""
+        with self._ring._changed:
+            if self in self._ring._readers:
+                self._ring._readers.remove(self)
+            self._ring._changed.notify_all()
