@@ -4,11 +4,26 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from sdrradar.display import display_problem
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("PYTEST_QT_API", "pyqt5")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+if qt_problem := display_problem():
+    if os.environ.get("CI") == "true":
+        raise RuntimeError(qt_problem)
+    collect_ignore = ["gui"]
+else:
+    pytest_plugins = ["pytestqt.plugin"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_terminal_summary(terminalreporter):
+    if qt_problem:
+        terminalreporter.write_line(f"The window's tests did not run. {qt_problem}", yellow=True)
 
 
 @pytest.fixture(scope="session")

@@ -1,1 +1,1 @@
-"""Live and replayed runs: a source of samples joined to the processor."""
+"""Wiring a source of samples to the processor: live runs and replays."""

@@ -1,0 +1,85 @@
+"""Driving a run to its end, in a window or in the terminal."""
+
+import importlib
+import logging
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from tqdm import tqdm
+
+from sdrradar.cli.reporting import Report
+from sdrradar.cli.stopping import Stopping
+from sdrradar.cli.terminal import TerminalView
+from sdrradar.runs.live import LiveRun
+from sdrradar.runs.replay import ReplayRun
+from sdrradar.runs.run import Run
+from sdrradar.runs.summary import describe
+from sdrradar.settings import Outputs
+
+_SWITCH_SECONDS = 5e-4
+"""How long a busy Python thread may keep the receiver from the GIL."""
+
+_log = logging.getLogger("sdrradar")
+
+
+def drive(
+    open_run: Callable[[], Run], outputs: Outputs, stopping: Stopping, window_problem: str | None
+) -> int:
+    """Returns the exit status. Whatever ends the run, it is closed before anything is saved."""
+    report = Report(outputs)
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    try:
+        with suppress(KeyboardInterrupt), open_run() as run:
+            try:
+                report.check(run)
+                _log.info(describe(run.plan))
+                if isinstance(run, LiveRun) and outputs.record:
+                    run.start_recording(outputs.record, outputs.record_format, outputs.overwrite)
+                if window_problem:
+                    _log.warning(f"{window_problem}\nShowing the radar in the terminal instead.")
+                if outputs.headless or window_problem:
+                    _in_terminal(run, report, outputs, stopping)
+                else:
+                    stopping.raises = False
+                    window = importlib.import_module("sdrradar.gui.application")
+                    window.show(run, report.add, lambda: stopping.requested, outputs.frames)
+            finally:
+                stopping.raises = False
+            if isinstance(run, LiveRun):
+                run.set_transmit(False)
+                run.stop_recording(at_last_result=report.is_complete)
+    finally:
+        status = report.finish() if report.last or not sys.exception() else 1
+    return status
+
+
+def _in_terminal(run: Run, report: Report, outputs: Outputs, stopping: Stopping) -> None:
+    is_replay = isinstance(run, ReplayRun)
+    has_bar = is_replay and outputs.headless and not outputs.loop
+    view = None if outputs.json_lines else TerminalView()
+    first = run.cursor if isinstance(run, ReplayRun) else 0
+    total = (
+        min(run.tape.frames - first, outputs.frames or 2**62) if isinstance(run, ReplayRun) else 0
+    )
+    # The bar shows only on a terminal, and not where lines of JSON would run through it.
+    is_hidden = (
+        not has_bar or not sys.stderr.isatty() or (outputs.json_lines and sys.stdout.isatty())
+    )
+    due = time.monotonic()
+    with tqdm(total=total, unit="frame", disable=is_hidden) as bar:
+        for result in run:
+            wants_more = report.add(result, run)
+            bar.update()
+            if view and not has_bar:
+                if report.advised:
+                    view.keep()
+                view.show(result)
+            if not wants_more or stopping.requested:
+                break
+            if is_replay and not outputs.headless:
+                due = max(due + run.setup.grid.duration, time.monotonic() - 0.1)
+                time.sleep(max(due - time.monotonic(), 0))
+    if view and report.last:
+        view.show(report.last, is_last=True)

@@ -1,0 +1,60 @@
+"""`sdrradar replay`."""
+
+import logging
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from sdrradar.cli.options import gather, with_options
+from sdrradar.cli.stopping import Stopping
+from sdrradar.display import display_problem
+from sdrradar.errors import InputError
+from sdrradar.settings import Outputs
+from sdrradar.settings.layers import outputs_of
+
+if TYPE_CHECKING:
+    from sdrradar.runs.replay import ReplayRun
+
+
+@click.command("replay")
+@click.argument("file")
+@with_options("replay")
+def command(file: str, **given: Any) -> int:
+    """Process and display a recording.
+
+    One made by `sdrradar live --record` needs no options, and any that is given wins.
+    """
+    with Stopping() as stopping:
+        options = gather(given)
+        outputs = outputs_of(options)
+        wants_last_map = outputs.frames and (outputs.save_map or outputs.save_picture)
+        can_split = outputs.headless and not outputs.loop and not wants_last_map
+        if outputs.scheduler and not can_split:
+            raise InputError(
+                "--scheduler needs --headless, and takes neither --loop nor a map of a run cut "
+                "short by --frames."
+            )
+        problem = None if outputs.headless else display_problem()
+        from sdrradar.cli.driving import drive
+
+        return drive(lambda: _open(file, options, outputs, can_split), outputs, stopping, problem)
+
+
+def _open(file: str, options: dict[str, Any], outputs: Outputs, can_split: bool) -> "ReplayRun":
+    from sdrradar.runs.chunked import ChunkedReplay
+
+    run = ChunkedReplay(file, options)
+    try:
+        for note in run.tape.notes:
+            logging.getLogger("sdrradar").info(note)
+        run.loops = outputs.loop
+        if outputs.start is not None:
+            run.seek_time(outputs.start)
+        elif outputs.start_frame is not None:
+            run.seek(outputs.start_frame)
+        if can_split:
+            run.split(outputs.workers, outputs.scheduler, outputs.frames)
+    except BaseException:
+        run.close()
+        raise
+    return run

@@ -1,0 +1,98 @@
+"""Where a command's results go."""
+
+import logging
+import os
+import sys
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from sdrradar.errors import InputError
+from sdrradar.export.maps import PICTURE_SUFFIXES, save_map, save_picture
+from sdrradar.export.paths import writable
+from sdrradar.export.tables import CsvTable, json_line
+from sdrradar.processing.result import Result
+from sdrradar.runs.advice import Adviser
+from sdrradar.runs.run import Run
+from sdrradar.runs.scoring import Score
+from sdrradar.settings import Outputs
+
+_log = logging.getLogger("sdrradar")
+
+
+class Report:
+    """Checks the output paths when it is made, and writes nothing until the first result.
+
+    Attributes:
+        last: The latest result.
+        advised: Whether that result brought a warning.
+    """
+
+    def __init__(self, outputs: Outputs) -> None:
+        def path(name: str | None, suffixes: tuple[str, ...] = ()) -> Path | None:
+            return None if name is None else writable(name, outputs.overwrite, suffixes)
+
+        self._outputs, self._files = outputs, ExitStack()
+        self._csv_path, self._map_path = path(outputs.csv), path(outputs.save_map)
+        self._picture_path = path(outputs.save_picture, PICTURE_SUFFIXES)
+        self._table: CsvTable | None = None
+        self._score, self._adviser = Score(), Adviser()
+        self._count, self._title = 0, ""
+        self.last: Result | None = None
+        self.advised = False
+
+    def check(self, run: Run) -> None:
+        if self._outputs.score and run.scene is None:
+            raise InputError("--score needs the truth: use the emulator, or give replay a --scene.")
+
+    def add(self, result: Result, run: Run) -> bool:
+        """Write one result, and say whether more are wanted."""
+        self.last, self._title = result, run.setup.probe.name
+        self._count += 1
+        news = self._adviser.news(result, expects_gaps=run.settings.burst is not None)
+        self.advised = bool(news)
+        for text in news:
+            _log.warning(text)
+        if self._csv_path:
+            self._table = self._table or CsvTable(
+                self._files.enter_context(self._csv_path.open("w", newline=""))
+            )
+            self._table.write(result)
+        if self._outputs.score and run.scene:
+            self._score.add(result.detections, run.scene, run.scene_time, run.setup)
+        if self._outputs.json_lines and not _print(json_line(result)):
+            return False
+        return not self.is_complete
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether ``--frames`` results have come."""
+        return self._count == self._outputs.frames
+
+    def finish(self) -> int:
+        """Write what comes at the end, and return the exit status."""
+        self._files.close()
+        if self.last and self.last.map:
+            if self._map_path:
+                save_map(self.last.map, self._map_path)
+            if self._picture_path:
+                save_picture(self.last, self._picture_path, self._title)
+        elif self._map_path or self._picture_path:
+            _log.warning("There is no last frame, so no map was saved.")
+        if self._outputs.score:
+            _log.info(self._score)
+        return int(self._outputs.score and not self._score.passed)
+
+
+def _print(line: str) -> bool:
+    """Write to standard output, and say whether anyone still reads it."""
+    try:
+        sys.stdout.write(line)
+        sys.stdout.flush()
+    except BaseException as error:
+        # What is left in the buffer would fail or block again when Python exits.
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise
+        return False
+    return True

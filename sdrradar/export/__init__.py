@@ -1,0 +1,1 @@
+"""Writing results as tables, maps and pictures."""

@@ -1,0 +1,109 @@
+"""The ``sdrradar:`` keys of a SigMF recording, which let it replay with no options."""
+
+import base64
+import binascii
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from sdrradar.documents import check_version, validate
+from sdrradar.emulator.scene import Scene
+from sdrradar.errors import InputError
+from sdrradar.runs.planning import Transmission
+from sdrradar.settings import Settings
+from sdrradar.settings.layers import checked
+
+EXTENSION_VERSION = 1
+MAX_EMBEDDED_SAMPLES = 2**20
+
+_OF_FILES = {"scene", "format", "channel", "variable", "swap_iq"}
+_OF_REFERENCE = {"reference", "reference_channel", "reference_variable", "reference_format"}
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How some samples were made.
+
+    Attributes:
+        settings: The radio's as it read them back, and the processor's with every default settled.
+        transmission: The user's own waveform, unless it is too long to embed.
+        scene: The emulator's truth.
+        frame_origin: Where on the receiver's timeline the transmitter began a frame.
+        scene_time: The scene's time there, in s.
+    """
+
+    settings: dict[str, Any]
+    transmission: Transmission | None = None
+    scene: Scene | None = None
+    frame_origin: int = 0
+    scene_time: float = 0.0
+
+    @classmethod
+    def of(cls, settled: Settings, transmission: Transmission | None, **rest: Any) -> Self:
+        settings = settled.model_dump(exclude_none=True, exclude=_OF_FILES)
+        if transmission and len(transmission.samples) > MAX_EMBEDDED_SAMPLES:
+            settings["reference"] = str(Path(settings["reference"]).resolve())
+            settings |= {"reference_format": settled.reference_format or settled.format}
+            return cls(settings, None, **rest)
+        return cls(
+            {k: v for k, v in settings.items() if k not in _OF_REFERENCE}, transmission, **rest
+        )
+
+    def keys(self) -> dict[str, Any]:
+        """The keys to write, without their prefix."""
+        keys = {
+            "version": EXTENSION_VERSION,
+            "settings": self.settings,
+            "frame_origin": self.frame_origin,
+        }
+        if self.transmission:
+            content = self.transmission.samples.astype("<c8").tobytes()
+            keys["reference_cf32_base64"] = base64.b64encode(content).decode()
+        if self.scene:
+            keys |= {"scene": self.scene.tables(), "scene_time_s": self.scene_time}
+        return keys
+
+    @classmethod
+    def read(cls, keys: Mapping[str, Any], origin: str) -> Self | None:
+        """What global keys or a capture's keys say, or None if they hold no settings."""
+        if "settings" not in keys:
+            return None
+        check_version(keys.get("version", 1), EXTENSION_VERSION, origin)
+        settings = checked(_typed(keys, "settings", dict, origin), f"{origin}, sdrradar:settings")
+        transmission = None
+        if text := _typed(keys, "reference_cf32_base64", str, origin):
+            try:
+                transmission = Transmission(
+                    np.frombuffer(base64.b64decode(text, validate=True), "<c8")
+                )
+            except (binascii.Error, ValueError) as error:
+                raise InputError(
+                    f"{origin}: its reference is damaged. Give --reference."
+                ) from error
+        return cls(
+            {name: value for name, value in settings.items() if name in Settings.model_fields},
+            transmission,
+            read_scene(keys, origin),
+            _typed(keys, "frame_origin", int, origin),
+            float(_typed(keys, "scene_time_s", (float, int), origin)),
+        )
+
+
+def read_scene(keys: Mapping[str, Any], origin: str) -> Scene | None:
+    """The scene that the keys hold, if any."""
+    if "scene" not in keys:
+        return None
+    return validate(Scene, _typed(keys, "scene", dict, origin), f"{origin}, sdrradar:scene")
+
+
+def _typed(keys: Mapping[str, Any], name: str, kinds: type | tuple[type, ...], origin: str) -> Any:
+    kind = kinds[0] if isinstance(kinds, tuple) else kinds
+    value = keys.get(name, kind())
+    if kind is int and isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if not isinstance(value, kinds):
+        raise InputError(f"{origin}: sdrradar:{name} is {value!r:.40}. Mend the metadata.")
+    return value

@@ -1,0 +1,104 @@
+"""Opening the file that ``--reference`` names."""
+
+from pathlib import Path
+
+import numpy as np
+
+from sdrradar.dd.grid import MAX_FRAME_SAMPLES
+from sdrradar.errors import InputError, MissingOptionError
+from sdrradar.iq import Recording, open_recording
+from sdrradar.processing.levels import clean
+from sdrradar.runs.planning import DURATION, Transmission, reference_rate
+from sdrradar.settings import Settings
+from sdrradar.units import format_quantity
+
+_TRIED_FRAMES = 64
+
+
+def open_reference(settings: Settings, replayed: Path | None = None) -> Recording | None:
+    """The reference's file, or None if the settings name none."""
+    in_replayed = settings.reference_channel is not None or settings.reference_variable
+    path = settings.reference or (replayed if in_replayed else None)
+    if path is None:
+        if in_replayed:
+            raise InputError("A reference's channel or variable needs --reference FILE.")
+        return None
+
+    def opened(sample_format: str | None) -> Recording:
+        return open_recording(
+            path,
+            format=sample_format,
+            channel=settings.reference_channel or 0,
+            variable=settings.reference_variable
+            or (None if settings.reference else settings.variable),
+            swap_iq=settings.swap_iq and not settings.reference,
+        )
+
+    try:
+        try:
+            return opened(settings.reference_format)
+        except MissingOptionError as error:
+            if error.option != "format" or not settings.format:
+                raise
+            return opened(settings.format)
+    except InputError as error:
+        message = str(error)
+        for option in ("format", "channel", "variable"):
+            message = message.replace(f"--{option}", f"--reference-{option}")
+        if isinstance(error, MissingOptionError):
+            raise MissingOptionError(message, f"reference_{error.option}", error.choices) from error
+        raise InputError(message) from error
+
+
+def read_transmission(
+    reference: Recording, settings: Settings, replayed: int | None = None
+) -> Transmission:
+    """One period, or a typical frame if the reference is as long as the `replayed` samples."""
+    rate = reference_rate(settings)
+    if reference.sample_rate and abs(reference.sample_rate.value / rate - 1) > 1e-6:
+        reference.warnings += (
+            f"{reference.path.name}: its rate of "
+            f"{format_quantity(reference.sample_rate.value, 'Hz')} "
+            f"is ignored, and it is taken to be at {format_quantity(rate, 'Hz')}.",
+        )
+    if (
+        replayed is not None
+        and reference.length >= 0.99 * replayed
+        and not _is_padded(settings, reference)
+    ):
+        return _typical_frame(reference, min(reference.length, replayed), settings.duration, rate)
+    if reference.length > MAX_FRAME_SAMPLES:
+        raise InputError(
+            f"{reference.path} has {reference.length:,} samples, past the limit of "
+            f"{MAX_FRAME_SAMPLES:,} for one period. Give one period, "
+            "or a file as long as the recording."
+        )
+    pulse = np.empty(reference.length, np.complex64)
+    reference.read(0, pulse)
+    return Transmission(pulse)
+
+
+def _is_padded(settings: Settings, reference: Recording) -> bool:
+    return (settings.delay_period or 0) * reference_rate(settings) > reference.length + 0.5
+
+
+def _typical_frame(
+    reference: Recording, length: int, duration: float | None, rate: float
+) -> Transmission:
+    """The loudest of a few frames, in case the transmitter was off for a while."""
+    count = round(duration * rate) if duration else min(round(DURATION * rate), length)
+    if not 16 <= count <= min(length, MAX_FRAME_SAMPLES):
+        raise InputError(
+            f"A frame of {count:,} samples must lie between 16 and "
+            f"{min(length, MAX_FRAME_SAMPLES):,}, for this reference. Change --duration."
+        )
+    frame, loudest = np.empty(count, np.complex64), np.zeros(count, np.complex64)
+    tries = min(length // count, _TRIED_FRAMES, max(2**22 // count, 4))
+    for start in np.linspace(0, length - count, tries).astype(int).tolist():
+        reference.read(start, frame)
+        clean(frame)
+        if np.linalg.norm(frame) > 2 * np.linalg.norm(loudest):
+            loudest[:] = frame
+    if not loudest.any():
+        raise InputError(f"The reference in {reference.path} is all zeros. Check the channel.")
+    return Transmission(loudest, repeats=False)

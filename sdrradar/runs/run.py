@@ -1,0 +1,64 @@
+"""What live runs and replays have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
+
+from sdrradar.arrays import Real
+from sdrradar.emulator.scene import Scene
+from sdrradar.processing.result import Result
+from sdrradar.processing.setup import Setup
+from sdrradar.runs.planning import Plan
+from sdrradar.settings import Settings
+
+
+class Run(ABC):
+    """A stream of results. One thread calls its methods, except where they say otherwise.
+
+    Attributes:
+        options: What the user asked for, as one layer of settings.
+        settings: The same over the scene's or the recording's own, with defaults left open.
+        plan: What is in force. The latest result was made under it, or else under an older one.
+        scene: The truth, where it is known.
+        scene_time: The scene's time at the middle of the latest frame, in s.
+        with_spectrum: Set it to have `spectrum` follow each frame.
+        load: The time that the latest frame took, over the time that it lasts.
+    """
+
+    options: dict[str, Any]
+    settings: Settings
+    plan: Plan
+    scene: Scene | None = None
+    scene_time = 0.0
+    with_spectrum = False
+    spectrum: Real | None = None
+    load = 0.0
+
+    @property
+    def setup(self) -> Setup:
+        return self.plan.setup
+
+    @abstractmethod
+    def next(self) -> Result | None:
+        """Wait for the next frame's result. None means that the run has ended."""
+
+    @abstractmethod
+    def apply(self, changes: Mapping[str, Any]) -> None:
+        """Change some options, where None restores a default. On `InputError` nothing changes."""
+
+    @abstractmethod
+    def interrupt(self) -> None:
+        """Make `next` return None from now on. Any thread may call this."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release everything. It is safe to call more than once."""
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.next, None)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

@@ -1,0 +1,213 @@
+"""A recording as the processor sees it: parts with one set of settings, made of stretches."""
+
+import bisect
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from sdrradar.emulator.scene import Scene
+from sdrradar.errors import InputError, MissingOptionError
+from sdrradar.iq import Recording, open_recording
+from sdrradar.runs.extension import Provenance, read_scene
+from sdrradar.runs.planning import Plan, plan
+from sdrradar.runs.references import open_reference, read_transmission
+from sdrradar.settings import Settings, combine
+from sdrradar.stream.source import Stretch
+from sdrradar.stream.stored import Stored
+from sdrradar.units import format_quantity
+
+
+@dataclass
+class Part:
+    """Captures at one carrier, made under one set of settings.
+
+    Attributes:
+        scenes: Each scene that was played, by its first place on the timeline.
+    """
+
+    provenance: Provenance | None
+    carrier: float | None
+    stretches: list[Stretch] = field(default_factory=list)
+    scenes: list[tuple[int, Scene]] = field(default_factory=list)
+
+
+class Tape:
+    """An open recording with its reference. The timeline begins at its first sample.
+
+    Attributes:
+        notes: Where the rate and carrier came from, and any warnings, for the user.
+    """
+
+    def __init__(self, path: str | Path, options: Mapping[str, Any]) -> None:
+        self._options, asked = options, combine(options)
+        self._reference: Recording | None = None
+        self.recording = open_recording(
+            path,
+            format=asked.format,
+            channel=asked.channel,
+            variable=asked.variable,
+            swap_iq=asked.swap_iq,
+            sample_rate=asked.sample_rate,
+            carrier=asked.carrier,
+        )
+        self._plans: dict[tuple[int, float | None], Plan] = {}
+        self._recorded = False
+        try:
+            self.parts = _parts(self.recording)
+            if not self.parts:
+                raise InputError(f"{path} holds no samples. Check that it was recorded in full.")
+            self._reference = open_reference(self.settings(self.parts[0]), self.recording.path)
+            self._index_frames()
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def notes(self) -> list[str]:
+        recording, setup = self.recording, self.plan(self.parts[0]).setup
+        rate = recording.sample_rate or (self._reference and self._reference.sample_rate)
+        origins = [
+            f"{name} {format_quantity(value, 'Hz', 9)} from {found.origin}"
+            if found
+            else f"{name} {format_quantity(value, 'Hz', 9)} by default (see {option})"
+            for name, value, found, option in (
+                ("sample rate", setup.grid.sample_rate, rate, "--sample-rate"),
+                ("carrier", setup.carrier, recording.carrier, "--carrier"),
+            )
+        ]
+        warnings = [*recording.warnings, *(self._reference.warnings if self._reference else ())]
+        return [
+            f"{recording.kind}, {recording.length:,} samples; {'; '.join(origins)}.",
+            *dict.fromkeys(warnings),
+        ]
+
+    def settings(self, part: Part) -> Settings:
+        """The user's options over what the file says."""
+        rate = self.recording.sample_rate or (self._reference and self._reference.sample_rate)
+        facts = {"sample_rate": rate and rate.value, "carrier": part.carrier}
+        stored = part.provenance.settings if part.provenance else {}
+        return combine(stored, {k: v for k, v in facts.items() if v}, self._options)
+
+    def plan(self, part: Part) -> Plan:
+        key = (id(part.provenance), part.carrier)
+        if key not in self._plans:
+            settings = self.settings(part)
+            transmission = None
+            if self._reference and not settings.waveform:
+                transmission = read_transmission(self._reference, settings, self.recording.length)
+                self._recorded = not transmission.repeats
+            elif part.provenance and not settings.waveform:
+                transmission = part.provenance.transmission
+            if not (settings.sample_rate or settings.bandwidth) and (
+                transmission or self.recording.metadata
+            ):
+                raise MissingOptionError(
+                    f"{self.recording.path} does not say its sample rate. Give --sample-rate.",
+                    "sample_rate",
+                )
+            longest = max(each.stop - each.start for p in self.parts for each in p.stretches)
+            self._plans[key] = plan(settings, transmission, longest=longest)
+        return self._plans[key]
+
+    def part_after(self, part: Part) -> Part | None:
+        index = bisect.bisect_right(
+            self.parts, part.stretches[0].start, key=lambda each: each.stretches[0].start
+        )
+        return self.parts[index] if index < len(self.parts) else None
+
+    def source(self, part: Part) -> Stored:
+        return Stored(part.stretches, self.recording.read)
+
+    def reference_source(self, part: Part) -> Stored | None:
+        """A recorded reference, with the recording's own gaps."""
+        if self._reference is None or not self._recorded:
+            return None
+        length = self._reference.length
+        stretches = [
+            replace(s, stop=min(s.stop, length)) for s in part.stretches if s.start < length
+        ]
+        return Stored(stretches, self._reference.read)
+
+    def _index_frames(self) -> None:
+        """Number the frames. Under sync they may begin up to a frame later, and be fewer."""
+        self._runs: list[tuple[Part, Stretch, range]] = []
+        for part in self.parts:
+            setup = self.plan(part).setup
+            length = setup.grid.frame_samples
+            for stretch in part.stretches:
+                lead = 0 if setup.sync else (stretch.frame_origin - stretch.time_index) % length
+                if starts := range(stretch.start + lead, stretch.stop - length + 1, length):
+                    self._runs.append((part, stretch, starts))
+        self._firsts = [0, *itertools.accumulate(len(starts) for *_, starts in self._runs)]
+        if not self._runs:
+            longest = max(each.stop - each.start for part in self.parts for each in part.stretches)
+            raise InputError(
+                f"{self.recording.path} holds no whole frame: a frame is {length:,} samples, and "
+                f"it has {longest:,} in a row. Lower --duration, "
+                "or check --sample-rate and --format."
+            )
+
+    @property
+    def frames(self) -> int:
+        return self._firsts[-1]
+
+    def locate(self, frame: int) -> tuple[Part, Stretch, int]:
+        """The part, stretch and position at which a frame begins."""
+        index = bisect.bisect_right(self._firsts, frame) - 1
+        part, stretch, starts = self._runs[index]
+        return part, stretch, starts[frame - self._firsts[index]]
+
+    def frame_at(self, time_index: int) -> int:
+        """The first frame that begins at or after a place on the timeline."""
+
+        def start_time(frame: int) -> int:
+            _, stretch, position = self.locate(frame)
+            return stretch.time_index + position - stretch.start
+
+        return bisect.bisect_left(range(self.frames), time_index, key=start_time)
+
+    def close(self) -> None:
+        self.recording.close()
+        if self._reference:
+            self._reference.close()
+
+
+def _parts(recording: Recording) -> list[Part]:
+    origin, parts = str(recording.path), list[Part]()
+    provenance = Provenance.read(recording.extension, origin)
+    zero = recording.captures[0].time_index
+    end = lost = 0
+    for capture in recording.captures:
+        changed = Provenance.read(capture.extension, origin)
+        provenance = changed or provenance
+        if not capture.length:
+            continue
+        time_index = max(capture.time_index - zero, end)
+        if (
+            not parts
+            or provenance is not parts[-1].provenance
+            or capture.carrier != parts[-1].carrier
+        ):
+            if provenance and (not parts or provenance is not parts[-1].provenance):
+                provenance = replace(provenance, frame_origin=provenance.frame_origin - zero)
+            parts.append(Part(provenance, capture.carrier))
+            if provenance and provenance.scene:
+                parts[-1].scenes.append((0, provenance.scene))
+        part = parts[-1]
+        if scene := read_scene(capture.extension, origin):
+            part.scenes.append((time_index, scene))
+        stop = capture.start + capture.length
+        if part.stretches and time_index == end and not capture.separate:
+            part.stretches[-1] = replace(part.stretches[-1], stop=stop)
+        else:
+            lost += time_index - end
+            frame_origin = part.stretches[-1].frame_origin if part.stretches else time_index
+            if capture.separate:
+                frame_origin = time_index
+            elif provenance:
+                frame_origin = provenance.frame_origin
+            part.stretches.append(Stretch(capture.start, stop, time_index, lost, frame_origin))
+        end = time_index + capture.length
+    return parts
