@@ -6,8 +6,7 @@ import importlib.util
 import re
 import shlex
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from ctypes.util import find_library
 from functools import cache
 from types import ModuleType
@@ -59,14 +58,21 @@ def scan() -> dict[str, str]:
     }
 
 
-@contextmanager
-def optional(*errors: int) -> Iterator[None]:
-    """Skip the rest of the block if the firmware lacks what it uses, or gives one of `errors`."""
-    try:
-        yield
-    except OSError as error:
-        if error.errno not in (errno.ENOENT, errno.ENOSYS, errno.EOPNOTSUPP, *errors):
-            raise
+class IfSupported:
+    """Skips the rest of a block if the firmware lacks what it uses, or gives one of `errors`.
+
+    Made with `contextmanager`, it would leave a reference cycle on Python 3.12 and later, and
+    that would hold the radio open until the next garbage collection.
+    """
+
+    def __init__(self, *errors: int) -> None:
+        self._errors = (errno.ENOENT, errno.ENOSYS, errno.EOPNOTSUPP, *errors)
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        return isinstance(error, OSError) and error.errno in self._errors
 
 
 class Attributes:
@@ -88,12 +94,12 @@ class Attributes:
         self._attribute(name).value = str(value)
 
     def write_if_present(self, name: str, value: float | str) -> None:
-        with optional():
+        with IfSupported():
             self.write(name, value)
 
     def limits(self, name: str, otherwise: Limits) -> Limits:
         """Return the range that the radio states for an attribute as ``[low step high]``."""
-        with optional(errno.EINVAL), suppress(ValueError):
+        with IfSupported(errno.EINVAL), suppress(ValueError):
             low, _, high = self._attribute(f"{name}_available").value.strip("[] \n").split()
             return Limits(float(low), float(high))
         return otherwise

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -90,13 +91,12 @@ def transfer_length(sample_rate: float) -> int:
 
 def attempt_all(*steps: Callable[[], object]) -> None:
     """Take every step even if one fails, unless the connection is gone; then raise the failure."""
-    failure = None
-    for step in steps:
+    for index, step in enumerate(steps):
         try:
             step()
         except (ConnectionError, TimeoutError):
             raise
-        except OSError as error:
-            failure = failure or error
-    if failure:
-        raise failure
+        except OSError:
+            with suppress(OSError):
+                attempt_all(*steps[index + 1 :])
+            raise

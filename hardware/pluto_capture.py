@@ -109,7 +109,7 @@ class Capture:
 
 
 def _has_registers(device: Any) -> bool:
-    with libiio.optional(errno.EINVAL):
+    with libiio.IfSupported(errno.EINVAL):
         device.reg_read(_STATUS_REGISTER)
         return True
     return False

@@ -11,7 +11,7 @@ from sdrradar.errors import InputError
 from sdrradar.stream.radio import Tuning
 from sdrradar.units import format_quantity
 
-from .libiio import Attributes, optional
+from .libiio import Attributes, IfSupported
 from .link import Limits
 
 DEVICES = TRANSCEIVER, RECEIVE_CORE, TRANSMIT_CORE = (
@@ -106,14 +106,14 @@ class Chip:
         actual = self._rx.read("sampling_frequency")
         # Another program may have left the FPGA resampling by 8.
         for core in self._resamplers:
-            with optional():
+            with IfSupported():
                 if math.isclose(8 * core.read("sampling_frequency"), actual, rel_tol=0.01):
                     core.write("sampling_frequency", round(actual))
         return actual
 
     def _load_filter_and_rate(self, rate: int) -> bool:
         """Returns False if pyadi-iio misses `tx_path_rates`, which it consults at low rates."""
-        with optional(), suppress(LookupError):
+        with IfSupported(), suppress(LookupError):
             self._sdr.sample_rate = rate
             return True
         return False

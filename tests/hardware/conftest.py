@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from contextlib import ExitStack, suppress
@@ -48,7 +49,9 @@ def soapy_module(tmp_path_factory):
 def pluto(tmp_path):
     _require(libiio)
     rig = PlutoRig(tmp_path)
+    gc.disable()  # libiio lets go of a radio only when its objects die, which must not wait.
     yield rig
+    gc.enable()
     rig.stop()
 
 

@@ -14,7 +14,7 @@ PERIOD = 100_003
 _PLACES = np.arange(PERIOD)
 COUNTER = ((1 + _PLACES % 1000 + 1j * (_PLACES // 1000)) / 2048).astype(np.complex64)
 
-_PATIENCE = 60  # Seconds. It only keeps a failing test from hanging.
+_PATIENCE = 30  # Seconds. It only keeps a failing test from hanging.
 
 
 def places(samples):
