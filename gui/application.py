@@ -1,0 +1,77 @@
+"""Opening the window for a run. The command line calls `show`."""
+
+import functools
+import gc
+from collections.abc import Callable
+
+from sdrradar.runs.run import Run
+
+from .guard import guarded, warnings_shown
+from .qt import Qt, QtCore, QtWidgets
+from .theme import apply_theme
+from .window import Window
+from .worker import OnResult, Worker
+
+_POLL_MS = 50
+
+
+def show(
+    run: Run, on_result: OnResult, should_stop: Callable[[], bool], frames: int | None = None
+) -> None:
+    """Show a run until the window closes, and return with the transmitter off.
+
+    Args:
+        run: The caller closes it. It is closed here only if the user opens another source.
+        on_result: Called with every result, off the window's thread. False closes the window.
+        should_stop: Polled. True closes the window.
+        frames: If it is given, a failure or the end of a replay closes the window too.
+
+    Raises:
+        Exception: Whatever stopped the last run.
+    """
+    application()
+    worker = Worker(run, on_result, is_finite=frames is not None)
+    with guarded(worker), warnings_shown(worker):
+        try:
+            _run_window(worker, should_stop)
+        finally:
+            worker.stop()
+    if worker.failure:
+        raise worker.failure
+
+
+@functools.cache
+def application() -> QtWidgets.QApplication:
+    """The process's one QApplication, themed."""
+    found = QtWidgets.QApplication.instance()
+    if not isinstance(found, QtWidgets.QApplication):
+        QtWidgets.QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
+        QtWidgets.QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
+        found = QtWidgets.QApplication(["sdrradar"])
+    apply_theme(found)
+    return found
+
+
+def _run_window(worker: Worker, should_stop: Callable[[], bool]) -> None:
+    window, loop = Window(worker, QtCore.QSettings("sdrradar", "console")), QtCore.QEventLoop()
+
+    def poll() -> None:
+        if worker.is_done or should_stop():
+            window.close()
+
+    timer = QtCore.QTimer(window)
+    timer.timeout.connect(poll)
+    timer.start(_POLL_MS)
+    window.closed.connect(loop.quit, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+    window.show()
+    # The first paint is slow, and a full garbage collection holds the GIL for several frames.
+    # So the one is done before samples can be lost, and the other is spared all that exists now.
+    QtWidgets.QApplication.processEvents()
+    gc.freeze()
+    try:
+        worker.start()
+        loop.exec()
+    finally:
+        gc.unfreeze()
+        timer.stop()
+        window.dispose()

@@ -1,0 +1,48 @@
+"""Turning every result into a picture, on the worker's thread."""
+
+import time
+
+from sdrradar.processing.result import Result
+from sdrradar.runs.replay import ReplayRun
+from sdrradar.runs.run import Run
+
+from .field import Field
+from .history import History
+from .persistence import Persistence
+from .snapshots import Picture
+
+
+class Darkroom:
+    """Max-hold and the waterfall see each frame here, though the window skips some.
+
+    Attributes:
+        newest: The latest picture, which any thread may read.
+    """
+
+    def __init__(self) -> None:
+        self.persistence, self.history = Persistence(), History()
+        self.newest: Picture | None = None
+
+    def clear(self) -> None:
+        """Forget the frames so far, because the next does not follow from them."""
+        self.persistence.clear()
+        self.history.clear()
+
+    def develop(self, result: Result, run: Run) -> None:
+        assert result.map is not None
+        field, before = Field.of(result.map), self.newest
+        if before and before.plan.setup is not run.setup:
+            self.persistence.clear()
+        self.history.add(field, result.time_s, run.setup.grid.duration)
+        self.newest = Picture(
+            serial=before.serial + 1 if before else 1,
+            made_at=time.monotonic(),
+            result=result,
+            field=self.persistence.add(field),
+            plan=run.plan,
+            scene=run.scene,
+            scene_time=run.scene_time,
+            spectrum=run.spectrum,
+            load=run.load,
+            position=max(run.cursor - 1, 0) if isinstance(run, ReplayRun) else result.frame,
+        )

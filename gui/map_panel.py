@@ -1,0 +1,152 @@
+"""The range-velocity map, with its colour bar, markers, cursor and cuts."""
+
+import math
+import time
+
+from . import plots
+from .colour_bar import ColourBar
+from .cursor import Cursor
+from .cuts import Cuts
+from .look import Look
+from .map_box import MapBox
+from .markers import Markers, Point
+from .qt import QtWidgets
+from .raster import Raster
+from .readout import Readout
+from .scales import Colours, PeakFollower, Units
+from .snapshots import Picture
+from .symbols import Symbol
+from .wording import fixed
+
+_GAP = 8
+
+
+class MapPanel(QtWidgets.QWidget):
+    """Takes its axes from each picture, so a frame is never drawn on another's.
+
+    Attributes:
+        picture: The one on show.
+        colours: The scale that it is drawn with.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.picture: Picture | None = None
+        self.colours, self.probe = Colours(), Cursor()
+        self._look, self._follower = Look(), PeakFollower()
+        self.canvas, self.box, self.readout = plots.canvas(), MapBox(), Readout()
+        self.raster, self.markers = Raster(self.box), Markers(self.box)
+        self.cuts, self._bar = Cuts(self.box), ColourBar()
+        self.x_axis = plots.axis("bottom", self.box, 36)
+        self.y_axis = plots.axis("left", self.box, 58)
+        self._lay_out()
+        self.box.hovered.connect(self._hover)
+        self.box.clicked.connect(self._click)
+        self.box.sigRangeChanged.connect(self.show_cursor)
+
+    def _lay_out(self) -> None:
+        cuts, grid = self.cuts, self.canvas.ci
+        rows = (
+            (cuts.range_axis, cuts.range_box),
+            (self.y_axis, self.box, cuts.velocity_box, self._bar.box, self._bar.axis),
+            (None, self.x_axis, cuts.velocity_axis),
+        )
+        for row, items in enumerate(rows):
+            for column, item in enumerate(items):
+                if item is not None:
+                    grid.addItem(item, row, column)
+        grid.setContentsMargins(4, 6, 4, 2)
+        grid.layout.setRowSpacing(0, _GAP)
+        for column in (1, 2):
+            grid.layout.setColumnSpacing(column, _GAP)
+        layout = QtWidgets.QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.readout)
+        layout.addWidget(self.canvas)
+        self.setMinimumSize(420, 260)
+
+    def set_look(self, look: Look) -> None:
+        self._look = look
+        self.box.set_locked(look.locks_axes)
+        self.cuts.set_shown(look.shows_cuts)
+        self._follower.reset()
+        if self.picture:
+            self.show_picture(self.picture)
+            self.show_cursor()
+
+    def show_picture(self, picture: Picture) -> None:
+        """Draw the map and its markers. `show_cursor` does the rest, and can be called less."""
+        before, self.picture, field = self.picture, picture, picture.field
+        is_new_plan = before is None or before.plan is not picture.plan
+        if is_new_plan:
+            self._follower.reset()
+        peak_db = 10 * math.log10(min(max(float(field.power.max()), 1), 1e30))
+        self.colours = self._follower.colours(self._look, peak_db, time.monotonic())
+        units = Units.of(self._look, picture.plan.setup.carrier)
+        plots.label_axis(self.x_axis, units.x)
+        plots.label_axis(self.y_axis, units.y)
+        self.box.set_extent(field.x, field.y)
+        self._bar.show_colours(self.colours)
+        self.raster.show_field(field, self.colours)
+        self.markers.show_picture(picture, self._look)
+        if is_new_plan:
+            self.show_cursor()
+
+    def show_cursor(self) -> None:
+        """Bring the crosshair, the readout and the cuts up to the picture."""
+        if self.picture is None:
+            return
+        field, units = self.picture.field, Units.of(self._look, self.picture.plan.setup.carrier)
+        point, reason = self.probe.locate(self.picture)
+        self.markers.show_cursor(None if reason == "Highest" else point)
+        self.cuts.show_cuts(field, point, self.colours)
+        places = (
+            f"{fixed(value * unit.factor, span.length / count * unit.factor / 10)} {unit.symbol}"
+            for value, unit, span, count in zip(
+                point, units, (field.x, field.y), field.power.shape, strict=True
+            )
+        )
+        level = 10 * math.log10(max(float(field.power[field.cell(*point)]), 1e-6))
+        values = (reason, *places, f"{fixed(level, 0.1)} dB")
+        self.readout.show_values(values, _mode(self._look), _symbols(self.picture, self._look))
+
+    def zoom(self, factor: float) -> None:
+        """Zoom about the cursor."""
+        if self.picture:
+            self.box.zoom(factor, self.probe.locate(self.picture)[0])
+
+    def release_cursor(self) -> None:
+        self.probe.release()
+        self.show_cursor()
+
+    def _hover(self, point: Point | None) -> None:
+        self.probe.hover = point
+        self.show_cursor()
+
+    def _click(self, point: Point) -> None:
+        if self.probe.is_held:
+            self.probe.release()
+        else:
+            self.probe.pin(point)
+        self.show_cursor()
+
+
+def _mode(look: Look) -> str:
+    modes = {
+        f"Average of {look.averaged_frames}": look.averaged_frames > 1,
+        "Max-hold": look.holds,
+        "Axes locked": look.locks_axes,
+    }
+    return " · ".join(name for name, is_on in modes.items() if is_on)
+
+
+def _symbols(picture: Picture, look: Look) -> tuple[Symbol, ...]:
+    has_ghosts = any(each.ambiguous for each in picture.result.detections)
+    shown: dict[Symbol, bool] = {
+        "ghost": look.shows_detections and has_ghosts,
+        "detection": look.shows_detections,
+        "track": look.shows_trails,
+        "truth": look.shows_truth and picture.scene is not None,
+    }
+    return tuple(symbol for symbol, is_shown in shown.items() if is_shown)

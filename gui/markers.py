@@ -1,0 +1,105 @@
+"""What is drawn over the map: detections, tracks and their trails, the truth, the cursor."""
+
+from typing import Any
+
+from sdrradar.runs.scoring import truth_of
+
+from . import theme
+from .layer import Layer
+from .look import Look
+from .qt import Qt, QtCore, QtGui
+from .snapshots import Picture
+from .symbols import draw_symbol
+from .trails import Trails
+
+Point = tuple[float, float]
+"""A range in m and a velocity in m/s."""
+
+_MOST_MARKS, _MOST_LABELS = 300, 40
+_REACH_PIXELS = 12
+_CURSOR_GAP = 14
+_LABEL_CORNERS = ((10, -21), (10, 8), (-34, -21), (-34, 8))
+
+
+class Markers(Layer):
+    """Only so many of each are drawn, so that a flood of false alarms cannot stall the window.
+
+    Attributes:
+        truth: Where the scene's targets are, if that is shown.
+    """
+
+    def __init__(self, box: Any) -> None:
+        super().__init__(box, depth=10)
+        self.truth: list[Point] = []
+        self._picture: Picture | None = None
+        self._cursor: Point | None = None
+        self._look, self._trails = Look(), Trails()
+        self._trail_pen, self._label_pen = theme.pen(theme.TRACK, 1, 190), theme.pen(theme.TRACK)
+        self._cursor_pen = theme.pen("white", 1, 70)
+
+    def show_picture(self, picture: Picture, look: Look) -> None:
+        if picture is not self._picture:
+            self._trails.follow(picture)
+        self._picture, self._look, self.truth = picture, look, []
+        if picture.scene and look.shows_truth:
+            scene = picture.scene
+            if len(scene.targets) > _MOST_LABELS:
+                scene = scene.model_copy(update={"targets": scene.targets[:_MOST_LABELS]})
+            self.truth = truth_of(scene, picture.scene_time, picture.plan.setup.carrier).tolist()
+        self.update()
+
+    def show_cursor(self, point: Point | None) -> None:
+        self._cursor = point
+        self.update()
+
+    def target_near(self, point: Point) -> int | None:
+        """The index of the scene's target whose mark is under a point."""
+        at = self.pixel(*point)
+        gaps = [QtCore.QLineF(at, self.pixel(*target)).length() for target in self.truth]
+        return gaps.index(min(gaps)) if gaps and min(gaps) <= _REACH_PIXELS else None
+
+    def draw(self, painter: QtGui.QPainter) -> None:
+        if self._picture is None:
+            return
+        result, look = self._picture.result, self._look
+        if self._cursor:
+            self._draw_cursor(painter, self.pixel(*self._cursor))
+        if look.shows_trails:
+            self._draw_trails(painter, self._picture)
+        for target in self.truth:
+            draw_symbol(painter, "truth", self.pixel(*target))
+        if look.shows_detections:
+            for each in result.detections[:_MOST_MARKS]:
+                centre = self.pixel(each.range_m, each.velocity_mps)
+                draw_symbol(painter, "ghost" if each.ambiguous else "detection", centre)
+        if look.shows_tracks:
+            self._draw_labels(painter, self._picture)
+
+    def _draw_cursor(self, painter: QtGui.QPainter, at: QtCore.QPointF) -> None:
+        x, y, size = at.x(), at.y(), self.size()
+        painter.setPen(self._cursor_pen)
+        painter.drawLine(QtCore.QLineF(0, y, x - _CURSOR_GAP, y))
+        painter.drawLine(QtCore.QLineF(x + _CURSOR_GAP, y, size.width(), y))
+        painter.drawLine(QtCore.QLineF(x, 0, x, y - _CURSOR_GAP))
+        painter.drawLine(QtCore.QLineF(x, y + _CURSOR_GAP, x, size.height()))
+
+    def _draw_trails(self, painter: QtGui.QPainter, picture: Picture) -> None:
+        painter.setRenderHint(QtGui.QPainter.RenderHint.Antialiasing)
+        painter.setPen(self._trail_pen)
+        for track in picture.result.tracks[:_MOST_LABELS]:
+            points = (*self._trails.points[track.id], (track.range_m, track.velocity_mps))
+            painter.drawPolyline(QtGui.QPolygonF([self.pixel(*point) for point in points]))
+
+    def _draw_labels(self, painter: QtGui.QPainter, picture: Picture) -> None:
+        """Each goes in the first corner round its track that is free and on the map."""
+        painter.setPen(self._label_pen)
+        taken, area = list[QtCore.QRectF](), self.rect()
+        for track in picture.result.tracks[:_MOST_LABELS]:
+            at = self.pixel(track.range_m, track.velocity_mps)
+            for x, y in _LABEL_CORNERS:
+                box = QtCore.QRectF(at.x() + x, at.y() + y, 24, 13)
+                if area.contains(box) and not any(map(box.intersects, taken)):
+                    side = Qt.AlignmentFlag.AlignLeft if x > 0 else Qt.AlignmentFlag.AlignRight
+                    painter.drawText(box, side | Qt.TextFlag.TextDontClip, f"T{track.id}")
+                    taken.append(box)
+                    break

@@ -1,0 +1,36 @@
+"""When a replay's next frame is due."""
+
+import time
+
+_MOST_BEHIND = 0.1
+"""A replay that is late by more than this, in s, does not hurry to catch up."""
+
+
+class Playback:
+    """Play, pause, step and speed.
+
+    Attributes:
+        speed: 1 is the pace at which it was recorded, and infinity is as fast as possible.
+        steps: Frames that are wanted at once, even while paused.
+    """
+
+    def __init__(self) -> None:
+        self.is_playing, self.speed, self.steps = True, 1.0, 0
+        self._last_due, self._duration = time.monotonic(), 0.0
+
+    def wait(self) -> float | None:
+        """The seconds until a frame is due, or None if none will be."""
+        if self.steps:
+            return 0
+        return max(self._due - time.monotonic(), 0) if self.is_playing else None
+
+    def advance(self, duration: float) -> None:
+        """Count a frame that lasts this long."""
+        now = time.monotonic()
+        is_on_pace = not self.steps and now - self._due < _MOST_BEHIND
+        self._last_due = self._due if is_on_pace else now
+        self._duration, self.steps = duration, max(self.steps - 1, 0)
+
+    @property
+    def _due(self) -> float:
+        return self._last_due + self._duration / self.speed

@@ -1,0 +1,68 @@
+"""pyqtgraph's parts, dressed alike for every plot."""
+
+from typing import Any
+
+import pyqtgraph as pg
+
+from . import theme
+from .field import Span
+from .qt import Qt, QtGui, QtWidgets
+from .scales import Unit
+
+_TICK_PIXELS = 11
+
+
+def canvas() -> Any:
+    """A widget that lays out plots in a grid, with no gaps."""
+    widget = pg.GraphicsLayoutWidget()
+    widget.setBackground(theme.PLOT)
+    widget.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+    widget.setAcceptDrops(False)
+    widget.ci.setSpacing(0)
+    widget.ci.setContentsMargins(4, 8, 10, 2)
+    return widget
+
+
+def fixed_box() -> Any:
+    """A plotting area that the mouse does not move."""
+    box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
+    box.disableAutoRange()
+    return box
+
+
+def axis(side: str, box: Any, thickness: int, title: str = "") -> Any:
+    """An axis along one side of a plotting area. Its thickness is fixed, so nothing shifts."""
+    item = pg.AxisItem(side, pen=theme.LINE, textPen=theme.MUTED, linkView=box, maxTickLength=4)
+    item.setTickPen(theme.FAINT)
+    item.enableAutoSIPrefix(False)
+    font = QtGui.QFont(QtWidgets.QApplication.font())
+    font.setPixelSize(_TICK_PIXELS)
+    item.setStyle(tickFont=font, maxTickLevel=1, maxTextLevel=0)
+    item.label.setFont(font)
+    (item.setWidth if side in ("left", "right") else item.setHeight)(thickness)
+    if title:
+        item.setLabel(title, color=theme.MUTED)
+    return item
+
+
+def label_axis(item: Any, unit: Unit) -> None:
+    if (item.labelText, item.scale) != (unit.title, unit.factor):
+        item.setScale(unit.factor)
+        item.setLabel(unit.title, color=theme.MUTED)
+
+
+def curve(box: Any, colour: str = theme.ACCENT) -> Any:
+    item = pg.PlotCurveItem(pen=pg.mkPen(colour), skipFiniteCheck=True)
+    box.addItem(item, ignoreBounds=True)
+    return item
+
+
+def view_of(box: Any) -> tuple[Span, Span]:
+    """What a plotting area shows of x and of y."""
+    x, y = box.viewRange()
+    return Span(*x), Span(*y)
+
+
+def set_view(box: Any, x: Span, y: Span) -> None:
+    if (x, y) != view_of(box):
+        box.setRange(xRange=x, yRange=y, padding=0)

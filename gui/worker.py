@@ -1,0 +1,194 @@
+"""The thread that owns the run."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+
+from sdrradar.errors import InputError, RadarError
+from sdrradar.processing.result import Result
+from sdrradar.runs.live import LiveRun
+from sdrradar.runs.replay import ReplayRun
+from sdrradar.runs.run import Run
+
+from .darkroom import Darkroom
+from .orders import Order, Orders
+from .playback import Playback
+from .qt import QtCore, Signal
+from .snapshots import Notice, State, Transport
+from .wording import cause_of
+
+OnResult = Callable[[Result, Run], bool]
+
+
+class Worker(QtCore.QObject):
+    """Takes results from a run, and carries out `orders` between them.
+
+    An order that raises `InputError` is refused, and the run goes on. Any other exception is a
+    failure: the transmitter goes off, and no frame is made until the run is replaced.
+
+    Args:
+        run: It is closed only if it is replaced.
+        on_result: Called with every result. When it returns False, the work is done.
+        is_finite: The work is also done at a failure, or at the end of a replay.
+
+    Attributes:
+        state: The latest that `state_changed` carried.
+        failure: What stopped the current run.
+        is_done: The thread has ended.
+    """
+
+    state_changed = Signal(State)
+    noticed = Signal(Notice)
+
+    def __init__(self, run: Run, on_result: OnResult, is_finite: bool = False) -> None:
+        super().__init__()
+        self.run, self.orders, self.darkroom = run, Orders(), Darkroom()
+        self.playback = Playback()
+        self.failure: BaseException | None = None
+        self.is_done = False
+        self._on_result, self._is_finite = on_result, is_finite
+        self._replacements, self._is_stopping = 0, False
+        self._thread = threading.Thread(target=self._work, name="radar")
+        # Muting has a thread of its own, so it waits for no frame and freezes no window.
+        self._switch = ThreadPoolExecutor(1, "transmit switch")
+        run.with_spectrum = True
+        self.state = self._state()
+
+    # Any thread may call these.
+
+    @property
+    def is_transmitting(self) -> bool:
+        run = self.run
+        return isinstance(run, LiveRun) and run.is_transmitting
+
+    def set_transmit(self, on: bool) -> Future[None]:
+        return self._switch.submit(self._set_transmit, self.run, on)
+
+    def fail(self, error: BaseException) -> None:
+        """Stop the run for this cause, unless it has stopped for another."""
+        if self.failure is None:
+            self.failure = error
+            with suppress(RuntimeError):  # The switch has shut down, and muted as it did.
+                self.set_transmit(False)
+            self.orders.put(self._keep_recording)
+
+    # The window's thread calls these.
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Mute, end the threads, and close the run unless it is the one first given."""
+        if self._is_stopping:
+            return
+        self._is_stopping = True
+        self.run.interrupt()
+        self.set_transmit(False)
+        self.orders.put(lambda: None)
+        if self._thread.ident:
+            self._thread.join()
+        self._switch.shutdown()
+        if self._replacements:
+            self.run.close()
+
+    # Orders call this.
+
+    def replace_run(self, run: Run) -> None:
+        """Go on with another run, and close this one."""
+        old, self.run, self.failure = self.run, run, None
+        self._replacements += 1
+        run.with_spectrum, self.playback = True, Playback()
+        self.darkroom.clear()
+        try:
+            old.close()
+        except (RadarError, OSError) as error:
+            self.noticed.emit(Notice(cause_of(error), "error"))
+
+    def _work(self) -> None:
+        try:
+            while not self._is_stopping and not (self.failure and self._is_finite):
+                orders = self.orders.take(self._wait())
+                for order in orders:
+                    self._obey(order)
+                if orders:
+                    self._publish()
+                try:
+                    if self._wait() == 0 and not self._is_stopping and not self._advance():
+                        break
+                except Exception as error:
+                    self.fail(error)
+        finally:
+            self.set_transmit(False)
+            self.is_done = True
+
+    def _wait(self) -> float | None:
+        if self.failure:
+            return None
+        return self.playback.wait() if isinstance(self.run, ReplayRun) else 0
+
+    def _obey(self, order: Order) -> None:
+        try:
+            if not self._is_stopping:
+                order()
+        except InputError as error:
+            self.noticed.emit(Notice(str(error), "error"))
+        except Exception as error:
+            self.fail(error)
+
+    def _advance(self) -> bool:
+        """Make one frame, and say whether there is more to do."""
+        run = self.run
+        result = run.next()
+        if result is None:
+            if not isinstance(run, ReplayRun) and not self._is_stopping:
+                raise RadarError("The radio's stream has ended.")
+            self.playback.is_playing, self.playback.steps = False, 0
+            self._publish()
+            return not self._is_finite
+        self.playback.advance(run.setup.grid.duration)
+        wants_more = self._on_result(result, run)
+        self.darkroom.develop(result, run)
+        if run.plan is not self.state.plan:
+            self._publish()
+        return wants_more
+
+    def _set_transmit(self, run: Run, on: bool) -> None:
+        try:
+            if isinstance(run, LiveRun):
+                run.set_transmit(on and self.failure is None)
+        except InputError as error:
+            self.noticed.emit(Notice(str(error), "error"))
+        except Exception as error:
+            # It may say that the radio is still on the air, which no earlier failure may hide.
+            self.noticed.emit(Notice(cause_of(error), "error"))
+            self.fail(error)
+
+    def _keep_recording(self) -> None:
+        """Finish what a failed run was recording. It raises the failure again, which is known."""
+        if self.failure and isinstance(self.run, LiveRun):
+            with suppress(Exception):
+                self.run.stop_recording()
+
+    def _publish(self) -> None:
+        self.state = self._state()
+        self.state_changed.emit(self.state)
+
+    def _state(self) -> State:
+        run, playback = self.run, self.playback
+        name, transport, recording = run.settings.radio, None, None
+        if isinstance(run, ReplayRun):
+            name = run.path.name
+            transport = Transport(run.tape.frames, playback.is_playing, playback.speed, run.loops)
+        elif isinstance(run, LiveRun) and run.recorder:
+            recording = run.recorder.path
+        return State(
+            source=self._replacements,
+            name=name,
+            settings=run.settings,
+            plan=run.plan,
+            scene=run.scene,
+            transport=transport,
+            recording=recording,
+            failure=cause_of(self.failure) if self.failure else None,
+        )
