@@ -1,5 +1,6 @@
 """Turning every result into a picture, on the worker's thread."""
 
+import math
 import time
 
 from sdrradar.processing.result import Result
@@ -22,21 +23,27 @@ class Darkroom:
     def __init__(self) -> None:
         self.persistence, self.history = Persistence(), History()
         self.newest: Picture | None = None
+        self._clipped_at = -math.inf
 
     def clear(self) -> None:
         """Forget the frames so far, because the next does not follow from them."""
         self.persistence.clear()
         self.history.clear()
+        self._clipped_at = -math.inf
 
-    def develop(self, result: Result, run: Run) -> None:
+    def develop(self, result: Result, run: Run, source: int) -> None:
         assert result.map is not None
         field, before = Field.of(result.map), self.newest
         if before and before.plan.setup is not run.setup:
             self.persistence.clear()
         self.history.add(field, result.time_s, run.setup.grid.duration)
+        now = time.monotonic()
+        if result.levels.clipped:
+            self._clipped_at = now
         self.newest = Picture(
             serial=before.serial + 1 if before else 1,
-            made_at=time.monotonic(),
+            source=source,
+            made_at=now,
             result=result,
             field=self.persistence.add(field),
             plan=run.plan,
@@ -44,5 +51,6 @@ class Darkroom:
             scene_time=run.scene_time,
             spectrum=run.spectrum,
             load=run.load,
+            clipped_at=self._clipped_at,
             position=max(run.cursor - 1, 0) if isinstance(run, ReplayRun) else result.frame,
         )

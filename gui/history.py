@@ -15,11 +15,12 @@ class History:
 
     Attributes:
         seconds: How far back it reaches.
-        gate: The ranges whose highest power makes a profile.
+        gate: The ranges whose highest power makes a profile. None is all of them.
     """
 
     def __init__(self) -> None:
-        self.seconds, self.gate = 20.0, Span(-1e12, 1e12)
+        self.seconds = 20.0
+        self.gate: Span | None = None
         self._lock = threading.Lock()
         self.clear()
 
@@ -31,7 +32,7 @@ class History:
 
     def add(self, field: Field, time: float, duration: float) -> None:
         """Enter a frame that begins at `time`. Frames that were lost leave empty columns."""
-        profile = pool(field.within(self.gate, field.y).power.max(axis=0), _MOST_ROWS)
+        profile = pool(field.within(self.gate or field.x, field.y).power.max(axis=0), _MOST_ROWS)
         step = duration * math.ceil(self.seconds / duration / _MOST_COLUMNS)
         columns = math.ceil(self.seconds / step)
         with self._lock:

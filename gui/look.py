@@ -8,7 +8,7 @@ from sdrradar.documents import Document
 
 from .qt import QtCore, Signal
 
-ColourMap = Literal["viridis", "inferno", "magma", "plasma", "cividis"]
+ColourMap = Literal["inferno", "viridis", "magma", "plasma", "cividis"]
 COLOUR_MAPS: tuple[str, ...] = get_args(ColourMap)
 """All are perceptually uniform."""
 
@@ -25,7 +25,7 @@ class Look(Document):
         shows_delay: Label in µs and Hz, in place of m and m/s.
     """
 
-    colour_map: ColourMap = "viridis"
+    colour_map: ColourMap = "inferno"
     floor_db: Annotated[int, Field(ge=-40, le=150)] = 0
     top_db: Annotated[int, Field(ge=-30, le=200)] = 50
     follows_peak: bool = True

@@ -18,6 +18,7 @@ class MapBox(pg.ViewBox):  # type: ignore[misc]
 
     Attributes:
         grab: Says which target, if any, a drag that starts at a point should move.
+        is_zoomed: It shows less than the whole map.
     """
 
     clicked = Signal(tuple)
@@ -30,7 +31,7 @@ class MapBox(pg.ViewBox):  # type: ignore[misc]
         super().__init__(enableMenu=False, defaultPadding=0)
         self.grab: Callable[[Point], int | None] = lambda _: None
         self._extent: tuple[Span, Span] | None = None
-        self._is_locked = self._is_zoomed = False
+        self._is_locked = self.is_zoomed = False
         self._held: int | None = None
         self.disableAutoRange()
         self.rbScaleBox.setPen(pg.mkPen(theme.ACCENT))
@@ -55,7 +56,7 @@ class MapBox(pg.ViewBox):  # type: ignore[misc]
     def fit(self) -> None:
         """Show the whole map."""
         if not self._is_locked:
-            self._is_zoomed = False
+            self.is_zoomed = False
             self._confine()
 
     def zoom(self, factor: float, centre: Point | None) -> None:
@@ -68,12 +69,12 @@ class MapBox(pg.ViewBox):  # type: ignore[misc]
             x, y = self._extent
             least = {"minXRange": x.length / _MOST_ZOOM, "minYRange": y.length / _MOST_ZOOM}
             self.setLimits(xMin=x.low, xMax=x.high, yMin=y.low, yMax=y.high, **least)
-            if not self._is_zoomed:
+            if not self.is_zoomed:
                 plots.set_view(self, x, y)
 
     def _note_zoom(self) -> None:
         pairs = zip(plots.view_of(self), self._extent or (), strict=False)
-        self._is_zoomed = any(view.length < 0.999 * whole.length for view, whole in pairs)
+        self.is_zoomed = any(view.length < 0.999 * whole.length for view, whole in pairs)
 
     def _point(self, position: Any) -> Point:
         point = self.mapToView(position)

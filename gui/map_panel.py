@@ -4,18 +4,20 @@ import math
 import time
 
 from . import plots
+from .banner import Banner
 from .colour_bar import ColourBar
 from .cursor import Cursor
 from .cuts import Cuts
 from .look import Look
 from .map_box import MapBox
 from .markers import Markers, Point
-from .qt import QtWidgets
+from .qt import QtGui, QtWidgets
 from .raster import Raster
 from .readout import Readout
 from .scales import Colours, PeakFollower, Units
 from .snapshots import Picture
 from .symbols import Symbol
+from .target_rows import Row
 from .wording import fixed
 
 _GAP = 8
@@ -40,6 +42,7 @@ class MapPanel(QtWidgets.QWidget):
         self.x_axis = plots.axis("bottom", self.box, 36)
         self.y_axis = plots.axis("left", self.box, 58)
         self._lay_out()
+        self.banner = Banner(self)
         self.box.hovered.connect(self._hover)
         self.box.clicked.connect(self._click)
         self.box.sigRangeChanged.connect(self.show_cursor)
@@ -87,6 +90,9 @@ class MapPanel(QtWidgets.QWidget):
         plots.label_axis(self.x_axis, units.x)
         plots.label_axis(self.y_axis, units.y)
         self.box.set_extent(field.x, field.y)
+        if before and before.source != picture.source:
+            self.probe.release()
+            self.box.fit()
         self._bar.show_colours(self.colours)
         self.raster.show_field(field, self.colours)
         self.markers.show_picture(picture, self._look)
@@ -119,6 +125,23 @@ class MapPanel(QtWidgets.QWidget):
     def release_cursor(self) -> None:
         self.probe.release()
         self.show_cursor()
+
+    def put_cursor_on(self, row: Row) -> None:
+        if row.track is None:
+            self.probe.pin((row.seen.range_m, row.seen.velocity_mps))
+        else:
+            self.probe.follow(row.track)
+        self.show_cursor()
+
+    def snapshot(self) -> QtGui.QImage:
+        """The panel as it is on screen, less any message."""
+        self.banner.hide()
+        image = self.grab().toImage()
+        self.banner.setVisible(self.banner.notice is not None)
+        return image
+
+    def resizeEvent(self, event: QtGui.QResizeEvent | None) -> None:
+        self.banner.place()
 
     def _hover(self, point: Point | None) -> None:
         self.probe.hover = point

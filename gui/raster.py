@@ -20,9 +20,9 @@ class Raster(Layer):
         drawn: How many different fields have reached the screen.
     """
 
-    def __init__(self, box: Any) -> None:
+    def __init__(self, box: Any, *, blends: bool = True) -> None:
         super().__init__(box, depth=-1)
-        self.drawn = 0
+        self.drawn, self._blends = 0, blends
         self._field: Field | None = None
         self._colours, self._is_new = Colours(), False
 
@@ -42,7 +42,9 @@ class Raster(Layer):
         sizes = device.width() / seen.power.shape[0], device.height() / seen.power.shape[1]
         painter.setRenderHint(
             QtGui.QPainter.RenderHint.SmoothPixmapTransform,
-            min(sizes) >= 1 and max(sizes) > _COARSE_PIXELS * painter.deviceTransform().m11(),
+            self._blends
+            and min(sizes) >= 1
+            and max(sizes) > _COARSE_PIXELS * painter.deviceTransform().m11(),
         )
         shown = seen.pooled(int(device.width()), int(device.height()))
         painter.drawImage(target, _image(shown, self._colours))

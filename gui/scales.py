@@ -43,7 +43,7 @@ class Units(NamedTuple):
 class Colours:
     """A colour map over a span of dB."""
 
-    name: str = "viridis"
+    name: str = "inferno"
     floor_db: float = 0
     top_db: float = 50
 

@@ -20,14 +20,17 @@ class Picture:
 
     Attributes:
         serial: Counts the results since the window opened.
+        source: Which of the sources that were opened it came from.
         made_at: When it was made, by `time.monotonic`.
         field: The map over range and velocity, after any averaging or max-hold.
         scene: The truth, where it is known.
         scene_time: The scene's time at the middle of the frame, in s.
+        clipped_at: When the latest frame that clipped was made, or minus infinity.
         position: In a replay, the frame's place in the file.
     """
 
     serial: int
+    source: int
     made_at: float
     result: Result
     field: Field
@@ -36,6 +39,7 @@ class Picture:
     scene_time: float
     spectrum: Real | None
     load: float
+    clipped_at: float
     position: int
 
 

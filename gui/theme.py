@@ -18,7 +18,7 @@ ON_AIR = "#d92d27"
 DETECTION = "#ffffff"
 TRACK = "#7fe3ff"
 GHOST = "#ffb454"
-TRUTH = "#ff8ad8"
+TRUTH = "#74e39a"
 
 FONT_PIXELS = 12
 
@@ -48,7 +48,7 @@ QToolButton:disabled, QPushButton:disabled {{
 QToolButton::menu-indicator {{ image: none; }}
 QPushButton#transmit {{ font-weight: bold; }}
 QPushButton#transmit:checked {{ background: {ON_AIR}; border-color: {DANGER}; color: white; }}
-QToolButton#record:checked {{ border-color: {DANGER}; }}
+QPushButton#record:checked {{ border-color: {DANGER}; color: {DANGER}; }}
 QLineEdit {{
     background: {PLOT}; border: 1px solid {LINE}; border-radius: 2px; padding: 2px 1px;
 }}

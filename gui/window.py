@@ -1,37 +1,201 @@
-"""The main window."""
+"""The main window: it makes the panels, and joins them to the worker and to the commands."""
 
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from sdrradar.errors import InputError
+
+from . import theme
+from .commands import Commands
+from .controls import Controls
+from .docks import Docks
+from .file_options_dialog import FileOptionsDialog
+from .files import Files
+from .help_dialog import show_help
+from .icons import icon
+from .look import Preferences
 from .map_panel import MapPanel
-from .qt import QtCore, QtGui, QtWidgets, Signal
+from .qt import Qt, QtCore, QtGui, QtWidgets, Signal
+from .radio_dialog import RadioDialog
+from .refresher import Refresher
+from .scene_editor import SceneEditor
+from .sidebar import Sidebar
+from .snapshots import Notice, State
+from .spectrum_panel import SpectrumPanel
 from .status_bar import StatusBar
+from .targets_panel import TargetsPanel
+from .tool_bar import ToolBar
+from .transport_bar import TransportBar
+from .waterfall_panel import WaterfallPanel
 from .worker import Worker
+
+_ZOOM_STEP = 1.6
 
 
 class Window(QtWidgets.QMainWindow):
+    """The console. `store` keeps its layout and look from one run to the next."""
+
     closed = Signal()
 
     def __init__(self, worker: Worker, store: QtCore.QSettings) -> None:
         super().__init__()
-        self._worker, self.map, self.status = worker, MapPanel(), StatusBar()
-        self.setCentralWidget(self.map)
-        self.setStatusBar(self.status)
-        self.setWindowTitle("sdrradar")
-        self.resize(1280, 700)
-        self.status.show_state(worker.state)
-        worker.state_changed.connect(self.status.show_state)
-        self._timer = QtCore.QTimer(self)
-        self._timer.timeout.connect(self._refresh)
-        self._timer.start(30)
+        self._worker, self._store, self._state = worker, store, worker.state
+        self.setWindowIcon(icon("radar", theme.ACCENT))
+        self.setAcceptDrops(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._make_parts()
+        self._lay_out()
+        self._join_views()
+        self._join_commands()
+        self._restore()
+        self._show_state(worker.state)
+        self.map.canvas.setFocus()
 
-    def _refresh(self) -> None:
-        picture = self._worker.darkroom.newest
-        if picture and picture is not self.map.picture:
-            self.map.show_picture(picture)
-            self.map.show_cursor()
-            self.status.show_picture(picture, self.map.raster.drawn)
+    def _make_parts(self) -> None:
+        worker, menus = self._worker, QtWidgets.QMenuBar(self)
+        self.setMenuBar(menus)
+        self.controls, self.preferences = Controls(worker, self), Preferences(self)
+        self.commands = Commands(menus, self.preferences)
+        self.map = MapPanel()
+        self.files = Files(worker, self.controls, self.map)
+        self.sidebar = Sidebar(self.controls, self.preferences, self.files)
+        self.editor = SceneEditor(
+            self.map, self.controls, self.preferences, self.sidebar.scene.snr.value
+        )
+        self.targets, self.spectrum = TargetsPanel(), SpectrumPanel()
+        self.waterfall = WaterfallPanel(worker.darkroom.history, self.map)
+        self.tools, self.status = ToolBar(worker, self.commands), StatusBar()
+        self.transport = TransportBar(self.controls, self.commands)
+        self._refresher = Refresher(worker.darkroom, self)
+
+    def _lay_out(self) -> None:
+        centre = QtWidgets.QWidget()
+        column = QtWidgets.QVBoxLayout(centre)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.map, 1)
+        column.addWidget(self.transport)
+        self.setCentralWidget(centre)
+        self.addToolBar(self.tools)
+        self.setStatusBar(self.status)
+        self.docks = Docks(
+            self,
+            self.commands.panels,
+            self.sidebar,
+            {"Targets": self.targets, "Waterfall": self.waterfall, "Spectrum": self.spectrum},
+        )
+
+    def _join_views(self) -> None:
+        refresh, panel = self._refresher.add, self.map
+        refresh(panel, panel.show_picture)
+        refresh(panel, lambda _: panel.show_cursor(), every=4)
+        refresh(self.transport, self.transport.show_picture, every=2)
+        refresh(self.waterfall, self.waterfall.show_picture, every=4)
+        refresh(self.spectrum, self.spectrum.show_picture, every=8)
+        refresh(self.tools, self.tools.show_picture, every=4)
+        refresh(self.targets, self.targets.show_picture, every=8)
+        refresh(self.status, lambda p: self.status.show_picture(p, panel.raster.drawn), every=8)
+        self._refresher.ticked.connect(self.tools.show_switches)
+        for view in (panel, self.targets, self.waterfall, self.controls):
+            self.preferences.changed.connect(view.set_look)
+        self.targets.row_chosen.connect(panel.put_cursor_on)
+        self._worker.state_changed.connect(self._show_state)
+        self._worker.noticed.connect(panel.banner.show_notice)
+        self.files.saver.noticed.connect(panel.banner.show_notice)
+        self.controls.options_needed.connect(self._ask_for_options)
+
+    def _join_commands(self) -> None:
+        commands, controls, files, worker = self.commands, self.controls, self.files, self._worker
+        effects: dict[QtWidgets.QAction, Callable[[], object]] = {
+            commands.open_recording: files.open_recording,
+            commands.open_settings: files.open_settings,
+            commands.save_picture: files.save_picture,
+            commands.save_map: files.save_map,
+            commands.save_detections: files.save_detections,
+            commands.save_settings: files.save_settings,
+            commands.save_scene: files.save_scene,
+            commands.quit: self.close,
+            commands.connect_radio: self._choose_radio,
+            commands.restart: controls.restart,
+            commands.transmit: lambda: worker.set_transmit(not self.tools.transmit.isChecked()),
+            commands.mute: lambda: worker.set_transmit(False),
+            commands.record: files.toggle_recording,
+            commands.record_as: files.record_as,
+            commands.play: controls.toggle_playing,
+            commands.step_back: lambda: controls.step(-1),
+            commands.step_forward: lambda: controls.step(1),
+            commands.rewind: lambda: controls.seek(0),
+            commands.loop: lambda: controls.set_looping(commands.loop.isChecked()),
+            commands.zoom_in: lambda: self.map.zoom(_ZOOM_STEP),
+            commands.zoom_out: lambda: self.map.zoom(1 / _ZOOM_STEP),
+            commands.fit: self.map.box.fit,
+            commands.clear_hold: controls.clear_hold,
+            commands.full_screen: self._toggle_full_screen,
+            commands.reset_layout: self.docks.reset,
+            commands.help: lambda: show_help(self, commands),
+        }
+        for action, effect in effects.items():
+            action.triggered.connect(lambda _, effect=effect: effect())
+        QtWidgets.QShortcut(QtGui.QKeySequence("Del"), self, self.editor.remove_hovered)
+
+    def _show_state(self, state: State) -> None:
+        before, self._state = self._state, state
+        for part in (
+            self.commands,
+            self.sidebar,
+            self.editor,
+            self.tools,
+            self.status,
+            self.transport,
+        ):
+            part.show_state(state)
+        self.setWindowTitle(f"{state.name} – sdrradar")
+        if (state.source, state.failure) != (before.source, before.failure):
+            restart = ("Restart", self.controls.restart)
+            stopped = Notice(f"The radar has stopped. {state.failure}", "error", restart)
+            self.map.banner.stand(stopped if state.failure else None)
+
+    def _choose_radio(self) -> None:
+        dialog = RadioDialog(self, self.controls, str(self._store.value("radio", "")))
+        dialog.accepted.connect(lambda: self._store.setValue("radio", dialog.radio))
+        dialog.show()
+
+    def _ask_for_options(self, path: Path, tried: Mapping[str, Any], problem: InputError) -> None:
+        FileOptionsDialog(self, self.controls, path, tried, problem).show()
+
+    def _toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _restore(self) -> None:
+        self.docks.restore(self._store)
+        self.preferences.restore(self._store)
 
     def dispose(self) -> None:
-        self._timer.stop()
+        """Finish saving, and destroy the widgets now, before another thread can collect them."""
+        self._refresher.stop()
+        self.files.saver.finish()
         self.deleteLater()
+        QtCore.QCoreApplication.sendPostedEvents(self, QtCore.QEvent.Type.DeferredDelete)
 
     def closeEvent(self, event: QtGui.QCloseEvent | None) -> None:
+        self._worker.set_transmit(False)
+        self.docks.save(self._store)
+        self.preferences.save(self._store)
         self.closed.emit()
+
+    def dragEnterEvent(self, event: QtGui.QDragEnterEvent | None) -> None:
+        if event and _dropped_file(event):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QtGui.QDropEvent | None) -> None:
+        if event and (path := _dropped_file(event)):
+            event.acceptProposedAction()
+            self.controls.open_file(path)
+
+
+def _dropped_file(event: QtGui.QDropEvent) -> Path | None:
+    """The first, as both files of a SigMF pair open the same recording."""
+    data = event.mimeData()
+    urls = data.urls() if data else []
+    return next((Path(url.toLocalFile()) for url in urls if url.isLocalFile()), None)

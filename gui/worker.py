@@ -48,7 +48,7 @@ class Worker(QtCore.QObject):
         self.failure: BaseException | None = None
         self.is_done = False
         self._on_result, self._is_finite = on_result, is_finite
-        self._replacements, self._is_stopping = 0, False
+        self._replacements, self._is_stopping, self._will_resume = 0, False, False
         self._thread = threading.Thread(target=self._work, name="radar")
         # Muting has a thread of its own, so it waits for no frame and freezes no window.
         self._switch = ThreadPoolExecutor(1, "transmit switch")
@@ -59,8 +59,9 @@ class Worker(QtCore.QObject):
 
     @property
     def is_transmitting(self) -> bool:
+        """True also while new settings mute it for a moment, so that a click then means off."""
         run = self.run
-        return isinstance(run, LiveRun) and run.is_transmitting
+        return self._will_resume or (isinstance(run, LiveRun) and run.is_transmitting)
 
     def set_transmit(self, on: bool) -> Future[None]:
         return self._switch.submit(self._set_transmit, self.run, on)
@@ -92,18 +93,22 @@ class Worker(QtCore.QObject):
         if self._replacements:
             self.run.close()
 
-    # Orders call this.
+    # Orders call these.
 
-    def replace_run(self, run: Run) -> None:
-        """Go on with another run, and close this one."""
-        old, self.run, self.failure = self.run, run, None
-        self._replacements += 1
-        run.with_spectrum, self.playback = True, Playback()
-        self.darkroom.clear()
+    def close_run(self, run: Run) -> None:
+        """Trouble in releasing a run is reported, but does not hold back its successor."""
         try:
-            old.close()
+            run.close()
         except (RadarError, OSError) as error:
             self.noticed.emit(Notice(cause_of(error), "error"))
+
+    def replace_run(self, run: Run) -> None:
+        old, run.with_spectrum = self.run, True
+        self.run, self.failure, self.playback = run, None, Playback()
+        self._replacements += 1
+        self.darkroom.clear()
+        self._publish()
+        self.close_run(old)
 
     def _work(self) -> None:
         try:
@@ -128,6 +133,7 @@ class Worker(QtCore.QObject):
         return self.playback.wait() if isinstance(self.run, ReplayRun) else 0
 
     def _obey(self, order: Order) -> None:
+        self._will_resume = self.is_transmitting
         try:
             if not self._is_stopping:
                 order()
@@ -135,6 +141,7 @@ class Worker(QtCore.QObject):
             self.noticed.emit(Notice(str(error), "error"))
         except Exception as error:
             self.fail(error)
+        self._will_resume = False
 
     def _advance(self) -> bool:
         """Make one frame, and say whether there is more to do."""
@@ -143,12 +150,12 @@ class Worker(QtCore.QObject):
         if result is None:
             if not isinstance(run, ReplayRun) and not self._is_stopping:
                 raise RadarError("The radio's stream has ended.")
-            self.playback.is_playing, self.playback.steps = False, 0
+            self.playback.end()
             self._publish()
             return not self._is_finite
         self.playback.advance(run.setup.grid.duration)
         wants_more = self._on_result(result, run)
-        self.darkroom.develop(result, run)
+        self.darkroom.develop(result, run, self._replacements)
         if run.plan is not self.state.plan:
             self._publish()
         return wants_more
@@ -157,6 +164,7 @@ class Worker(QtCore.QObject):
         try:
             if isinstance(run, LiveRun):
                 run.set_transmit(on and self.failure is None)
+            self._will_resume = False
         except InputError as error:
             self.noticed.emit(Notice(str(error), "error"))
         except Exception as error:

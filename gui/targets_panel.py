@@ -1,0 +1,105 @@
+"""The sortable table of targets."""
+
+from . import theme
+from .look import Look
+from .qt import Qt, QtGui, QtWidgets, Signal
+from .scales import Units
+from .snapshots import Picture
+from .target_rows import Row, rows_of, titles
+from .wording import plain_tip
+
+_MOST_ROWS = 100
+_WIDTHS = (62, 92, 52, 106, 52, 78)
+_COLOURS = {"detection": theme.TEXT, "ghost": theme.GHOST, "missed": theme.FAINT}
+_ERROR = "The standard error that noise alone causes."
+_TIPS = (
+    "A dim row is a track that this frame missed. Click a row to put the cursor on it.",
+    "",
+    _ERROR,
+    "Positive when approaching.",
+    _ERROR,
+    "The echo's peak over the noise.",
+)
+
+
+class TargetsPanel(QtWidgets.QTableWidget):
+    """Keeps its cells and changes their text, so that Qt repaints it with no help from Python.
+
+    Attributes:
+        rows: In the order shown.
+    """
+
+    row_chosen = Signal(Row)
+
+    def __init__(self) -> None:
+        super().__init__(0, len(_WIDTHS))
+        self.rows: list[Row] = []
+        self._picture: Picture | None = None
+        self._look, self._order = Look(), (0, Qt.SortOrder.AscendingOrder)
+        self._titles: tuple[str, ...] = ()
+        self._brushes = {kind: QtGui.QBrush(QtGui.QColor(c)) for kind, c in _COLOURS.items()}
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setEditTriggers(self.EditTrigger.NoEditTriggers)
+        self.setSelectionMode(self.SelectionMode.NoSelection)
+        self.setMinimumSize(200, 80)
+        self._dress_headers()
+        self.cellClicked.connect(lambda row, _: self.row_chosen.emit(self.rows[row]))
+
+    def _dress_headers(self) -> None:
+        across, down = self.horizontalHeader(), self.verticalHeader()
+        assert across is not None
+        assert down is not None
+        down.hide()
+        down.setMinimumSectionSize(16)
+        down.setDefaultSectionSize(20)
+        across.setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        across.setSortIndicator(*self._order)
+        across.setSortIndicatorShown(True)
+        across.sortIndicatorChanged.connect(self._sort)
+        for column, width in enumerate(_WIDTHS):
+            across.resizeSection(column, width)
+
+    def set_look(self, look: Look) -> None:
+        self._look = look
+        self._refill()
+
+    def show_picture(self, picture: Picture) -> None:
+        self._picture = picture
+        self._refill()
+
+    def _sort(self, column: int, order: Qt.SortOrder) -> None:
+        self._order = column, order
+        self._refill()
+
+    def _refill(self) -> None:
+        if self._picture is None:
+            return
+        units, (by, order) = Units.of(self._look, self._picture.plan.setup.carrier), self._order
+        self._show_titles(titles(units))
+        self.rows = sorted(
+            rows_of(self._picture.result)[:_MOST_ROWS],
+            key=lambda row: row.key(by),
+            reverse=order == Qt.SortOrder.DescendingOrder,
+        )
+        self.setRowCount(len(self.rows))
+        for index, row in enumerate(self.rows):
+            for column, text in enumerate(row.texts(units)):
+                cell = self.item(index, column) or self._new_cell(index, column)
+                cell.setText(text)
+                cell.setForeground(self._brushes[row.kind])
+
+    def _show_titles(self, texts: tuple[str, ...]) -> None:
+        if texts != self._titles:
+            self._titles = texts
+            for column, (text, tip) in enumerate(zip(texts, _TIPS, strict=True)):
+                title = QtWidgets.QTableWidgetItem(text)
+                title.setToolTip(tip and plain_tip(tip))
+                self.setHorizontalHeaderItem(column, title)
+
+    def _new_cell(self, row: int, column: int) -> QtWidgets.QTableWidgetItem:
+        cell = QtWidgets.QTableWidgetItem()
+        cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.setItem(row, column, cell)
+        return cell

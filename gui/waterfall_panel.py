@@ -1,0 +1,41 @@
+"""Velocity against time, in which a gait or a fan's blades show."""
+
+from . import plots
+from .history import History
+from .look import Look
+from .map_panel import MapPanel
+from .plot_panel import PlotPanel
+from .raster import Raster
+from .scales import Units
+from .snapshots import Picture
+from .wording import plain_tip
+
+_TIP = "The highest level at each velocity, over the ranges in view. Zoom the map to pick a target."
+
+
+class WaterfallPanel(PlotPanel):
+    """It takes its ranges, its velocities and its colours from the map."""
+
+    def __init__(self, history: History, map_panel: MapPanel) -> None:
+        super().__init__("Time (s)", tip=plain_tip(_TIP))
+        self._history, self._map, self._look = history, map_panel, Look()
+        self._raster = Raster(self.box, blends=False)
+        map_panel.box.sigRangeChanged.connect(self._follow_map)
+
+    def set_look(self, look: Look) -> None:
+        self._look = look
+        self._follow_map()
+
+    def show_picture(self, picture: Picture) -> None:
+        field = self._history.field()
+        if field:
+            plots.set_view(self.box, field.x, plots.view_of(self._map.box)[1])
+        plots.label_axis(self.y_axis, Units.of(self._look, picture.plan.setup.carrier).y)
+        self._raster.show_field(field, self._map.colours)
+
+    def _follow_map(self) -> None:
+        if self._map.picture:
+            self._history.gate = (
+                plots.view_of(self._map.box)[0] if self._map.box.is_zoomed else None
+            )
+            self.show_picture(self._map.picture)
