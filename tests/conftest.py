@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from sdrradar.cli.main import main
 from sdrradar.display import display_problem
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -33,3 +34,15 @@ def public_data():
     if not folder:
         pytest.skip("set SDRRADAR_PUBLIC_DATA to the folder of public recordings")
     return Path(folder)
+
+
+@pytest.fixture
+def sdrradar(capsys, tmp_path, monkeypatch):
+    """Runs the command line in an empty folder, and returns its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(each) for each in arguments])
+        return status, *capsys.readouterr()
+
+    return run

@@ -34,7 +34,7 @@ class BatchCorrelator(Correlator):
         # Short batches suit the cache, and allow a narrower taper.
         across = fast_length(max(2 * bins, 32, turn / max(lags, 512)))
         hop, oversampling = turn / across, across / bins
-        width = 2.95 / math.sqrt(1 - 1 / oversampling)
+        width = 3.1 / math.sqrt(1 - 1 / oversampling)
         sharpness = 0.97 * math.pi * width * (1 - 0.5 / oversampling)
 
         batch = math.ceil(width * hop) + 1

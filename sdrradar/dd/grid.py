@@ -137,6 +137,9 @@ class Window:
         """The window's whole extent in delay cells and in Doppler cells."""
         return self.max_delay * grid.bandwidth, 2 * self.max_doppler * grid.duration
 
+    def scaled(self, factor: float) -> "Window":
+        return Window(factor * self.max_delay, factor * self.max_doppler)
+
     def region(self, grid: Grid) -> Region:
         """The map samples in the window. One of exactly a period leaves out its far edge."""
         lags = math.floor(self.max_delay * grid.sample_rate + _SLACK)

@@ -1,5 +1,7 @@
 """Fractional delay and frequency shift, for the emulator's echoes and the receiver's alignment."""
 
+import math
+
 import numpy as np
 
 from sdrradar.arrays import Complex, Real, Samples
@@ -22,6 +24,14 @@ def _filter_bank() -> Real:
 
 
 _BANK = _filter_bank()
+
+
+def tone(frequency: float, count: int, phase: float = 0.0) -> Samples:
+    """exp(j(2π·frequency·i + phase)) for i below `count`, from few exponentials."""
+    width = math.isqrt(count) + 1
+    within = np.exp(2j * np.pi * frequency * np.arange(width)).astype(np.complex64)
+    starts = np.exp(1j * (2 * np.pi * frequency * np.arange(0, count, width) + phase))
+    return np.outer(starts.astype(np.complex64), within).ravel()[:count]
 
 
 def chunk_for(stretch: float) -> int:

@@ -94,16 +94,10 @@ class ChirpPairs(Probe):
     def coherent_time(self) -> float:
         return self.chirplets[0].duration
 
-    @property
-    def widest_window(self) -> Window:
+    def widest(self, window: Window) -> Window:
         """Beyond it, an echo falls mostly outside its own chirp's segment."""
         chirplet = self.chirplets[0]
         return Window(chirplet.duration, chirplet.slope * chirplet.duration / 4)
 
-    def check(self, window: Window) -> None:
-        widest = self.widest_window
-        if window.max_delay > widest.max_delay or window.max_doppler > widest.max_doppler:
-            raise InputError(
-                f"The window {window.as_options()} is too wide for these chirps. "
-                f"Stay within {widest.as_options()}."
-            )
+    def _objection(self, window: Window) -> str:
+        return f"is too wide for these chirps. Stay within {self.widest(window).as_options()}."

@@ -10,7 +10,6 @@ from sdrradar.dd.batches import BatchCorrelator
 from sdrradar.dd.correlator import Correlator
 from sdrradar.dd.gaussian import shape
 from sdrradar.dd.grid import Grid, Region, Window
-from sdrradar.dd.lattice import crystallizes
 from sdrradar.errors import InputError
 
 
@@ -33,8 +32,21 @@ class Probe(ABC):
         """The waveform at `count` evenly spaced instants from −T/2, at any scale."""
 
     @abstractmethod
+    def widest(self, window: Window) -> Window:
+        """The largest window in which targets can be told apart; of this shape, if it matters."""
+
     def check(self, window: Window) -> None:
         """Raise `InputError` if targets in the window could not be told apart."""
+        widest = self.widest(window)
+        excess = max(window.max_delay / widest.max_delay, window.max_doppler / widest.max_doppler)
+        if excess > 1 + 1e-6:
+            raise InputError(f"The window {window.as_options()} {self._objection(window)}")
+
+    def _objection(self, window: Window) -> str:
+        return (
+            "breaks the crystallization condition, so targets would alias. "
+            f"Stay within {self.widest(window).as_options()}, or change --delay-period."
+        )
 
     def correlator(self, region: Region) -> Correlator:
         """The fastest accurate way to compute a map of the region."""
@@ -66,10 +78,5 @@ class LatticeProbe(Probe):
     def sample(self, count: int) -> Complex:
         return shape(self.symbols(), count)
 
-    def check(self, window: Window) -> None:
-        if not crystallizes(self.grid, window):
-            period = Window(self.grid.delay_period, self.grid.doppler_period / 2)
-            raise InputError(
-                f"The window {window.as_options()} breaks the crystallization condition, so "
-                f"targets would alias. Stay within {period.as_options()}, or change --delay-period."
-            )
+    def widest(self, window: Window) -> Window:
+        return Window(self.grid.delay_period, self.grid.doppler_period / 2)

@@ -4,7 +4,6 @@ import numpy as np
 
 from sdrradar.arrays import Complex, Samples
 from sdrradar.dd.grid import Grid, Window
-from sdrradar.errors import InputError
 from sdrradar.probes.probe import Probe
 
 
@@ -20,10 +19,9 @@ class Recorded(Probe):
     def sample(self, count: int) -> Complex:
         return self._typical.take(np.arange(count) * len(self._typical) // count)
 
-    def check(self, window: Window) -> None:
-        widest = Window(self.grid.duration, self.grid.sample_rate / 2)
-        if window.max_delay > widest.max_delay or window.max_doppler > widest.max_doppler:
-            raise InputError(
-                f"The window {window.as_options()} is too wide for a frame. "
-                f"Stay within {widest.as_options()}, or raise --duration."
-            )
+    def widest(self, window: Window) -> Window:
+        return Window(self.grid.duration, self.grid.sample_rate / 2)
+
+    def _objection(self, window: Window) -> str:
+        widest = self.widest(window).as_options()
+        return f"is too wide for a frame. Stay within {widest}, or raise --duration."

@@ -38,17 +38,9 @@ class Reference(Probe):
     def repeat_samples(self) -> int:
         return self.grid.period_samples
 
-    def check(self, window: Window) -> None:
+    def widest(self, window: Window) -> Window:
         """Only delay is bound to alias. Dopplers past ±νp/2 differ in their phase along a pulse."""
-        widest = Window(self.grid.delay_period, self.grid.sample_rate / 2)
-        if (
-            window.max_delay > widest.max_delay * (1 + 1e-6)
-            or window.max_doppler > widest.max_doppler
-        ):
-            raise InputError(
-                f"The window {window.as_options()} breaks the crystallization condition, as the "
-                f"reference repeats. Stay within {widest.as_options()}, or change --delay-period."
-            )
+        return Window(self.grid.delay_period, self.grid.sample_rate / 2)
 
 
 def occupied_bandwidth(samples: Complex, sample_rate: float, share: float = 0.99) -> float:

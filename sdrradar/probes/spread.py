@@ -28,14 +28,13 @@ class SpreadPulsone(DiscreteChirp):
             )
         super().__init__(grid, root % (2 * grid.cells), grid.cells % 2)
 
-    def check(self, window: Window) -> None:
-        if crystallizes(self.grid, window, self.root):
-            return
-        factor = 0.98 * headroom(self.grid, window, self.root)
-        fitting = Window(factor * window.max_delay, factor * window.max_doppler)
+    def widest(self, window: Window) -> Window:
+        return window.scaled(headroom(self.grid, window, self.root))
+
+    def _objection(self, window: Window) -> str:
         best = best_root(self.grid, window)
         other = f", or use --spread-root {best}" if crystallizes(self.grid, window, best) else ""
-        raise InputError(
-            f"The window {window.as_options()} breaks the crystallization condition of the "
-            f"lattice with root {self.root}. One that fits is {fitting.as_options()}{other}."
+        return (
+            f"breaks the crystallization condition of the lattice with root {self.root}. "
+            f"One that fits is {self.widest(window).scaled(0.98).as_options()}{other}."
         )

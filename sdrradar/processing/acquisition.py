@@ -6,7 +6,6 @@ import numpy as np
 import scipy.fft
 
 from sdrradar.arrays import Real, Samples
-from sdrradar.dd.fft import fast_length
 
 MAX_OFFSET_CELLS = 500
 _CANDIDATES = 12
@@ -15,7 +14,10 @@ _MEDIAN_SAMPLES = 4096
 
 
 class Acquisition:
-    """Correlates one frame against all `lags`, at offsets about half a cell apart.
+    """Correlates one frame against all `lags`, at offsets half a cell apart.
+
+    A lattice's aliases lie whole cells apart, so this spacing is equally unkind to each of them,
+    and the true path stays the strongest.
 
     Args:
         max_offset: In cells of 1/T.
@@ -26,35 +28,24 @@ class Acquisition:
 
     def __init__(self, frame: Samples, lags: range, max_offset: float) -> None:
         self.span = range(lags.start, lags.stop + len(frame))
-        self._lags, self._length = lags, len(frame)
-        self._size = fast_length(max(len(self.span), 2 * len(frame)))
-        steps = math.ceil(max_offset * self._size / len(frame) - 0.5)
+        self._lags, self._size = lags, 2 * len(frame)
+        steps = math.ceil(2 * max_offset - 0.5)
         self._steps = range(-steps, steps + 1)
         self._factor = math.log(len(lags) * len(self._steps) / _FALSE_LOCKS)
         self.load(frame)
 
     def load(self, frame: Samples) -> None:
         """Look for another probe of the same length from now on."""
-        self._matched = scipy.fft.fft(frame, self._size).conj()
+        self._matched = scipy.fft.fft(frame / len(frame), self._size).conj()
 
     def candidates(self, samples: Samples) -> list[tuple[int, float]]:
         """The lag and the offset in cells of the strongest paths above the noise, best first."""
-        spectrum = scipy.fft.fft(samples, self._size)
-        spectrum /= max(float(np.abs(samples.view(np.float32)).max()), 1e-30) * self._length
-        product, found = np.empty_like(spectrum), []
+        spectrum, found = scipy.fft.fft(samples, self._size), []
         for step in self._steps:
-            split = step % self._size
-            np.multiply(
-                spectrum[split:], self._matched[: -split or None], out=product[: -split or None]
-            )
-            np.multiply(
-                spectrum[:split],
-                self._matched[self._size - split :],
-                out=product[self._size - split :],
-            )
+            product = np.roll(spectrum, -step)
+            product *= self._matched
             profile = np.abs(scipy.fft.ifft(product, overwrite_x=True)[: len(self._lags)])
-            offset = step * self._length / self._size
-            found += [(height, self._lags[index], offset) for height, index in self._peaks(profile)]
+            found += [(height, self._lags[n], step / 2) for height, n in self._peaks(profile)]
         best: list[tuple[int, float]] = []
         for _, lag, offset in sorted(found, reverse=True):
             if not any(abs(lag - other) <= 2 and abs(offset - at) < 1.5 for other, at in best):

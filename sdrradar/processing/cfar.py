@@ -21,6 +21,17 @@ def noise_power(cells: Samples) -> float:
     return max(float(amplitudes[middle]) ** 2 / math.log(2), _LEAST_NOISE)
 
 
+def band_powers(cells: Samples) -> Real:
+    """The noise in equal bands of a ``[lag, bin]`` map's lags, each from 1024 samples or more."""
+    step = max(round(math.sqrt(cells.size / _NOISE_SAMPLES)), 1)
+    sampled = np.abs(cells[::step, ::step]).ravel()
+    bands = min(max(len(sampled) // 1024, 1), 32)
+    amplitudes = sampled[: len(sampled) // bands * bands].reshape(bands, -1)
+    amplitudes.partition(middle := amplitudes.shape[1] // 2, axis=1)
+    powers: Real = amplitudes[:, middle].astype(float) ** 2 / math.log(2)
+    return powers
+
+
 def threshold_factor(rate: float, correlations: tuple[float, ...], samples: int) -> float:
     """u, such that noise peaks above u times `noise_power` at `rate` a map sample.
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.dd.fft import fast_length
+from sdrradar.dd.resample import tone
 from sdrradar.processing.delay_line import DelayLine
 from sdrradar.processing.toeplitz import ToeplitzInverse
 
@@ -15,7 +16,6 @@ LOADING = 1e-6
 """Added to the diagonal of the normal equations. It leaves a static path 120 dB down."""
 
 _PASSES = 4
-_TONE_BLOCK = 512
 
 
 class Canceller:
@@ -95,14 +95,10 @@ class Canceller:
 
         The first two were made after the oscillator offset, so removing it set them turning.
         """
-        tone, image, _ = self._faults
-        blocks = np.exp(-2j * np.pi * offset * np.arange(0, len(tone), _TONE_BLOCK))
-        within = np.exp(-2j * np.pi * offset * np.arange(_TONE_BLOCK))
-        tone[:] = np.outer(blocks.astype(np.complex64), within.astype(np.complex64)).ravel()[
-            : len(tone)
-        ]
-        image *= tone
-        image *= tone
+        dc, image, _ = self._faults
+        dc[:] = tone(-offset, len(dc))
+        image *= dc
+        image *= dc
         columns = self._faults[:, used]
         gram = np.array([[np.vdot(a, b) for b in columns] for a in columns], complex)
         gram += np.diag(1e-4 * gram.diagonal() + 1e-30)

@@ -10,11 +10,11 @@ from sdrradar.dd.gaussian import ALPHA
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.probes.probe import LatticeProbe
 from sdrradar.processing.cfar import noise_power
-from sdrradar.processing.echoes import Echoes, within_window
+from sdrradar.processing.echoes import Echoes, reportable
 from sdrradar.processing.fit import JointFit
 from sdrradar.processing.lobe import Lobe
 from sdrradar.processing.peaks import Conditions, PeakFinder
-from sdrradar.processing.residue import Residue
+from sdrradar.processing.residue import Residue, clear_of
 from sdrradar.processing.setup import Setup
 from sdrradar.processing.sidelobes import Sidelobes
 
@@ -41,7 +41,7 @@ class LobeDetector:
 
     def __init__(self, setup: Setup, region: Region) -> None:
         grid, probe = setup.grid, setup.probe
-        self._setup = setup
+        self._setup, self._region = setup, region
         sidelobes = Sidelobes(
             probe.frame, probe.frame * setup.taper(), 0, region, grid.oversampling
         )
@@ -66,16 +66,18 @@ class LobeDetector:
     ) -> Found:
         """Search a ``[lag, bin]`` map, which may be overwritten."""
         noise = noise_power(cells)
+        if conditions.missing is not None:
+            # Delays that reach past the last sample hold less noise, and would lower the median.
+            noise /= max(1 - float(np.median(conditions.missing)), 0.1)
         echoes = self._peaks(cells, noise, conditions)
         if residue and len(echoes):
-            limit = residue.limit(cells, noise, self._peaks.factor)
-            echoes["background"] = (np.sqrt(echoes["background"]) + limit(echoes)) ** 2
-            echoes = echoes[np.abs(echoes["gain"]) ** 2 > echoes["background"]]
+            limit = residue.limit(cells, self._region, noise, self._peaks.factor)
+            echoes = clear_of(echoes, limit(echoes))
         fitted = self._fit is not None
         if self._fit and len(echoes):
             refined = self._fit(cells, echoes, noise, is_late)
             fitted = refined is not None
             echoes, noise = refined or (echoes, noise)
         if residue and len(echoes):
-            echoes = echoes[(np.abs(echoes["gain"]) > limit(echoes)) & residue.is_moving(echoes)]
-        return Found(within_window(echoes, self._setup), noise, fitted)
+            echoes = echoes[np.abs(echoes["gain"]) > limit(echoes)]
+        return Found(reportable(echoes, self._setup), noise, fitted)

@@ -8,11 +8,15 @@ import numpy as np
 
 from sdrradar.arrays import Complex, Indices, Real, Samples
 from sdrradar.dd.jit import kernel
-from sdrradar.dd.resample import REACH, add_shifted, chunk_for
+from sdrradar.dd.resample import REACH, add_shifted, chunk_for, tone
 from sdrradar.processing.curves import SINC, SINC_REACH, look_up
 
 _BLOCKS = 32
 _OFFSET_CELLS = np.arange(-2, 2.1, 0.25)
+_TUNING_STEPS = 7
+_OFF_CENTRE = 0.005
+"""How far, in frames, a slow echo beside the direct path may move its centroid."""
+
 _LEAST_SNR = 16.0
 _PRIOR_VARIANCES = np.array([100.0, 100.0, 4.0])
 """Of delay, offset and slide. They hold still whatever the probe says nothing of."""
@@ -74,18 +78,16 @@ class PathMeter:
         self._least_drop = max(0.7, 1.1 * far)
         self._tune(0)
 
-    def _tune(self, offset: int) -> None:
-        """Move the probe by whole cells, so that a block holds little of the remaining offset."""
-        self._tuned, turned = offset, self._frame
-        if offset:
-            time = np.arange(len(turned)) / len(turned) - 0.5
-            turned = (turned * np.exp(2j * np.pi * offset * time)).astype(np.complex64)
+    def _tune(self, offset: float) -> None:
+        """Shift the probe by the expected offset, so that a block holds little of what remains."""
+        length = len(self._frame)
+        self._tuned, turned = offset, self._frame * tone(offset / length, length, -math.pi * offset)
         self._probes = np.stack([turned, 1j * turned]).view(np.float32)
 
     def measure(self, samples: Samples, start: int, offset: float) -> DirectPath | None:
         """The path near sample `start` and near `offset` cells, or None if there is none."""
-        if abs(offset - self._tuned) > 1.25:
-            self._tune(round(offset))
+        if (tuning := round(offset * _TUNING_STEPS) / _TUNING_STEPS) != self._tuned:
+            self._tune(tuning)
         reach, moved = self._reach, 0
         blocks = np.empty((len(self._times), 2 * reach + 1), complex)
         for _ in range(3):
@@ -112,7 +114,8 @@ class PathMeter:
         if received - explained > explained + 3 * len(terms) * noise:
             return None
         centroid = (self._times @ terms / total).real - self._times @ self._energies / energy
-        is_centred = abs(centroid) < 0.02 + math.sqrt(noise / explained)
+        rest = max(noise - explained / len(self._frame), 0)
+        is_centred = abs(centroid) < _OFF_CENTRE + 0.6 * math.sqrt(rest / explained)
         coherence = min(explained / received, 1.0)
         gain = complex(total / energy)
         return DirectPath(lag + moved, shift + self._tuned, slide, gain, coherence, is_centred)

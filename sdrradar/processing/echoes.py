@@ -26,19 +26,23 @@ ECHO = np.dtype(
     ]
 )
 
+NOTCH_CELLS = 0.5
+"""Nothing slower is reported once static clutter has been cancelled."""
+
 WINDOW_SLACK_CELLS = 0.5
 """How far outside the window an estimate may fall, so that a target on its edge is kept."""
 
 
-def within_window(echoes: Echoes, setup: Setup) -> Echoes:
-    """The echoes that lie in the window."""
+def reportable(echoes: Echoes, setup: Setup) -> Echoes:
+    """The echoes that lie in the window, and outside the notch that cancelling clutter leaves."""
     grid, window = setup.grid, setup.window
     delay = echoes["lag"] / grid.oversampling
-    doppler = np.abs(echoes["bin"]) * grid.bin_width - window.max_doppler
+    doppler = np.abs(echoes["bin"]) * grid.bin_width * setup.probe.coherent_time
     inside: Echoes = echoes[
         (delay >= -WINDOW_SLACK_CELLS)
         & (delay <= window.max_delay * grid.bandwidth + WINDOW_SLACK_CELLS)
-        & (doppler * setup.probe.coherent_time <= WINDOW_SLACK_CELLS)
+        & (doppler <= window.max_doppler * setup.probe.coherent_time + WINDOW_SLACK_CELLS)
+        & (doppler >= NOTCH_CELLS * setup.clutter)
     ]
     return inside
 

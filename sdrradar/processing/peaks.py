@@ -17,6 +17,7 @@ MAX_PEAKS = 20_000
 """Only the strongest are kept, which bounds the time that one frame can take."""
 
 _LINE_CELLS = 32
+_MARGINAL = 10
 _SKIRT_SNR = 3e3
 _SKIRT_BINS = np.array([*range(-32, -4), *range(5, 33)])
 _SQUARED_NORMAL_MEDIAN = 0.455
@@ -64,7 +65,7 @@ class PeakFinder:
         self._line_axes = [
             axis
             for axis in (0, 1)
-            if middle and np.median(own[axis][: self._reaches[axis]]) ** 2 * self.factor < 0.1
+            if np.median(own[axis][: self._reaches[axis]]) ** 2 * self.factor < 0.1
         ]
 
     def factor_for(self, rate: float) -> float:
@@ -79,11 +80,8 @@ class PeakFinder:
         echoes = interpolate_peaks(cells, places, noise, self._sidelobes.correlations)
         kept = self._unshadowed(cells, places, echoes, noise, conditions)
         places, echoes = places[kept], echoes[kept]
-        for axis in self._line_axes:
-            lines = cells if axis else cells.T
-            line = cfar.line_power(lines, places[:, 1 - axis], places[:, axis], self._reaches[axis])
-            raised = np.where(line > 3 * noise, 1.5 * self.factor * line, 0)
-            echoes["background"] = np.maximum(echoes["background"], raised)
+        local = self.factor * self._raised_noise(cells, places, noise)
+        echoes["background"] = np.maximum(echoes["background"], local)
         echoes["lag"] += self._region.lags.start
         echoes["bin"] += self._region.bins.start
         clear: Echoes = echoes[np.abs(echoes["gain"]) ** 2 >= echoes["background"]]
@@ -98,6 +96,20 @@ class PeakFinder:
         rank = np.abs(cells[lags, bins]) * (1 + inside / 2 - 0.02 * lags / len(cells))
         ranked: Indices = places[np.argsort(-rank, kind="stable")[:MAX_PEAKS]]
         return ranked
+
+    def _raised_noise(self, cells: Samples, places: Indices, noise: float) -> Real:
+        """The noise at each place, where it is clearly above the whole map's, and otherwise 0."""
+        raised: Real = np.zeros(len(places))
+        if abs(cells[tuple(places[-1])]) ** 2 < _MARGINAL * self.factor * noise:
+            bands = cfar.band_powers(cells)
+            band = bands[places[:, 0] * len(bands) // len(cells)]
+            raised = np.where(band > 1.5 * noise, band, 0)
+        for axis in self._line_axes:
+            lines = cells if axis else cells.T
+            line = cfar.line_power(lines, places[:, 1 - axis], places[:, axis], self._reaches[axis])
+            # A line is short, so its estimate is rough and takes a margin.
+            raised = np.maximum(raised, np.where(line > 3 * noise, 1.5 * line, 0))
+        return raised
 
     def _unshadowed(
         self, cells: Samples, places: Indices, echoes: Echoes, noise: float, conditions: Conditions
@@ -132,9 +144,14 @@ class PeakFinder:
         line = cells[place[0]]
         peak = complex(line[place[1]])
         nearby = line.take(place[1] + _SKIRT_BINS, mode="clip") * (abs(peak) / peak)
-        powers = 2 * nearby.imag[None] ** 2
-        skirt = cfar.skirt_power(powers, _SKIRT_BINS.astype(float), noise, _SQUARED_NORMAL_MEDIAN)
-        return min(math.sqrt(self.factor * skirt[0]), abs(peak))
+        # What no usable oscillator could make is another target, and is left out with its lobe.
+        is_target = np.abs(nearby * _SKIRT_BINS) > abs(peak) / 2
+        clear = np.convolve(is_target, np.ones(5), "same") == 0
+        if clear.sum() < len(clear) / 3:
+            return 0.0
+        powers, offsets = 2 * nearby.imag[None, clear] ** 2, _SKIRT_BINS[clear].astype(float)
+        skirt = cfar.skirt_power(powers, offsets, noise, _SQUARED_NORMAL_MEDIAN)
+        return math.sqrt(self.factor * skirt[0])
 
 
 @kernel

@@ -10,6 +10,7 @@ from sdrradar.arrays import Real, Samples
 from sdrradar.dd.batches import BatchCorrelator
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.probes.chirp_pairs import ChirpPairs
+from sdrradar.probes.reference import Reference
 from sdrradar.processing.cfar import noise_power
 from sdrradar.processing.clutter import MAX_TAPS, Canceller
 from sdrradar.processing.curves import SINC_REACH
@@ -117,7 +118,7 @@ class Processor:
         residue = self._cancel(frame) if frame.is_aligned else None
         found = None
         if frame.is_aligned and isinstance(self._detector, RidgeDetector):
-            found = self._detector(frame.samples, start, is_late)
+            found = self._detector(frame.samples, start, residue, is_late)
         if self._taper is not None:
             np.multiply(frame.samples, self._taper, out=frame.samples)
         ambiguity = self._correlator(frame.samples, start)
@@ -152,10 +153,7 @@ class Processor:
         static = self._canceller(
             frame.samples, frame.valid, frame.offset / grid.frame_samples, solve
         )
-        if self._static_ridges:
-            return None
-        beyond_taps = len(self._region.lags) - len(static)
-        return Residue(np.pad(static, (0, beyond_taps)), self._region, grid.oversampling)
+        return Residue(static, self._canceller.taps.start, grid.oversampling)
 
     def _conditions(self, frame: Frame) -> Conditions:
         is_whole = frame.valid.start <= 0 and frame.valid.stop >= self.span.stop
@@ -165,14 +163,13 @@ class Processor:
 
 def _searched(setup: Setup) -> Region:
     """The window, with a margin in which to interpolate and to see the echoes just outside."""
-    grid = setup.grid
-    region = setup.window.region(grid).widened(
-        SINC_REACH + math.ceil(2 * min(grid.oversampling, 16)),
-        SINC_REACH + 2 * DOPPLER_OVERSAMPLING,
-    )
-    lags = min(math.ceil(_LEAST_SIDE_CELLS * grid.oversampling), grid.period_samples)
-    bins = DOPPLER_OVERSAMPLING * min(_LEAST_SIDE_CELLS, grid.periods if grid.periods > 1 else 16)
-    region = region.widened(0, max(bins - len(region.bins), 0) // 2)
-    return Region(
-        range(region.lags.start, region.lags.start + max(len(region.lags), lags)), region.bins
-    )
+    grid, window = setup.grid, setup.window.region(setup.grid)
+    margin = SINC_REACH + math.ceil(2 * min(grid.oversampling, 16))
+    least = min(math.ceil(_LEAST_SIDE_CELLS * grid.oversampling), grid.period_samples)
+    lags = range(-margin, max(window.lags.stop + margin, least - margin))
+    if isinstance(setup.probe, Reference) and grid.periods == 1:
+        # One pulse's ambiguity may be a ridge, whose highest point would wander into a margin.
+        return Region(lags, window.bins)
+    least = DOPPLER_OVERSAMPLING * min(_LEAST_SIDE_CELLS, grid.periods if grid.periods > 1 else 16)
+    margin = max(SINC_REACH + 2 * DOPPLER_OVERSAMPLING, (least - len(window.bins)) // 2)
+    return Region(lags, window.bins).widened(0, margin)

@@ -10,11 +10,11 @@ from sdrradar.probes.chirp_pairs import ChirpPairs
 from sdrradar.processing.cfar import noise_power
 from sdrradar.processing.cuts import Cuts
 from sdrradar.processing.detector import Found
-from sdrradar.processing.echoes import ECHO, Echoes, within_window
+from sdrradar.processing.echoes import ECHO, Echoes, reportable
 from sdrradar.processing.fit import JointFit
 from sdrradar.processing.lobe import Lobe
 from sdrradar.processing.peaks import Conditions, PeakFinder
-from sdrradar.processing.residue import NOTCH_CELLS
+from sdrradar.processing.residue import Residue, clear_of
 from sdrradar.processing.setup import Setup
 from sdrradar.processing.sidelobes import Sidelobes
 
@@ -22,6 +22,7 @@ MAX_RIDGES = 100
 _TOLERANCE = 0.6
 """How far a ridge may pass from a crossing, in the widest chirp's delay cells."""
 
+_RESIDUE_LOBES = 2
 _LIKE_POWER = 4.0
 _MISFIT = 3.0
 """A chirp's lobe varies with Doppler, so the fit allows this much more distortion."""
@@ -46,6 +47,7 @@ class RidgeDetector:
         pieces = list(zip(cuts.segments, cuts.matched, strict=True))
         lobes = [Lobe.of_cut(probe.frame[segment], matched) for segment, matched in pieces]
         self._tolerance = _TOLERANCE * lobes[0].cell[0]
+        self._residue_lags = _RESIDUE_LOBES * lobes[0].cell[0]
         false_targets = setup.pfa * math.prod(setup.window.cells(grid))
         window = setup.window.region(grid)
         meetings = window.size * 2 * abs(self._skews[0]) * (2 * self._tolerance) ** (len(lobes) - 2)
@@ -64,12 +66,16 @@ class RidgeDetector:
         self._sure = [finder.factor_for(sure_rate) for finder in self._finders]
         self._fits = [JointFit(lobe, cuts.region, _MISFIT * setup.model_error, 0) for lobe in lobes]
 
-    def __call__(self, samples: Samples, start: int, is_late: Callable[[], bool]) -> Found:
+    def __call__(
+        self, samples: Samples, start: int, residue: Residue | None, is_late: Callable[[], bool]
+    ) -> Found:
         """Search the frame at `samples[start]`, which has not been tapered."""
         ridges, noises, fitted = [], [], self._setup.fit
         for n, cut in enumerate(self.cuts(samples, start)[:, :, None]):
             noise = noise_power(cut)
             found = self._finders[n](cut, noise, Conditions())[:MAX_RIDGES]
+            if residue:
+                found = clear_of(found, residue.unsteady(found, self._residue_lags))
             found["background"] = np.maximum(found["background"], self._sure[n] * noise)
             if fitted and len(found):
                 refined = self._fits[n](cut, found, noise, is_late)
@@ -92,17 +98,12 @@ class RidgeDetector:
         echoes = self._crossings(chosen[credible])
         # The crossing's own number rides through the window's filter.
         echoes["background"] = np.flatnonzero(credible)
-        echoes = within_window(echoes, self._setup)
+        echoes = reportable(echoes, self._setup)
         if len(ridges) == 2:
             echoes["ambiguous"] = len(echoes) > 1
         else:
             numbers = echoes["background"].astype(int)
             echoes = echoes[_needed(members[numbers], misses[numbers])]
-        if self._setup.clutter:
-            cells = (
-                np.abs(echoes["bin"]) * self._setup.grid.bin_width * self._setup.probe.coherent_time
-            )
-            echoes = echoes[cells > NOTCH_CELLS]
         return echoes
 
     def _meetings(self, lags: list[Real]) -> tuple[Indices, Real]:

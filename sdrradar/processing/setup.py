@@ -8,6 +8,7 @@ from sdrradar.arrays import Real
 from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.grid import Grid, Window
 from sdrradar.probes.probe import Probe
+from sdrradar.units import range_of, velocity_of
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,16 @@ class Setup:
     @property
     def grid(self) -> Grid:
         return self.probe.grid
+
+    @property
+    def range_cell(self) -> float:
+        """The resolution in m."""
+        return range_of(1 / self.grid.bandwidth)
+
+    @property
+    def velocity_cell(self) -> float:
+        """The resolution in m/s."""
+        return velocity_of(1 / self.probe.coherent_time, self.carrier)
 
     def taper(self) -> Real:
         """The weight of each sample of a frame, scaled so that an echo keeps its gain."""

@@ -1,6 +1,7 @@
 """How far an echo reaches across the map, so that its sidelobes are not taken for targets."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dd.batches import BatchCorrelator
@@ -15,6 +16,7 @@ _RIDGE_FLOOR = 1e-3
 """The same at the echo's own delay."""
 
 _RIDGE_CELLS = 2
+_NULL_CELLS = 4
 _IMAGE = 0.06
 """The mirror image that a receiver's IQ imbalance makes of an echo: −24 dB."""
 
@@ -59,7 +61,8 @@ class Sidelobes:
         most = np.maximum(np.maximum(most[:, :-2], most[:, 2:]), most[:, 1:-1])
         if width == 1:
             # A cut has no second axis to fill its nulls, which move with the echo's Doppler.
-            most = np.maximum.accumulate(most[::-1])[::-1]
+            ahead = round(_NULL_CELLS * oversampling)
+            most = sliding_window_view(np.pad(most, ((0, ahead), (0, 0))), ahead + 1, 0).max(axis=2)
         self.bound: Real = np.ascontiguousarray(most * (_MARGIN / peak) + _FLOOR, np.float32)
         self._ridge_lags = round(_RIDGE_CELLS * oversampling)
         # Only a real probe is its own conjugate. Any other spreads its image over the map.

@@ -9,7 +9,6 @@ from scipy.optimize import linear_sum_assignment
 
 from sdrradar.processing.result import Detection, Track
 from sdrradar.processing.setup import Setup
-from sdrradar.units import range_of, velocity_of
 
 CONFIRM_HITS, CONFIRM_FRAMES = 3, 5
 MAX_MISSES = 8
@@ -20,7 +19,6 @@ _LEAST_ERROR_CELLS = 0.05
 """Neighbours and distortion move a detection by more than its standard error admits."""
 
 _CONFIRMED_BONUS = 10.0
-_FORBIDDEN = 1e6
 
 
 @dataclass
@@ -77,13 +75,10 @@ class Tracker:
     def __init__(self, setup: Setup, first_id: int = 1) -> None:
         self.next_id = first_id
         self._frame = setup.grid.duration
-        range_cell = range_of(1 / setup.grid.bandwidth)
-        velocity_cell = velocity_of(1 / setup.probe.coherent_time, setup.carrier)
-        self._floors = np.square(
-            [_LEAST_ERROR_CELLS * range_cell, _LEAST_ERROR_CELLS * velocity_cell]
-        )
+        cell = np.array([setup.range_cell, setup.velocity_cell])
+        self._floors = np.square(_LEAST_ERROR_CELLS * cell)
         # A target may change speed by 2 m/s², or by a quarter cell, from one frame to the next.
-        self._agility = max(2 * self._frame, velocity_cell / 4) ** 2 / self._frame
+        self._agility = max(2 * self._frame, setup.velocity_cell / 4) ** 2 / self._frame
         self._filters: list[_Filter] = []
         self._time: float | None = None
 
@@ -134,10 +129,10 @@ class Tracker:
         )
         determinant = rr * vv - rv**2
         distance = (vv * dr**2 - 2 * rv * dr * dv + rr * dv**2) / determinant
-        cost = distance + np.log(determinant) - _CONFIRMED_BONUS * confirmed
-        # Leaving a pair unmade costs as much as the worst one allowed, so no pair is forced.
+        spread = np.log(determinant) - _CONFIRMED_BONUS * confirmed
+        # Leaving a pair unmade costs as much as one on the edge of the widest gate.
         allowed = distance < _GATE
-        cost = np.where(allowed, cost, cost.max(initial=-_FORBIDDEN, where=allowed) + 1)
+        cost = np.where(allowed, distance + spread, spread.max() + _GATE)
         pairs = zip(*linear_sum_assignment(cost), strict=True)
         return {int(column): self._filters[row] for row, column in pairs if allowed[row, column]}
 

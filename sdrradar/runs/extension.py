@@ -18,6 +18,7 @@ from sdrradar.settings.layers import checked
 
 EXTENSION_VERSION = 1
 MAX_EMBEDDED_SAMPLES = 2**20
+ELAPSED = "elapsed_samples"
 
 _OF_FILES = {"scene", "format", "channel", "variable", "swap_iq"}
 _OF_REFERENCE = {"reference", "reference_channel", "reference_variable", "reference_format"}
@@ -31,14 +32,12 @@ class Provenance:
         settings: The radio's as it read them back, and the processor's with every default settled.
         transmission: The user's own waveform, unless it is too long to embed.
         scene: The emulator's truth.
-        frame_origin: Where on the receiver's timeline the transmitter began a frame.
-        scene_time: The scene's time there, in s.
+        scene_time: The scene's time, in s, when the stream began.
     """
 
     settings: dict[str, Any]
     transmission: Transmission | None = None
     scene: Scene | None = None
-    frame_origin: int = 0
     scene_time: float = 0.0
 
     @classmethod
@@ -54,11 +53,7 @@ class Provenance:
 
     def keys(self) -> dict[str, Any]:
         """The keys to write, without their prefix."""
-        keys = {
-            "version": EXTENSION_VERSION,
-            "settings": self.settings,
-            "frame_origin": self.frame_origin,
-        }
+        keys: dict[str, Any] = {"version": EXTENSION_VERSION, "settings": self.settings}
         if self.transmission:
             content = self.transmission.samples.astype("<c8").tobytes()
             keys["reference_cf32_base64"] = base64.b64encode(content).decode()
@@ -87,9 +82,13 @@ class Provenance:
             {name: value for name, value in settings.items() if name in Settings.model_fields},
             transmission,
             read_scene(keys, origin),
-            _typed(keys, "frame_origin", int, origin),
             float(_typed(keys, "scene_time_s", (float, int), origin)),
         )
+
+
+def read_elapsed(keys: Mapping[str, Any], origin: str) -> int | None:
+    """The samples from the stream's start, where a frame began, to a capture's, if it says."""
+    return int(_typed(keys, ELAPSED, int, origin)) if ELAPSED in keys else None
 
 
 def read_scene(keys: Mapping[str, Any], origin: str) -> Scene | None:

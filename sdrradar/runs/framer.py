@@ -100,7 +100,9 @@ class Framer:
     def _read(self) -> tuple[range, Levels]:
         """Read the frame at `_lead`. Returns its valid samples, counted from its first."""
         filled = self.cursor.read(self._lead + self.span.start, self._samples)
-        invalid = clean(self._samples)
+        invalid = clean(self._raw())
+        clean(self._samples[: -self.span.start])
+        clean(self._samples[self._length - self.span.start :])
         valid = range(filled.start + self.span.start, filled.stop + self.span.start)
         return valid, measure_levels(self._raw(), invalid)
 

@@ -161,7 +161,7 @@ class LiveRun(Run):
         self.stop_recording()
         self.recorder = Recorder(path, self._provenance, sample_format, overwrite)
         if self._receiver:
-            self.recorder.follow(self._ring, self._provenance)
+            self.recorder.follow(self._ring, self._provenance, self._time_before)
 
     def stop_recording(self, *, at_last_result: bool = False) -> None:
         """Finish the recording. It can be cut to the samples that the results so far came from."""
@@ -208,19 +208,17 @@ class LiveRun(Run):
         framer.start(self._reader)
         self._transmitter = Transmitter(self._radio, self.setup.probe.frame)
         scene_time = self._radio.start_time if isinstance(self._radio, Emulator) else 0.0
-        origin = round(self._time_before * rate)
         self._provenance = Provenance.of(
             self.plan.settings,
             wanted.transmission,
             scene=self.scene,
-            frame_origin=origin,
             scene_time=scene_time,
         )
 
     def _start(self) -> Receiver:
         with self._switching:
             if self.recorder:
-                self.recorder.follow(self._ring, self._provenance)
+                self.recorder.follow(self._ring, self._provenance, self._time_before)
             if self._wants_transmit and not (self.settings.receive_only or self._is_interrupted):
                 self._transmitter.start()
             self._receiver = Receiver(self._radio, self._ring, _BLOCK_SAMPLES)

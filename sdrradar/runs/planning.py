@@ -66,13 +66,14 @@ def plan(
     carrier = settings.carrier or CARRIER
     period = grid.delay_period
     if transmission and not transmission.repeats:
-        period = settings.delay_period or (period if period < DURATION else DELAY_PERIOD)
+        is_one_short_frame = period < DURATION and not settings.duration
+        period = settings.delay_period or (period if is_one_short_frame else DELAY_PERIOD)
     window = _window(settings, period, carrier)
     if settings.waveform == "spread-pulsone" and not transmission:
         window = _shrunk_to_fit(settings, grid, window)
     probe = _probe(settings, transmission, grid, window)
     if isinstance(probe, ChirpPairs):
-        window = _defaults_within(settings, window, probe.widest_window)
+        window = _defaults_within(settings, window, probe.widest(window))
     probe.check(window)
     _check_map_size(window, grid)
     setup = Setup(
@@ -151,11 +152,7 @@ def _shrunk_to_fit(settings: Settings, grid: Grid, window: Window) -> Window:
     if _defaults_within(settings, window, Window(0, 0)) != Window(0, 0):
         return window
     room = headroom(grid, window, settings.spread_root or best_root(grid, window))
-    return (
-        window
-        if room >= 1
-        else Window(0.98 * room * window.max_delay, 0.98 * room * window.max_doppler)
-    )
+    return window if room >= 1 else window.scaled(0.98 * room)
 
 
 def _probe(

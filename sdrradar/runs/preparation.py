@@ -8,7 +8,7 @@ from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError
 from sdrradar.runs.pipeline import Pipeline
 from sdrradar.runs.planning import Plan, Transmission, at_rate, plan
-from sdrradar.runs.references import open_reference, read_transmission
+from sdrradar.runs.references import with_transmission
 from sdrradar.settings import Settings, combine
 from sdrradar.settings.layers import checked
 from sdrradar.stream.radio import Tuning
@@ -84,16 +84,7 @@ def prepare(options: dict[str, Any], scene: Scene | None = None) -> Preparation:
                 "A real radio needs --carrier, as the default of 1 GHz is an aeronautical band. "
                 "Choose one that you may transmit on, such as --carrier 2.45GHz."
             )
-    transmission = None
-    if reference := open_reference(settings):
-        with reference:
-            if reference.sample_rate and not settings.sample_rate:
-                settings = combine(
-                    settings.model_dump(), {"sample_rate": reference.sample_rate.value}
-                )
-            transmission = read_transmission(reference, settings)
-            for warning in reference.warnings:
-                _log.warning(warning)
+    settings, transmission = with_transmission(settings)
     planned = plan(settings, transmission, over_the_air=scene is None or scene.leakage is not None)
     return Preparation(options, settings, scene, transmission, planned, Pipeline(planned.setup))
 

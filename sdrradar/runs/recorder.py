@@ -9,7 +9,7 @@ import numpy as np
 
 from sdrradar.emulator.scene import Scene
 from sdrradar.iq import SigmfWriter
-from sdrradar.runs.extension import Provenance
+from sdrradar.runs.extension import ELAPSED, Provenance
 from sdrradar.stream.cursor import Cursor, OverrunError
 from sdrradar.stream.ring import Reader, Ring
 
@@ -60,13 +60,18 @@ class Recorder:
         """In bytes."""
         return self._writer.bytes_written
 
-    def follow(self, ring: Ring, provenance: Provenance) -> None:
-        """Record a ring from its newest sample on. The ring before it must have been closed."""
+    def follow(self, ring: Ring, provenance: Provenance, began: float) -> None:
+        """Record a ring from its newest sample on. The ring before it must have been closed.
+
+        Args:
+            began: The time of the ring's first sample, in s.
+        """
         self._join()
         self._notes = {} if provenance is self._first else provenance.keys()
         self._reader = ring.reader()
+        arguments = (ring, self._reader, provenance.settings["carrier"], round(began * self._rate))
         self._thread = threading.Thread(
-            target=self._run, args=(ring, self._reader, provenance), name="recorder", daemon=True
+            target=self._run, args=arguments, name="recorder", daemon=True
         )
         self._thread.start()
 
@@ -74,7 +79,7 @@ class Recorder:
         """The truth has changed."""
         self._notes = self._notes | {"scene": scene.tables()}
 
-    def _run(self, ring: Ring, reader: Reader, provenance: Provenance) -> None:
+    def _run(self, ring: Ring, reader: Reader, carrier: float, began: int) -> None:
         size = min(max(int(_PIECE_SECONDS * self._rate), 1), _MAX_PIECE, ring.capacity // 4)
         piece, cursor = np.empty(size, np.complex64), Cursor(reader, reader.position)
         expected = None
@@ -90,8 +95,8 @@ class Recorder:
                     continue
                 if cursor.time_index != expected or self._notes:
                     notes, self._notes = self._notes, {}
-                    time_index = provenance.frame_origin + cursor.time_index
-                    self._writer.begin_capture(time_index, provenance.settings["carrier"], notes)
+                    notes[ELAPSED] = cursor.time_index
+                    self._writer.begin_capture(began + cursor.time_index, carrier, notes)
                 self._writer.write(piece[:count])
                 self._unbroken += cursor.advance(count)
                 self._position, expected = cursor.position, cursor.time_index

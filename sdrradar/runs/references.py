@@ -1,5 +1,6 @@
 """Opening the file that ``--reference`` names."""
 
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -76,6 +77,20 @@ def read_transmission(
     pulse = np.empty(reference.length, np.complex64)
     reference.read(0, pulse)
     return Transmission(pulse)
+
+
+def with_transmission(settings: Settings) -> tuple[Settings, Transmission | None]:
+    """The reference to be sent, if any, and the settings with its rate unless they have one."""
+    reference = open_reference(settings)
+    if reference is None:
+        return settings, None
+    with reference:
+        if reference.sample_rate and not settings.sample_rate:
+            settings = settings.model_copy(update={"sample_rate": reference.sample_rate.value})
+        transmission = read_transmission(reference, settings)
+    for warning in reference.warnings:
+        logging.getLogger("sdrradar").warning(warning)
+    return settings, transmission
 
 
 def _is_padded(settings: Settings, reference: Recording) -> bool:

@@ -81,7 +81,7 @@ class ReplayRun(Run):
         self.cursor = self.tape.frame_at(time_index + 1 + self.setup.sync * EARLY_LAGS)
         self.scene_time, self._has_result = result.time_s, True
         if part.scenes and part.provenance:
-            since = result.time_s - part.provenance.frame_origin / grid.sample_rate
+            since = result.time_s - part.stretches[0].frame_origin / grid.sample_rate
             self.scene_time = part.provenance.scene_time + since + grid.duration / 2
             index = bisect.bisect_right(part.scenes, max(time_index, 0), key=lambda each: each[0])
             self.scene = self._given_scene or part.scenes[max(index - 1, 0)][1]

@@ -11,7 +11,6 @@ from sdrradar.arrays import Real
 from sdrradar.emulator.scene import Scene
 from sdrradar.processing.result import Detection
 from sdrradar.processing.setup import Setup
-from sdrradar.units import range_of, velocity_of
 
 LEAST_FOUND = 0.95
 MOST_FALSE_A_FRAME = 0.05
@@ -69,12 +68,7 @@ class Score:
 
     def add(self, detections: Sequence[Detection], scene: Scene, time: float, setup: Setup) -> None:
         """Count one frame, whose middle is at this `time` of the scene."""
-        cell = np.array(
-            [
-                range_of(1 / setup.grid.bandwidth),
-                velocity_of(1 / setup.probe.coherent_time, setup.carrier),
-            ]
-        )
+        cell = np.array([setup.range_cell, setup.velocity_cell])
         truth = truth_of(scene, time, setup.carrier)
         seen = np.array([(each.range_m, each.velocity_mps) for each in detections]).reshape(-1, 2)
         errors = seen[None] - truth[:, None]

@@ -1,5 +1,9 @@
-"""A run's settings in one line of words."""
+"""A run's settings in words and in figures."""
 
+from typing import Any
+
+from sdrradar.probes.figures import energy_db, papr_db
+from sdrradar.probes.reference import occupied_bandwidth
 from sdrradar.runs.planning import Plan
 from sdrradar.units import format_quantity, range_of, velocity_of
 
@@ -7,7 +11,7 @@ from sdrradar.units import format_quantity, range_of, velocity_of
 def describe(plan: Plan) -> str:
     setup, settings, grid = plan.setup, plan.settings, plan.setup.grid
     reach = range_of(setup.window.max_delay), velocity_of(setup.window.max_doppler, setup.carrier)
-    cell = range_of(1 / grid.bandwidth), velocity_of(1 / setup.probe.coherent_time, setup.carrier)
+    cell = setup.range_cell, setup.velocity_cell
     return (
         f"{setup.probe.name}, B = {format_quantity(grid.bandwidth, 'Hz', 4)}, "
         f"T = {format_quantity(grid.duration, 's', 4)}, "
@@ -16,3 +20,31 @@ def describe(plan: Plan) -> str:
         f"out to {reach[0]:.0f} m and ±{reach[1]:.4g} m/s; "
         f"sync {settings.sync}, clutter {settings.clutter}, estimator {settings.estimator}."
     )
+
+
+def figures_of(plan: Plan) -> dict[str, Any]:
+    """What `sdrradar waveform` prints."""
+    setup, grid, probe = plan.setup, plan.setup.grid, plan.setup.probe
+    widest = probe.widest(setup.window)
+    return {
+        "waveform": probe.name,
+        "spread_root": plan.settings.spread_root,
+        "bandwidth_hz": grid.bandwidth,
+        "duration_s": grid.duration,
+        "delay_period_s": grid.delay_period,
+        "sample_rate_hz": grid.sample_rate,
+        "carrier_hz": setup.carrier,
+        "delay_cells": grid.delay_cells,
+        "doppler_cells": grid.periods,
+        "frame_samples": grid.frame_samples,
+        "range_resolution_m": setup.range_cell,
+        "velocity_resolution_mps": setup.velocity_cell,
+        "max_range_m": range_of(setup.window.max_delay),
+        "max_velocity_mps": velocity_of(setup.window.max_doppler, setup.carrier),
+        "unambiguous_range_m": range_of(widest.max_delay),
+        "unambiguous_velocity_mps": velocity_of(widest.max_doppler, setup.carrier),
+        "papr_db": papr_db(probe),
+        "energy_db": energy_db(probe),
+        "occupied_bandwidth_hz": occupied_bandwidth(probe.frame, grid.sample_rate),
+        "link_rate_bytes_per_s": 4 * grid.sample_rate,
+    }

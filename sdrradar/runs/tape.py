@@ -10,7 +10,7 @@ from typing import Any
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError, MissingOptionError
 from sdrradar.iq import Recording, open_recording
-from sdrradar.runs.extension import Provenance, read_scene
+from sdrradar.runs.extension import Provenance, read_elapsed, read_scene
 from sdrradar.runs.planning import Plan, plan
 from sdrradar.runs.references import open_reference, read_transmission
 from sdrradar.settings import Settings, combine
@@ -31,6 +31,11 @@ class Part:
     carrier: float | None
     stretches: list[Stretch] = field(default_factory=list)
     scenes: list[tuple[int, Scene]] = field(default_factory=list)
+
+    @property
+    def key(self) -> tuple[int, float | None]:
+        """Equal for parts that are processed alike."""
+        return id(self.provenance), self.carrier
 
 
 class Tape:
@@ -91,7 +96,7 @@ class Tape:
         return combine(stored, {k: v for k, v in facts.items() if v}, self._options)
 
     def plan(self, part: Part) -> Plan:
-        key = (id(part.provenance), part.carrier)
+        key = part.key
         if key not in self._plans:
             settings = self.settings(part)
             transmission = None
@@ -175,39 +180,30 @@ class Tape:
 
 
 def _parts(recording: Recording) -> list[Part]:
-    origin, parts = str(recording.path), list[Part]()
-    provenance = Provenance.read(recording.extension, origin)
+    name, parts = str(recording.path), list[Part]()
+    provenance = Provenance.read(recording.extension, name)
     zero = recording.captures[0].time_index
-    end = lost = 0
+    end = lost = frame_origin = 0
     for capture in recording.captures:
-        changed = Provenance.read(capture.extension, origin)
-        provenance = changed or provenance
+        provenance = Provenance.read(capture.extension, name) or provenance
         if not capture.length:
             continue
         time_index = max(capture.time_index - zero, end)
-        if (
-            not parts
-            or provenance is not parts[-1].provenance
-            or capture.carrier != parts[-1].carrier
-        ):
-            if provenance and (not parts or provenance is not parts[-1].provenance):
-                provenance = replace(provenance, frame_origin=provenance.frame_origin - zero)
+        if not parts or (id(provenance), capture.carrier) != parts[-1].key:
             parts.append(Part(provenance, capture.carrier))
+            frame_origin = time_index
             if provenance and provenance.scene:
                 parts[-1].scenes.append((0, provenance.scene))
-        part = parts[-1]
-        if scene := read_scene(capture.extension, origin):
+        part, stop = parts[-1], capture.start + capture.length
+        if scene := read_scene(capture.extension, name):
             part.scenes.append((time_index, scene))
-        stop = capture.start + capture.length
+        elapsed = read_elapsed(capture.extension, name)
+        if capture.separate or elapsed is not None:
+            frame_origin = time_index - (elapsed or 0)
         if part.stretches and time_index == end and not capture.separate:
             part.stretches[-1] = replace(part.stretches[-1], stop=stop)
         else:
             lost += time_index - end
-            frame_origin = part.stretches[-1].frame_origin if part.stretches else time_index
-            if capture.separate:
-                frame_origin = time_index
-            elif provenance:
-                frame_origin = provenance.frame_origin
             part.stretches.append(Stretch(capture.start, stop, time_index, lost, frame_origin))
         end = time_index + capture.length
     return parts

@@ -8,7 +8,7 @@ from sdrradar.errors import RadioError
 from sdrradar.stream.radio import Radio
 from sdrradar.stream.ring import Ring
 
-MAX_SILENCE_SECONDS = 20.0
+MAX_SILENCE_SECONDS = 120.0
 """Longer than any back end takes to reconnect or give up."""
 
 

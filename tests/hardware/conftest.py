@@ -4,9 +4,9 @@ import shutil
 from contextlib import ExitStack, suppress
 
 import pytest
-from sdrradar.hardware import libiio, libsoapy
 
 from sdrradar.errors import RadioError
+from sdrradar.hardware import libiio, libsoapy
 from sdrradar.stream.registry import open_radio
 from tests.hardware.pluto_rig import PlutoRig
 from tests.hardware.soapy_rig import SoapyRig, build_module

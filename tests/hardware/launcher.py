@@ -10,11 +10,10 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from sdrradar.hardware import libiio
-from sdrradar.hardware.supervisor import Supervisor
-
 from sdrradar.cli.main import main
 from sdrradar.errors import RadioError
+from sdrradar.hardware import libiio
+from sdrradar.hardware.supervisor import Supervisor
 
 PROBE = ("--carrier", "2.4GHz", "--waveform", "spread-pulsone", "--bandwidth", "1MHz")
 PATIENCE = 120  # Seconds, enough for Numba to compile. It only keeps a failure from hanging.

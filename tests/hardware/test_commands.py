@@ -1,11 +1,11 @@
 """`sdrradar doctor`, `sdrradar mute`, and the addresses that `--radio` takes."""
 
 import pytest
-from sdrradar.hardware import libiio, libsoapy
 
 from sdrradar.cli import doctor
 from sdrradar.cli.main import main
 from sdrradar.errors import InputError
+from sdrradar.hardware import libiio, libsoapy
 from sdrradar.stream.registry import open_radio
 
 

@@ -1,9 +1,9 @@
 """A failing radio ends in a reconnect or a clear error, and muted wherever it can be reached."""
 
 import pytest
-from sdrradar.hardware import pluto_capture, supervisor
 
 from sdrradar.errors import RadioError
+from sdrradar.hardware import pluto_capture, supervisor
 from tests.hardware.support import (
     COUNTER,
     TUNING,

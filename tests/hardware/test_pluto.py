@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from sdrradar.hardware import pluto_capture
-from sdrradar.hardware.pluto import Pluto
 
 from sdrradar.errors import InputError, RadioError
+from sdrradar.hardware import pluto_capture
+from sdrradar.hardware.pluto import Pluto
 from tests.hardware.pluto_rig import ADC, DAC, PHY, REGISTERS, RX, RX_LO, TX
 from tests.hardware.support import COUNTER, TUNING, WIRE, blocks, is_contiguous, start, until
 

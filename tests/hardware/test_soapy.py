@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from sdrradar.hardware import libsoapy, soapy_capture
 
 from sdrradar.errors import InputError, RadioError
+from sdrradar.hardware import libsoapy, soapy_capture
 from tests.hardware.support import (
     COUNTER,
     PERIOD,

@@ -1,0 +1,105 @@
+"""`sdrradar waveform`."""
+
+import json
+from typing import Any
+
+import click
+
+from sdrradar.cli.options import gather, with_options
+from sdrradar.cli.quantity import Quantity
+from sdrradar.errors import InputError
+from sdrradar.settings import Settings, combine
+from sdrradar.units import delay_of, doppler_of, format_quantity
+
+_SETTINGS = (
+    *("waveform", "bandwidth", "duration", "delay_period", "sample_rate", "carrier", "spread_root"),
+    *("reference", "reference_channel", "reference_variable", "format"),
+    *("max_delay", "max_doppler", "max_range", "max_velocity", "overwrite"),
+)
+
+
+@click.command("waveform")
+@click.option("-o", "--output", metavar="FILE", help="Write one frame: .cf32, .npy or .sigmf-meta.")
+@click.option("--plot", metavar="FILE", help="Draw it, its spectrum and its self-ambiguity.")
+@click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
+@click.option("--range-resolution", type=Quantity("m"), metavar="m", help="Choose B to give this.")
+@click.option(
+    "--velocity-resolution", type=Quantity("m/s"), metavar="m/s", help="Choose T to give this."
+)
+@with_options("waveform", _SETTINGS)
+def command(
+    output: str | None,
+    plot: str | None,
+    as_json: bool,
+    range_resolution: float | None,
+    velocity_resolution: float | None,
+    **given: Any,
+) -> None:
+    """Print a probe's figures, and write or plot it.
+
+    Given a resolution, it designs B, T and τp to hold --max-range and --max-velocity.
+    """
+    options = gather(given)
+    from sdrradar.export.maps import PICTURE_SUFFIXES
+    from sdrradar.export.paths import writable
+    from sdrradar.export.probe_file import write_probe
+    from sdrradar.runs.planning import plan
+    from sdrradar.runs.references import with_transmission
+    from sdrradar.runs.summary import figures_of
+
+    settings, overwrite = combine(options), options.get("overwrite", False)
+    picture = None if plot is None else writable(plot, overwrite, PICTURE_SUFFIXES)
+    if range_resolution is not None or velocity_resolution is not None:
+        settings = _designed(settings, range_resolution, velocity_resolution)
+    settings, transmission = with_transmission(settings)
+    planned = plan(settings, transmission)
+    if output is not None:
+        click.echo(f"Wrote {write_probe(planned, transmission, output, overwrite)}", err=True)
+    if picture:
+        from sdrradar.export.probe_plot import plot_probe
+
+        plot_probe(planned.setup, picture)
+    figures = figures_of(planned)
+    click.echo(json.dumps(figures) if as_json else _table(figures))
+
+
+def _designed(settings: Settings, metres: float | None, speed: float | None) -> Settings:
+    from sdrradar.probes.design import design_grid
+    from sdrradar.runs.planning import BANDWIDTH, CARRIER, DURATION
+
+    if not all(1e-9 < wanted < 1e9 for wanted in (metres, speed) if wanted is not None):
+        raise InputError("A resolution must be a positive number, below 1e9.")
+    if settings.reference:
+        raise InputError("A reference cannot be designed. Leave out the resolutions.")
+    carrier = settings.carrier or CARRIER
+    segments = {"chirp-pair": 2, "chirp-two-pair": 4}.get(settings.waveform or "", 1)
+    grid = design_grid(
+        1 / delay_of(metres) if metres else settings.bandwidth or BANDWIDTH,
+        segments / doppler_of(speed, carrier) if speed else settings.duration or DURATION,
+        settings.max_delay or delay_of(settings.max_range or 0),
+        settings.max_doppler or doppler_of(settings.max_velocity or 0, carrier),
+    )
+    names = ("bandwidth", "duration", "delay_period", "sample_rate")
+    return settings.model_copy(update={name: getattr(grid, name) for name in names})
+
+
+def _table(figures: dict[str, Any]) -> str:
+    def typed(key: str, unit: str) -> str:
+        return format_quantity(figures[key], unit, 10).replace(" ", "")
+
+    rows = {
+        "Waveform": "{waveform}" + ", root {spread_root}" * bool(figures["spread_root"]),
+        "Grid": f"--bandwidth {typed('bandwidth_hz', 'Hz')} --duration {typed('duration_s', 's')} "
+        f"--delay-period {typed('delay_period_s', 's')}",
+        "Frame": "M = {delay_cells}, N = {doppler_cells}; {frame_samples:,} samples at "
+        + format_quantity(figures["sample_rate_hz"], "S/s"),
+        "Resolution": "{range_resolution_m:.4g} m and {velocity_resolution_mps:.4g} m/s, at "
+        + format_quantity(figures["carrier_hz"], "Hz"),
+        "Window": "{max_range_m:.6g} m and ±{max_velocity_mps:.5g} m/s",
+        "Unambiguous": "{unambiguous_range_m:.6g} m and ±{unambiguous_velocity_mps:.5g} m/s",
+        "PAPR": "{papr_db:.1f} dB",
+        "Energy": "{energy_db:.1f} dB at full DAC scale, against a constant envelope",
+        "99% bandwidth": format_quantity(figures["occupied_bandwidth_hz"], "Hz", 3),
+        "Link rate": format_quantity(figures["link_rate_bytes_per_s"], "B/s", 4) + " of 16-bit IQ",
+    }
+    return "\n".join(f"{name:<15}{text.format(**figures)}" for name, text in rows.items())

@@ -1,0 +1,91 @@
+"""A picture of a probe: its envelope, its spectrum and its self-ambiguity."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.signal import welch
+
+from sdrradar.arrays import Real
+from sdrradar.dd.batches import BatchCorrelator
+from sdrradar.dd.grid import Region
+from sdrradar.export.maps import pooled
+from sdrradar.probes.chirp_pairs import ChirpPairs
+from sdrradar.processing.setup import Setup
+
+_FLOOR_DB = -70
+_LOBE_CELLS = 12
+_ZOOM_CELLS = 60
+
+
+def plot_probe(setup: Setup, path: Path) -> None:
+    figure = Figure(figsize=(10, 6.4), dpi=110, layout="constrained")
+    panels = figure.subplot_mosaic("aabbcc;dddeee", height_ratios=(2, 3))
+    figure.suptitle(setup.probe.name)
+    _plot_samples(setup, panels["a"], panels["b"], panels["c"])
+    grid, window = setup.grid, setup.window.region(setup.grid)
+    lags, bins = round(1.25 * len(window.lags)) + 8, round(1.3 * len(window.bins)) + 8
+    _plot_ambiguity(setup, panels["d"], lags, bins, "Self-ambiguity, and the window's reach")
+    delay, doppler = setup.window.max_delay * 1e6, 2 * setup.window.max_doppler / 1e3
+    corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) * (delay, doppler)
+    panels["d"].plot(*corners.T, "w--", linewidth=0.8)
+    lags = round(_LOBE_CELLS * grid.oversampling)
+    _plot_ambiguity(setup, panels["e"], lags, 2 * _LOBE_CELLS, "Main lobe")
+    figure.colorbar(panels["e"].images[0], label="Power (dB)")
+    figure.savefig(path)
+
+
+def _plot_samples(setup: Setup, envelope: Axes, zoom: Axes, spectrum: Axes) -> None:
+    grid, frame = setup.grid, setup.probe.frame
+    height = pooled(np.abs(frame)[None], (1, 500))[0]
+    time = np.linspace(-0.5, 0.5, len(height)) * grid.duration * 1e3
+    envelope.fill_between(time, height, linewidth=0)
+    envelope.set(
+        title="Envelope", xlabel="Time (ms)", ylabel="Amplitude (full scale 1)", ylim=(0, 1.05)
+    )
+
+    cells = 6 * grid.cells**0.5 if isinstance(setup.probe, ChirpPairs) else _ZOOM_CELLS
+    reach = min(round(cells * grid.oversampling / 2), len(frame) // 2)
+    near_peak = (
+        len(frame) // 2 if abs(frame[len(frame) // 2]) > 0.5 else int(np.abs(frame).argmax())
+    )
+    index = near_peak + np.arange(-reach, reach)
+    time, piece = (index - len(frame) / 2) / grid.sample_rate * 1e6, frame.take(index, mode="wrap")
+    zoom.plot(time, piece.real, time, piece.imag, linewidth=0.8)
+    zoom.legend("IQ", loc="lower right", ncols=2, fontsize="small")
+    zoom.set(title="Samples", xlabel="Time (µs)", ylim=(-1.35, 1.05))
+    zoom.locator_params("x", nbins=4)
+
+    size = min(len(frame), 256)
+    frequency, power = welch(
+        frame,
+        grid.sample_rate,
+        nperseg=size,
+        noverlap=3 * size // 4,
+        detrend=False,
+        return_onesided=False,
+    )
+    spectrum.plot(np.fft.fftshift(frequency) / 1e6, _decibels(np.fft.fftshift(power)), linewidth=1)
+    spectrum.set(
+        title="Spectrum", xlabel="Frequency (MHz)", ylabel="Power (dB)", ylim=(_FLOOR_DB, 3)
+    )
+
+
+def _plot_ambiguity(setup: Setup, axes: Axes, lags: int, bins: int, title: str) -> None:
+    grid, frame = setup.grid, setup.probe.frame
+    correlator = BatchCorrelator(frame, Region(range(-lags, lags + 1), range(-bins, bins + 1)))
+    power = (
+        np.abs(correlator(frame.take(correlator.span, mode="wrap"), -correlator.span.start)) ** 2
+    )
+    delay, doppler = (lags + 0.5) / grid.sample_rate * 1e6, (bins + 0.5) * grid.bin_width / 1e3
+    extent = (-delay, delay, -doppler, doppler)
+    level = _decibels(pooled(power, (130, 180)))
+    axes.imshow(level, aspect="auto", origin="lower", extent=extent, vmin=_FLOOR_DB, vmax=0)
+    axes.set(
+        title=title, xlabel="Delay (µs)", ylabel="Doppler (kHz)", xlim=extent[:2], ylim=extent[2:]
+    )
+
+
+def _decibels(power: Real) -> Real:
+    return np.asarray(10 * np.log10(np.maximum(power / power.max(), 1e-12)))

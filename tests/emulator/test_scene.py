@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+from sdrradar import InputError, Scene, Target, score
+from sdrradar.emulator.scene import bundled_scenes
+
+SMALLEST = 'description = "Zürich"\n[[target]]\nrange_m = 900\nvelocity_mps = -30\nsnr_db = 30\n'
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_any_editors_file_gives_the_same_scene(tmp_path, encoding, newline):
+    path = tmp_path / "ma scène v1.2.toml"
+    path.write_text(SMALLEST, encoding, newline=newline)
+    target = Target(range_m=900, velocity_mps=-30, snr_db=30)
+    assert Scene.load(path) == Scene(description="Zürich", targets=[target])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("range_m", "rang_m", "unknown key 'target 1 rang_m'. Did you mean range_m?"),
+        ("[[target]]", "[[targte]]", "Did you mean target?"),
+        ("[[target]]", "[target]", "written [[target]]"),
+        ("= 900", "= 900,5", "comma in 'range_m = 900,5' is ambiguous"),
+        ("= 900", '= "900,5"', "not a comma"),
+        ("= 900", "= true", "range_m is True"),
+        ("= 900", "= -900", "greater than or equal to 0"),
+        ("= 900", "= nan", "range_m is nan"),
+        ("= 900", "= 900\ndelay_s = 1e-6", "exactly one of range_m and delay_s"),
+        ("snr_db = 30", "", "exactly one of snr_db and gain_db"),
+        ("description", "version = 2\ndescription", "Upgrade sdrradar"),
+        (SMALLEST, "", "holds no keys"),
+        (SMALLEST, "a = " + "[" * 5000, "nested too deeply"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_mistake_is_named(tmp_path, old, new, said):
+    path = tmp_path / "scene.toml"
+    path.write_text(SMALLEST.replace(old, new))
+    with pytest.raises(InputError) as refusal:
+        Scene.load(path)
+    assert said in str(refusal.value)
+
+
+@pytest.mark.parametrize("name", bundled_scenes())
+def test_a_bundled_scene_saves_whole_and_its_targets_are_found(tmp_path, name):
+    (tmp_path / "saved.toml").write_text(Scene.load(name).to_toml())
+    assert Scene.load(tmp_path / "saved.toml") == Scene.load(name)
+    total = score(name, 3)
+    assert (total.found, total.false) == (total.expected, 0)
+
+
+def test_the_demo_never_leaves_the_window():
+    for target in Scene.load("demo").targets:
+        distance, velocity, _ = target.motion(np.linspace(0, 600, 5000), 1e9)
+        assert 0 < distance.min() < distance.max() < 13_400
+        assert np.abs(velocity).max() < 595
+
+
+def test_a_target_that_reaches_the_radar_recedes():
+    distance, velocity, _ = Target(range_m=10, velocity_mps=5, snr_db=0).motion(
+        np.array([1, 3]), 1e9
+    )
+    assert (distance.tolist(), velocity.tolist()) == ([5, 5], [5, -5])

@@ -1,0 +1,80 @@
+"""Echoes made from the defining equation, with no help from the emulator."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+
+from sdrradar.processing.processor import Frame, Processor
+from sdrradar.runs.planning import plan
+from sdrradar.settings import combine
+
+LATTICES = ["pulsone", "spread-pulsone", "chirp-train"]
+WAVEFORMS = [*LATTICES, "chirp-pair", "chirp-two-pair"]
+SMALL = {"bandwidth": 1e6, "duration": 10e-3}
+SMALL_FLAGS = ["--bandwidth", "1MHz", "--duration", "10ms"]
+COMMAND = [sys.executable, "-m", "sdrradar"]
+
+
+def setup_of(**options):
+    return plan(combine(options)).setup
+
+
+def white(random, count):
+    """Complex Gaussian noise of unit power."""
+    return random.standard_normal(2 * count, np.float32).view(np.complex64) / np.float32(2**0.5)
+
+
+def error_db(found, wanted):
+    return 20 * np.log10(np.linalg.norm(found - wanted) / np.linalg.norm(wanted) + 1e-300)
+
+
+def echo(frame, span, lag, cells):
+    """x(t−τ)·exp(j2πν(t−τ)) over a span of samples, for τ in samples and ν in units of 1/T."""
+    length, index = len(frame), np.arange(span.start, span.stop)
+    turns = np.fft.fftfreq(length) * lag
+    delayed = np.fft.ifft(np.fft.fft(frame.astype(complex)) * np.exp(-2j * np.pi * turns))
+    return delayed[index % length] * np.exp(2j * np.pi * cells * ((index - lag) / length - 0.5))
+
+
+class Bench:
+    """A processor, and frames for it whose map has noise of unit power."""
+
+    def __init__(self, **options):
+        self.setup = setup_of(**options)
+        self.grid = self.setup.grid
+        self.processor = Processor(self.setup)
+        self.random = np.random.default_rng(1)
+
+    def samples(self, targets):
+        """Targets are (delay in cells, Doppler in cells, complex gain)."""
+        frame, span = self.setup.probe.frame, self.processor.span
+        total = white(self.random, len(span)) * np.linalg.norm(frame)
+        for delay, doppler, gain in targets:
+            total += gain * echo(frame, span, delay * self.grid.oversampling, doppler)
+        return total
+
+    def observe(self, targets, **keywords):
+        return self.processor(Frame(self.samples(targets), self.processor.span), **keywords)
+
+    def gain(self, snr_db):
+        return 10 ** (snr_db / 20) * np.exp(2j * np.pi * self.random.random())
+
+    def cells(self, detections):
+        places = [(each.delay_s, each.doppler_hz) for each in detections]
+        return np.reshape(places, (-1, 2)) * (self.grid.bandwidth, self.grid.duration)
+
+    def worst_miss(self, detections, targets):
+        """The furthest that any target lies from its nearest detection, in cells."""
+        apart = np.array([each[:2] for each in targets])[:, None] - self.cells(detections)
+        return np.hypot(*apart.T).min(axis=0, initial=np.inf).max()
+
+
+def start(*arguments, **keywords):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes | keywords)
+
+
+def lines_of(text):
+    return [json.loads(line) for line in text.splitlines()]
