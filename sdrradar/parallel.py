@@ -1,12 +1,13 @@
 """Running independent jobs on local processes or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import wait
 from typing import Any, Self, TypeVar
@@ -47,6 +48,8 @@ class Workers:
             yield from map(function, jobs)
             return
         waiting: deque[Any] = deque()
+        if self._client and not self._client.nthreads():
+            logging.getLogger("sdrradar").warning("Waiting for a worker to join the Dask cluster.")
         try:
             for job in jobs:
                 if self._pool:
@@ -61,6 +64,8 @@ class Workers:
             raise RadarError(
                 "A worker process died. Check the memory, or lower --workers."
             ) from error
+        except CancelledError as error:
+            raise RadarError("The Dask scheduler was lost. Check that it runs.") from error
 
     def _width(self) -> int:
         return max(sum(self._client.nthreads().values()), 1) if self._client else self._count
@@ -83,6 +88,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError as error:
         raise InputError("--scheduler needs Dask. Run: pip install 'dask[distributed]'") from error
+    # A lost scheduler is reported once, as an error, and not also as the client's tracebacks.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
