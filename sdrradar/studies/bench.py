@@ -1,0 +1,170 @@
+"""The radar on a test bench: one frame of known targets in, and estimates out."""
+
+import threading
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+
+from sdrradar.arrays import Real, Samples
+from sdrradar.dd.grid import Grid, Window
+from sdrradar.emulator.channel import Channel
+from sdrradar.emulator.scene import Scene
+from sdrradar.probes.probe import Probe
+from sdrradar.processing.processor import Frame, Processor
+from sdrradar.processing.result import Detection
+from sdrradar.processing.setup import Setup
+from sdrradar.runs.planning import BANDWIDTH, CARRIER, DELAY_PERIOD, DURATION, plan
+from sdrradar.settings import Settings
+from sdrradar.stream.radio import Tuning
+from sdrradar.studies.strongest import StrongestPeaks
+from sdrradar.units import range_of, velocity_of
+
+PAPER_GRID = Grid.of(BANDWIDTH, DURATION, DELAY_PERIOD)
+LATTICE_WAVEFORMS = ("pulsone", "spread-pulsone", "chirp-train")
+WAVEFORMS = (*LATTICE_WAVEFORMS, "chirp-pair", "chirp-two-pair")
+
+TO_RANGE_AND_VELOCITY = np.array([range_of(1), velocity_of(1, CARRIER)])
+"""Multiplies a place in s and Hz to give m and m/s."""
+
+IDEAL_MODEL_ERROR_DB = -50.0
+"""The ``--model-error`` of "ideal-fit", which suits echoes that nothing distorts."""
+
+_NO_NOISE_DBFS = -200.0
+_MARGIN_SAMPLES = 1024
+
+
+@dataclass(frozen=True)
+class Targets:
+    """Echoes that keep their delay and Doppler through the frame, as in the paper.
+
+    Attributes:
+        places: ``[target, delay in s or Doppler in Hz]``.
+        snr_db: |h|²E/N0 of each. Without noise, it is |h|² itself.
+        phases_deg: The phase of each h.
+    """
+
+    places: Real
+    snr_db: Real
+    phases_deg: Real
+
+    @classmethod
+    def at(cls, places: Real, snr_db: Real | float, random: np.random.Generator) -> Self:
+        """Targets with uniformly random phases."""
+        return cls(
+            places, np.broadcast_to(snr_db, len(places)), random.uniform(0, 360, len(places))
+        )
+
+    @classmethod
+    def of_scene(cls, name: str) -> Self:
+        """Those of one of the paper's bundled scenes, all in phase."""
+        rows = np.array([(t.delay_s, t.doppler_hz, t.snr_db) for t in Scene.load(name).targets])
+        return cls(rows[:, :2], rows[:, 2], np.zeros(len(rows)))
+
+
+def uniform_places(window: Window, count: int, random: np.random.Generator) -> Real:
+    """``[target, delay in s or Doppler in Hz]``, drawn uniformly from the window."""
+    low, high = (0, -window.max_doppler), (window.max_delay, window.max_doppler)
+    return random.uniform(low, high, (count, 2))
+
+
+def default_window(grid: Grid = PAPER_GRID) -> Window:
+    """0.9τp by ±0.4νp, which on the paper's grid is its own example."""
+    return _default_setup("pulsone", grid).window
+
+
+def cell_of(grid: Grid = PAPER_GRID) -> Real:
+    """1/B in s and 1/T in Hz."""
+    return np.array([1 / grid.bandwidth, 1 / grid.duration])
+
+
+def places_of(detections: tuple[Detection, ...]) -> Real:
+    """``[detection, delay in s or Doppler in Hz]``."""
+    return np.array([(each.delay_s, each.doppler_hz) for each in detections]).reshape(-1, 2)
+
+
+@dataclass(frozen=True)
+class Bench:
+    """A waveform, and the window in which its echoes are sought.
+
+    The estimators are:
+
+    - "strongest": the paper's method, which is told how many targets there are.
+    - "peaks" and "fit": the radar's own, with its default settings.
+    - "ideal-fit": "fit" with `IDEAL_MODEL_ERROR_DB`.
+    """
+
+    waveform: str
+    window: Window
+    grid: Grid = PAPER_GRID
+
+    @property
+    def probe(self) -> Probe:
+        """A spread pulsone's root suits the default window, so every study sends the same one."""
+        return _default_setup(self.waveform, self.grid).probe
+
+    @property
+    def start(self) -> int:
+        """The index of the frame's first sample among those that `receive` returns."""
+        return self.grid.period_samples + _MARGIN_SAMPLES
+
+    def receive(self, targets: Targets, noise: np.random.Generator | None) -> Samples:
+        """One frame from the emulator, with a margin on each side. None adds no noise."""
+        grid, lead = self.grid, self.start / self.grid.sample_rate
+        rows = np.column_stack([targets.places, targets.snr_db, targets.phases_deg])
+        keys = ("delay_s", "doppler_hz", "snr_db" if noise else "gain_db", "phase_deg")
+        tables: dict[str, Any] = {
+            "target": [dict(zip(keys, row, strict=True)) for row in rows.tolist()],
+            # A latency puts the end of the previous frame into the leading margin.
+            "faults": {"latency_s": lead},
+        }
+        scene = Scene.model_validate(tables if noise else tables | {"noise_dbfs": _NO_NOISE_DBFS})
+        seed = int(noise.integers(2**63)) if noise else 0
+        tuning = Tuning(grid.sample_rate, CARRIER)
+        channel = Channel(scene, tuning, self.probe.frame, (seed, 0), -grid.duration / 2 - lead)
+        samples = np.empty(grid.frame_samples + 2 * self.start, np.complex64)
+        channel.render(0, 0.0, samples)
+        return samples
+
+    def detect(
+        self, samples: Samples, estimator: str, pfa: float | None = None
+    ) -> tuple[Detection, ...]:
+        """What the radar's own processor reports, strongest first."""
+        processor = _processor(self, estimator, pfa, threading.get_ident())
+        span = processor.span
+        own = samples[self.start + span.start : self.start + span.stop].copy()
+        return processor(Frame(own, span)).detections
+
+    def locate(self, samples: Samples, estimator: str, count: int) -> Real:
+        """The places of the strongest `count` echoes that an estimator finds. It may find fewer."""
+        if estimator == "strongest":
+            return _strongest(self, threading.get_ident())(samples, self.start)[:count]
+        return places_of(self.detect(samples, estimator)[:count])
+
+
+@lru_cache(maxsize=16)
+def _default_setup(waveform: str, grid: Grid) -> Setup:
+    settings = {
+        "waveform": waveform,
+        "bandwidth": grid.bandwidth,
+        "duration": grid.duration,
+        "delay_period": grid.delay_period,
+        "sample_rate": grid.sample_rate,
+    }
+    return plan(Settings.model_validate(settings)).setup
+
+
+# Processors reuse their buffers, so each thread of a Dask worker has its own.
+@lru_cache(maxsize=64)
+def _processor(bench: Bench, estimator: str, pfa: float | None, thread: int) -> Processor:
+    setup = _default_setup(bench.waveform, bench.grid)
+    setup = replace(setup, window=bench.window, fit=estimator != "peaks", pfa=pfa or setup.pfa)
+    if estimator == "ideal-fit":
+        setup = replace(setup, model_error=10 ** (IDEAL_MODEL_ERROR_DB / 10))
+    return Processor(setup)
+
+
+@lru_cache(maxsize=64)
+def _strongest(bench: Bench, thread: int) -> StrongestPeaks:
+    return StrongestPeaks(bench.probe, bench.window)

@@ -1,0 +1,88 @@
+"""One target's errors against the Cramér-Rao bound, and against those that the fit reports."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from sdrradar.arrays import Real
+from sdrradar.dd.grid import Window
+from sdrradar.studies import drawing
+from sdrradar.studies.bench import (
+    LATTICE_WAVEFORMS,
+    Bench,
+    Targets,
+    cell_of,
+    places_of,
+    uniform_places,
+)
+from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups
+from sdrradar.studies.intervals import bootstrap, rms
+from sdrradar.studies.pairing import paired_errors
+from sdrradar.studies.theory import cramer_rao
+
+_WINDOW = Window(3e-6, 600.0)
+_AXES = ("delay", "doppler")
+_PANELS = {
+    "delay_over_bound": "Delay: RMS error over the bound",
+    "doppler_over_bound": "Doppler: RMS error over the bound",
+    "delay_reported_over_real": "Delay: reported error over real",
+    "doppler_reported_over_real": "Doppler: reported error over real",
+}
+
+
+def _trial(random: np.random.Generator, waveform: str, snr_db: float) -> Table:
+    """The strongest detection is the estimate. With none, it is the middle of the window."""
+    bench, places = Bench(waveform, _WINDOW), uniform_places(_WINDOW, 1, random)
+    seen = bench.detect(bench.receive(Targets.at(places, snr_db, random), random), "fit")
+    middle = np.array([_WINDOW.max_delay / 2, 0])
+    errors = paired_errors(places, places_of(seen[:1]), cell_of(), middle)[0]
+    reported = [seen[0].delay_error_s, seen[0].doppler_error_hz] if seen else [0.0, 0.0]
+    return [{"estimator": "fit", "count": len(seen), "real": errors.tolist(), "reported": reported}]
+
+
+def _reported_over_real(pairs: Real) -> Real:
+    return rms(pairs[..., 0]) / rms(pairs[..., 1])
+
+
+def _summarise(trials: Table) -> Table:
+    table = []
+    for case, rows in groups(trials, "waveform", "estimator", "snr_db"):
+        probe = Bench(case["waveform"], _WINDOW).probe
+        bounds = cramer_rao(probe.frame, probe.grid.sample_rate, case["snr_db"])
+        row = case | {"trials": len(rows), "wrong_count": sum(each["count"] != 1 for each in rows)}
+        for n, (axis, unit) in enumerate(zip(_AXES, ("s", "hz"), strict=True)):
+            real, reported = column(rows, "real")[:, n], column(rows, "reported")[:, n]
+            row |= {f"{axis}_bound_{unit}": float(bounds[n])}
+            row |= bootstrap(rms, real / bounds[n]).named(f"{axis}_over_bound")
+            pairs = np.column_stack([reported, real])
+            row |= bootstrap(_reported_over_real, pairs).named(f"{axis}_reported_over_real")
+        table.append(row)
+    return table
+
+
+def _draw(table: Table) -> Figure:
+    figure, axes = drawing.panels(2, 2, 4.2, sharex=True, sharey=True)
+    for each, key in zip(axes, _PANELS, strict=True):
+        drawing.curves(each, table, "snr_db", key, dodge=0.4)
+        each.axhline(1, **drawing.THEORY)
+    low, high = axes[0].get_ylim()
+    axes[0].set_ylim(min(low, 0.8), max(high, 1.2))
+    for each in axes[::2]:
+        each.set_ylabel("Ratio")
+    for each in axes[2:]:
+        each.set_xlabel("SNR (dB)")
+    drawing.letter(axes, _PANELS.values())
+    drawing.legend(figure, 3)
+    return figure
+
+
+_CASES = cases(waveform=LATTICE_WAVEFORMS, snr_db=(20, 30, 40, 50))
+
+EXPERIMENT = Experiment(
+    name="fit-accuracy",
+    trial=_trial,
+    full=Size(_CASES, 600),
+    quick=Size(_CASES, 12),
+    summarise=_summarise,
+    figures={"fit-accuracy": _draw},
+    batch=50,
+)

@@ -1,0 +1,86 @@
+"""A thousand targets of 25 to 35 dB in one frame, anywhere in the default window."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from sdrradar.studies import drawing
+from sdrradar.studies.bench import (
+    LATTICE_WAVEFORMS,
+    Bench,
+    Targets,
+    cell_of,
+    default_window,
+    places_of,
+    uniform_places,
+)
+from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups, where
+from sdrradar.studies.pairing import count_found
+
+_TARGETS = 1000
+_SNR_DB = (25, 35)
+_FOUND_CELLS = 0.3
+_PANELS = {"missed": f"Targets missed, of {_TARGETS}", "false": "False detections"}
+
+
+def crowd(count: int, random: np.random.Generator) -> Targets:
+    """That many targets, uniform in place, in dB and in phase."""
+    places = uniform_places(default_window(), count, random)
+    return Targets.at(places, random.uniform(*_SNR_DB, count), random)
+
+
+def _trial(random: np.random.Generator, waveform: str) -> Table:
+    """A detection that finds no target is false, even if it lies between two that it merges."""
+    bench, targets = Bench(waveform, default_window()), crowd(_TARGETS, random)
+    samples = bench.receive(targets, random)
+    rows = []
+    for estimator in "peaks", "fit":
+        seen = places_of(bench.detect(samples, estimator))
+        found = count_found(targets.places, seen, cell_of(), _FOUND_CELLS)
+        rows.append(
+            {"estimator": estimator, "missed": _TARGETS - found, "false": len(seen) - found}
+        )
+    return rows
+
+
+def _summarise(trials: Table) -> Table:
+    """The mean over the frames, and the best and worst of them."""
+    return [
+        case
+        | {"present": _TARGETS, "trials": len(rows)}
+        | {
+            key + suffix: float(statistic(column(rows, key)))
+            for key in _PANELS
+            for suffix, statistic in (("", np.mean), ("_least", np.min), ("_most", np.max))
+        }
+        for case, rows in groups(trials, "waveform", "estimator")
+    ]
+
+
+def _draw(table: Table) -> Figure:
+    figure, axes = drawing.panels(1, 2, 2.6)
+    for each, key in zip(axes, _PANELS, strict=True):
+        for n, waveform in enumerate(LATTICE_WAVEFORMS):
+            rows = where(table, waveform=waveform)
+            across, label = np.arange(len(rows)) + 0.28 * (n - 1), drawing.WAVEFORM_NAMES[waveform]
+            each.bar(across, column(rows, key), 0.26, color=drawing.COLOURS[waveform], label=label)
+            least, most = column(rows, f"{key}_least"), column(rows, f"{key}_most")
+            each.vlines(across, least, most, "black", linewidth=0.7)
+        each.set_xticks(range(len(rows)), [drawing.ESTIMATOR_NAMES[r["estimator"]] for r in rows])
+        each.set_ylabel("In a frame: mean and extremes")
+        each.xaxis.grid(False)
+    drawing.letter(axes, _PANELS.values())
+    drawing.legend(figure, 3)
+    return figure
+
+
+_CASES = cases(waveform=LATTICE_WAVEFORMS)
+
+EXPERIMENT = Experiment(
+    name="fit-crowd",
+    trial=_trial,
+    full=Size(_CASES, 5),
+    quick=Size(_CASES, 1),
+    summarise=_summarise,
+    figures={"fit-crowd": _draw},
+    batch=1,
+)

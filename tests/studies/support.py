@@ -1,0 +1,37 @@
+"""A cheap experiment, for testing how experiments are run."""
+
+import csv
+
+from sdrradar.studies.experiment import Experiment, Size, cases, column
+
+
+def draw_number(random, scale):
+    return [{"number": scale * random.uniform()}]
+
+
+def plot_numbers(table):
+    from sdrradar.studies import drawing  # Workers that only draw numbers start sooner without it.
+
+    figure, (axes,) = drawing.panels(1, 1, 0.5)
+    axes.plot(column(table, "number"))
+    axes.set_axis_off()
+    return figure
+
+
+NUMBERS = Experiment(
+    name="numbers",
+    trial=draw_number,
+    full=Size(cases(scale=(1, 10)), 6),
+    quick=Size(cases(scale=(10,)), 2),
+    figures={"numbers": plot_numbers},
+    batch=2,
+)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def read_csv(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
