@@ -2,6 +2,7 @@
 
 import functools
 import gc
+import os
 from collections.abc import Callable
 
 from sdrradar.runs.run import Run
@@ -45,6 +46,8 @@ def application() -> QtWidgets.QApplication:
     """The process's one QApplication, themed."""
     found = QtWidgets.QApplication.instance()
     if not isinstance(found, QtWidgets.QApplication):
+        # Nothing here draws with OpenGL, whose driver would take 50 MB.
+        os.environ.setdefault("QT_XCB_GL_INTEGRATION", "none")
         QtWidgets.QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
         QtWidgets.QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
         found = QtWidgets.QApplication(["sdrradar"])

@@ -5,7 +5,7 @@ from .widgets import label
 
 _LAYOUT_VERSION = 1
 _SIZE = QtCore.QSize(1366, 768)
-_FOOT_HEIGHT, _FOOT_WIDTHS = 178, (460, 340, 290)
+_FOOT_HEIGHT, _FOOT_WIDTHS = 178, (450, 360, 280)
 
 
 class Docks:
@@ -22,9 +22,8 @@ class Docks:
         self._side = self._dock("Settings", side, QtWidgets.QWidget())
         self._foot = [self._dock(title, panel, _title(title)) for title, panel in foot.items()]
         window.setCorner(Qt.Corner.BottomLeftCorner, Qt.DockWidgetArea.LeftDockWidgetArea)
-        window.setDockOptions(
-            window.DockOption.AllowNestedDocks | window.DockOption.AllowTabbedDocks
-        )
+        window.setDockNestingEnabled(True)
+        window.setAnimated(False)
         self.reset()
 
     def reset(self) -> None:

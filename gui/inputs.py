@@ -6,6 +6,7 @@ None reacts to the wheel unless it has the focus, so scrolling a panel cannot re
 from collections.abc import Mapping
 from typing import Any
 
+from . import theme
 from .qt import Qt, QtCore, QtGui, QtWidgets, Signal
 from .wording import quantity
 
@@ -33,6 +34,16 @@ class Choice(QtWidgets.QComboBox):
 
     def show_value(self, value: Any) -> None:
         self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+    def paintEvent(self, event: QtGui.QPaintEvent | None) -> None:
+        """A style sheet can give a flat box an arrow only from a file, so it is drawn here."""
+        super().paintEvent(event)
+        x, y = self.width() - 10, self.height() / 2
+        corners = (QtCore.QPointF(x + dx, y + dy) for dx, dy in ((-3, -1.5), (0, 1.5), (3, -1.5)))
+        with QtGui.QPainter(self) as painter:
+            painter.setRenderHint(QtGui.QPainter.RenderHint.Antialiasing)
+            painter.setPen(theme.pen(theme.MUTED, 1.3))
+            painter.drawPolyline(QtGui.QPolygonF(corners))
 
     def wheelEvent(self, event: QtGui.QWheelEvent | None) -> None:
         if self.hasFocus():

@@ -10,7 +10,12 @@ from .qt import Qt, QtCore, QtGui, QtWidgets
 
 
 class Layer(QtWidgets.QGraphicsWidget):
-    """Covers a ViewBox, in pixels. Subclasses `draw`."""
+    """Covers a ViewBox, in pixels. Subclasses `draw`.
+
+    Attributes:
+        x_view: What the ViewBox shows of x, and likewise `y_view`.
+        to_pixels: From the plot's coordinates to the layer's.
+    """
 
     def __init__(self, box: Any, depth: int) -> None:
         super().__init__(box)
@@ -26,9 +31,7 @@ class Layer(QtWidgets.QGraphicsWidget):
 
     def pixel(self, x: float, y: float) -> QtCore.QPointF:
         """Where a point of the plot is drawn."""
-        return QtCore.QPointF(
-            (x - self.x_view.low) * self._x_scale, (self.y_view.high - y) * self._y_scale
-        )
+        return self.to_pixels.map(QtCore.QPointF(x, y))
 
     def paint(self, painter: QtGui.QPainter | None, *_: object, **__: object) -> None:
         if painter:
@@ -38,6 +41,8 @@ class Layer(QtWidgets.QGraphicsWidget):
         size = self._box.size()
         self.resize(size)
         self.x_view, self.y_view = view_of(self._box)
-        self._x_scale = size.width() / self.x_view.length
-        self._y_scale = size.height() / self.y_view.length
+        x_scale, y_scale = size.width() / self.x_view.length, size.height() / self.y_view.length
+        self.to_pixels = QtGui.QTransform(
+            x_scale, 0, 0, -y_scale, -self.x_view.low * x_scale, self.y_view.high * y_scale
+        )
         self.update()

@@ -20,7 +20,7 @@ from .symbols import Symbol
 from .target_rows import Row
 from .wording import fixed
 
-_GAP = 8
+_GAP = 10
 
 
 class MapPanel(QtWidgets.QWidget):
@@ -58,7 +58,7 @@ class MapPanel(QtWidgets.QWidget):
             for column, item in enumerate(items):
                 if item is not None:
                     grid.addItem(item, row, column)
-        grid.setContentsMargins(4, 6, 4, 2)
+        grid.setContentsMargins(4, 8, 8, 2)
         grid.layout.setRowSpacing(0, _GAP)
         for column in (1, 2):
             grid.layout.setColumnSpacing(column, _GAP)
@@ -87,8 +87,8 @@ class MapPanel(QtWidgets.QWidget):
         peak_db = 10 * math.log10(min(max(float(field.power.max()), 1), 1e30))
         self.colours = self._follower.colours(self._look, peak_db, time.monotonic())
         units = Units.of(self._look, picture.plan.setup.carrier)
-        plots.label_axis(self.x_axis, units.x)
-        plots.label_axis(self.y_axis, units.y)
+        plots.label_axis(self.x_axis, units.x.title, units.x.factor)
+        plots.label_axis(self.y_axis, units.y.title, units.y.factor)
         self.box.set_extent(field.x, field.y)
         if before and before.source != picture.source:
             self.probe.release()

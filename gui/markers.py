@@ -87,8 +87,7 @@ class Markers(Layer):
         painter.setRenderHint(QtGui.QPainter.RenderHint.Antialiasing)
         painter.setPen(self._trail_pen)
         for track in picture.result.tracks[:_MOST_LABELS]:
-            points = (*self._trails.points[track.id], (track.range_m, track.velocity_mps))
-            painter.drawPolyline(QtGui.QPolygonF([self.pixel(*point) for point in points]))
+            painter.drawPolyline(self.to_pixels.map(self._trails.lines[track.id]))
 
     def _draw_labels(self, painter: QtGui.QPainter, picture: Picture) -> None:
         """Each goes in the first corner round its track that is free and on the map."""

@@ -7,7 +7,6 @@ import pyqtgraph as pg
 from . import theme
 from .field import Span
 from .qt import Qt, QtGui, QtWidgets
-from .scales import Unit
 
 _TICK_PIXELS = 11
 
@@ -19,7 +18,7 @@ def canvas() -> Any:
     widget.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
     widget.setAcceptDrops(False)
     widget.ci.setSpacing(0)
-    widget.ci.setContentsMargins(4, 8, 10, 2)
+    widget.ci.setContentsMargins(4, 10, 14, 2)
     return widget
 
 
@@ -37,18 +36,20 @@ def axis(side: str, box: Any, thickness: int, title: str = "") -> Any:
     item.enableAutoSIPrefix(False)
     font = QtGui.QFont(QtWidgets.QApplication.font())
     font.setPixelSize(_TICK_PIXELS)
-    item.setStyle(tickFont=font, maxTickLevel=1, maxTextLevel=0)
+    item.setStyle(tickFont=font, maxTickLevel=1, maxTextLevel=0, hideOverlappingLabels=False)
     item.label.setFont(font)
     (item.setWidth if side in ("left", "right") else item.setHeight)(thickness)
     if title:
-        item.setLabel(title, color=theme.MUTED)
+        label_axis(item, title)
     return item
 
 
-def label_axis(item: Any, unit: Unit) -> None:
-    if (item.labelText, item.scale) != (unit.title, unit.factor):
-        item.setScale(unit.factor)
-        item.setLabel(unit.title, color=theme.MUTED)
+def label_axis(item: Any, title: str, factor: float = 1.0) -> None:
+    """Give an axis a title, and number it in the plot's coordinates times a factor."""
+    if (item.labelText, item.scale) != (title, factor):
+        item.setScale(factor)
+        item.setLabel(title, color=theme.MUTED)
+        item.resizeEvent()  # Nothing else centres a new title.
 
 
 def curve(box: Any, colour: str = theme.ACCENT) -> Any:

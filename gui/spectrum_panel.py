@@ -5,7 +5,6 @@ import math
 from . import plots
 from .field import Span, pool
 from .plot_panel import PlotPanel
-from .scales import Unit
 from .snapshots import Picture
 
 _STEP_DB, _DEEPEST_DB = 20, 140
@@ -24,7 +23,7 @@ class SpectrumPanel(PlotPanel):
             return
         rate = picture.plan.setup.grid.sample_rate
         symbol, factor = ("MHz", 1e-6) if rate >= 2e6 else ("kHz", 1e-3)
-        plots.label_axis(self.x_axis, Unit("From the carrier", symbol, factor))
+        plots.label_axis(self.x_axis, f"Offset from the carrier ({symbol})", factor)
         band, level = Span(-rate / 2, rate / 2), pool(picture.spectrum, int(self.box.width()))
         highest = float(level.max())
         lowest = max(float(level.min()), highest - _DEEPEST_DB)

@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sdrradar.processing.result import Detection, Result, Track
+from sdrradar.processing.setup import Setup
+from sdrradar.units import range_of, velocity_of
 
 from .scales import Units
 from .wording import fixed
+
+_FINEST_CELLS = 2e-3
 
 
 @dataclass(frozen=True)
@@ -17,16 +21,18 @@ class Row:
     track: int | None
     kind: Literal["detection", "ghost", "missed"]
 
-    def texts(self, units: Units) -> tuple[str, ...]:
-        """Each value has as many decimals as its standard error warrants."""
+    def texts(self, units: Units, setup: Setup) -> tuple[str, ...]:
+        """Values are written to a small part of a cell, so a column's decimal points line up."""
         seen, name = self.seen, "ghost?" if self.kind == "ghost" else "–"
+        range_cell = range_of(1 / setup.grid.bandwidth)
+        velocity_cell = velocity_of(1 / setup.probe.coherent_time, setup.carrier)
         places: list[str] = []
-        for value, error, unit in (
-            (seen.range_m, seen.range_error_m, units.x),
-            (seen.velocity_mps, seen.velocity_error_mps, units.y),
+        for value, error, cell, unit in (
+            (seen.range_m, seen.range_error_m, range_cell, units.x),
+            (seen.velocity_mps, seen.velocity_error_mps, velocity_cell, units.y),
         ):
-            step = error * unit.factor / 3
-            places += fixed(value * unit.factor, step), fixed(error * unit.factor, step)
+            step = _FINEST_CELLS * cell * unit.factor
+            places += fixed(value * unit.factor, step), _error(error * unit.factor, step)
         return (name if self.track is None else f"T{self.track}", *places, fixed(seen.snr_db, 0.1))
 
     def key(self, column: int) -> tuple[float, float]:
@@ -41,6 +47,12 @@ class Row:
             seen.snr_db,
         )
         return keys[column], seen.range_m
+
+
+def _error(error: float, step: float) -> str:
+    """One that would round to zero is written as less than the last digit."""
+    text = fixed(error, step)
+    return text if text.strip("0.") else f"<{text[:-1]}1"
 
 
 def titles(units: Units) -> tuple[str, ...]:

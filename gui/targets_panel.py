@@ -9,8 +9,9 @@ from .target_rows import Row, rows_of, titles
 from .wording import plain_tip
 
 _MOST_ROWS = 100
-_WIDTHS = (62, 92, 52, 106, 52, 78)
+_WIDTHS = (58, 88, 54, 108, 54, 78)
 _COLOURS = {"detection": theme.TEXT, "ghost": theme.GHOST, "missed": theme.FAINT}
+_RIGHT = Qt.Alignment(Qt.AlignmentFlag.AlignRight) | Qt.AlignmentFlag.AlignVCenter
 _ERROR = "The standard error that noise alone causes."
 _TIPS = (
     "A dim row is a track that this frame missed. Click a row to put the cursor on it.",
@@ -36,7 +37,7 @@ class TargetsPanel(QtWidgets.QTableWidget):
         self.rows: list[Row] = []
         self._picture: Picture | None = None
         self._look, self._order = Look(), (0, Qt.SortOrder.AscendingOrder)
-        self._titles: tuple[str, ...] = ()
+        self._titles: list[str] = []
         self._brushes = {kind: QtGui.QBrush(QtGui.QColor(c)) for kind, c in _COLOURS.items()}
         self.setShowGrid(False)
         self.setWordWrap(False)
@@ -54,9 +55,8 @@ class TargetsPanel(QtWidgets.QTableWidget):
         down.hide()
         down.setMinimumSectionSize(16)
         down.setDefaultSectionSize(20)
-        across.setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        across.setDefaultAlignment(_RIGHT)
         across.setSortIndicator(*self._order)
-        across.setSortIndicatorShown(True)
         across.sortIndicatorChanged.connect(self._sort)
         for column, width in enumerate(_WIDTHS):
             across.resizeSection(column, width)
@@ -77,7 +77,8 @@ class TargetsPanel(QtWidgets.QTableWidget):
         if self._picture is None:
             return
         units, (by, order) = Units.of(self._look, self._picture.plan.setup.carrier), self._order
-        self._show_titles(titles(units))
+        arrow = "▴" if order == Qt.SortOrder.AscendingOrder else "▾"
+        self._show_titles([f"{arrow * (n == by)} {text}" for n, text in enumerate(titles(units))])
         self.rows = sorted(
             rows_of(self._picture.result)[:_MOST_ROWS],
             key=lambda row: row.key(by),
@@ -85,12 +86,12 @@ class TargetsPanel(QtWidgets.QTableWidget):
         )
         self.setRowCount(len(self.rows))
         for index, row in enumerate(self.rows):
-            for column, text in enumerate(row.texts(units)):
+            for column, text in enumerate(row.texts(units, self._picture.plan.setup)):
                 cell = self.item(index, column) or self._new_cell(index, column)
                 cell.setText(text)
                 cell.setForeground(self._brushes[row.kind])
 
-    def _show_titles(self, texts: tuple[str, ...]) -> None:
+    def _show_titles(self, texts: list[str]) -> None:
         if texts != self._titles:
             self._titles = texts
             for column, (text, tip) in enumerate(zip(texts, _TIPS, strict=True)):
@@ -100,6 +101,6 @@ class TargetsPanel(QtWidgets.QTableWidget):
 
     def _new_cell(self, row: int, column: int) -> QtWidgets.QTableWidgetItem:
         cell = QtWidgets.QTableWidgetItem()
-        cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        cell.setTextAlignment(_RIGHT)
         self.setItem(row, column, cell)
         return cell

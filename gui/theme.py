@@ -54,6 +54,12 @@ QLineEdit {{
 }}
 QLineEdit:focus {{ border-color: {ACCENT}; }}
 QLineEdit:disabled {{ background: {PANEL}; border-color: {RAISED}; }}
+Choice {{
+    background: {RAISED}; border: 1px solid {LINE}; border-radius: 2px; padding: 2px 4px;
+    combobox-popup: 0;
+}}
+Choice:hover, Choice:focus {{ border-color: {MUTED}; }}
+Choice::drop-down {{ border: none; width: 16px; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {LINE}; }}
 QTabBar::tab {{
     color: {MUTED}; padding: 5px 8px; border: none; border-bottom: 2px solid transparent;
@@ -61,6 +67,7 @@ QTabBar::tab {{
 QTabBar::tab:selected {{ color: {TEXT}; border-bottom-color: {ACCENT}; }}
 QTableView {{ background: {PLOT}; border: none; selection-background-color: {LINE};
     selection-color: {TEXT}; }}
+QTableView::item {{ padding-right: 1px; }}
 QHeaderView {{ background: {PLOT}; }}
 QHeaderView::section {{
     background: {PLOT}; color: {MUTED}; border: none; border-bottom: 1px solid {LINE};
@@ -95,7 +102,7 @@ def apply_theme(application: QtWidgets.QApplication) -> None:
     font = application.font()
     font.setPixelSize(FONT_PIXELS)
     application.setFont(font)
-    palette = QtGui.QPalette(QtGui.QColor(RAISED), QtGui.QColor(PANEL))
+    palette = QtGui.QPalette(QtGui.QColor(PANEL), QtGui.QColor(PANEL))
     roles = QtGui.QPalette.ColorRole
     for role in (roles.WindowText, roles.Text, roles.ButtonText):
         palette.setColor(role, QtGui.QColor(TEXT))

@@ -1,5 +1,7 @@
 """Velocity against time, in which a gait or a fan's blades show."""
 
+from dataclasses import replace
+
 from . import plots
 from .history import History
 from .look import Look
@@ -9,6 +11,9 @@ from .raster import Raster
 from .scales import Units
 from .snapshots import Picture
 from .wording import plain_tip
+
+_NOISE_PEAK_DB = 6
+"""The highest of many ranges stands about this far above the noise, so the floor does too."""
 
 _TIP = "The highest level at each velocity, over the ranges in view. Zoom the map to pick a target."
 
@@ -30,8 +35,10 @@ class WaterfallPanel(PlotPanel):
         field = self._history.field()
         if field:
             plots.set_view(self.box, field.x, plots.view_of(self._map.box)[1])
-        plots.label_axis(self.y_axis, Units.of(self._look, picture.plan.setup.carrier).y)
-        self._raster.show_field(field, self._map.colours)
+        unit, colours = Units.of(self._look, picture.plan.setup.carrier).y, self._map.colours
+        plots.label_axis(self.y_axis, unit.symbol, unit.factor)
+        floor_db = min(colours.floor_db + _NOISE_PEAK_DB, colours.top_db - 1)
+        self._raster.show_field(field, replace(colours, floor_db=floor_db))
 
     def _follow_map(self) -> None:
         if self._map.picture:
