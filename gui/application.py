@@ -56,7 +56,9 @@ def application() -> QtWidgets.QApplication:
 
 
 def _run_window(worker: Worker, should_stop: Callable[[], bool]) -> None:
-    window, loop = Window(worker, QtCore.QSettings("sdrradar", "console")), QtCore.QEventLoop()
+    settings = QtCore.QSettings
+    store = settings(settings.Format.IniFormat, settings.Scope.UserScope, "sdrradar", "console")
+    window, loop = Window(worker, store), QtCore.QEventLoop()
 
     def poll() -> None:
         if worker.is_done or should_stop():
@@ -78,3 +80,4 @@ def _run_window(worker: Worker, should_stop: Callable[[], bool]) -> None:
         gc.unfreeze()
         timer.stop()
         window.dispose()
+        store.sync()

@@ -41,6 +41,8 @@ class MapPanel(QtWidgets.QWidget):
         self.cuts, self._bar = Cuts(self.box), ColourBar()
         self.x_axis = plots.axis("bottom", self.box, 36)
         self.y_axis = plots.axis("left", self.box, 58)
+        self.y_axis.setTickDensity(1.5)
+        self._bar.axis.setTickDensity(1.5)
         self._lay_out()
         self.banner = Banner(self)
         self.box.hovered.connect(self._hover)

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from sdrradar.errors import MissingOptionError
+from sdrradar.iq import open_recording
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
-from sdrradar.settings import presets
+from sdrradar.settings import combine, presets
 from sdrradar.settings.layers import read_preset
 
 _FOLLOW_THE_PROBE = ("sample_rate", "spread_root", "max_delay", "max_doppler", "max_offset")
@@ -24,11 +25,16 @@ def open_live(options: Mapping[str, Any]) -> LiveRun:
 
 def open_replay(path: Path, options: Mapping[str, Any]) -> ReplayRun:
     """Where the command line would assume a sample rate, the window can ask for it."""
-    run = ReplayRun(path, options)
-    if run.settings.sample_rate is None:
-        run.close()
-        raise MissingOptionError(f"{path.name} does not say its sample rate.", "sample_rate")
-    return run
+    asked = combine(options)
+    if not (asked.sample_rate or asked.reference):
+        with open_recording(
+            path, format=asked.format, channel=asked.channel, variable=asked.variable
+        ) as recording:
+            if recording.sample_rate is None:
+                raise MissingOptionError(
+                    f"{path.name} does not say its sample rate.", "sample_rate"
+                )
+    return ReplayRun(path, options)
 
 
 def preset_changes(name: str) -> dict[str, Any]:

@@ -1,0 +1,184 @@
+"""Settings, the transmitter, the scene and failures, on a live radar."""
+
+import threading
+
+import pytest
+from pyqtgraph.Qt import QtCore, QtWidgets
+
+from sdrradar.gui import sources
+from sdrradar.gui.radio_dialog import RadioDialog
+from sdrradar.runs import live
+from tests.gui.support import PATIENCE, PLACE, Bench, choose, live_run, type_in, until
+
+
+def found(console, point):
+    """Whether the picture has a detection within a cell of a point."""
+    return any(
+        abs(each.range_m - point[0]) < 750 and abs(each.velocity_mps - point[1]) < 7.5
+        for each in console.picture.result.detections
+    )
+
+
+def test_a_setting_takes_effect_and_its_resolution_is_shown(console):
+    panel = console.window.sidebar.radar
+    type_in(panel.inputs["bandwidth"], "400kHz")
+    assert console.fresh_picture().plan.setup.grid.bandwidth == 4e5
+    assert panel.inputs["bandwidth"].text() == "400 kHz"
+    assert panel.range_cell.text().startswith("375 m")
+    console.window.sidebar.processing.inputs["clutter"].click()
+    assert console.fresh_picture().plan.setup.clutter
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"), [("duration", "20.1ms", "N = T/τp"), ("carrier", "<b>x", "'<b>x'")]
+)
+def test_a_bad_setting_shows_its_message_and_leaves_the_radar_running(console, name, text, words):
+    field, plan = console.window.sidebar.radar.inputs[name], console.picture.plan
+    before = field.text()
+    type_in(field, text)
+    assert console.fresh_picture().plan is plan
+    assert words in console.map.banner.text.text()
+    assert console.map.banner.isVisible()
+    assert field.text() == before
+    assert console.worker.is_transmitting
+
+
+def test_a_preset_leaves_nothing_of_the_one_before():
+    changes = sources.preset_changes("paper")
+    assert changes["bandwidth"] == 4e6
+    assert changes["burst"] is changes["max_range"] is changes["sample_rate"] is None
+
+
+def test_a_hundred_waveform_changes_leak_no_thread(console):
+    box = console.window.sidebar.radar.inputs["waveform"]
+    console.settle()
+    before = sorted(thread.name for thread in threading.enumerate())
+    for change in range(100):
+        name = ("chirp-train", "pulsone")[change % 2]
+        choose(box, name)
+        until(lambda name=name: console.state.plan.setup.probe.name == name)
+    console.fresh_picture()
+    assert sorted(thread.name for thread in threading.enumerate()) == before
+    assert found(console, PLACE)
+
+
+def test_the_transmit_switch_shows_what_the_radio_does(open_console):
+    radio = Bench()
+    console = open_console(live_run(radio))
+    switch = console.window.tools.transmit
+    until(lambda: switch.text() == "TRANSMITTING")
+    switch.click()
+    until(lambda: not radio.on_air and switch.text() == "Transmitter off")
+    until(lambda: not console.picture.result.detections)
+    console.window.controls.apply({"waveform": "chirp-train"})
+    console.settle()
+    assert not radio.on_air
+    console.press("Ctrl+T")
+    until(lambda: radio.on_air and switch.isChecked())
+
+
+def test_the_transmitter_goes_off_while_the_worker_is_stuck(open_console):
+    radio, is_stuck, release = Bench(), threading.Event(), threading.Event()
+    console = open_console(live_run(radio))
+    console.worker.orders.put(lambda: (is_stuck.set(), release.wait(2 * PATIENCE)))
+    try:
+        until(is_stuck.is_set)
+        console.press("Esc")
+        until(lambda: not radio.on_air and not console.window.tools.transmit.isChecked())
+    finally:
+        release.set()
+
+
+def test_a_failure_shows_its_cause_mutes_and_can_be_got_over(open_console):
+    radio = Bench()
+    console = open_console(live_run(radio))
+    banner = console.map.banner
+    radio.is_unplugged = True
+    until(lambda: "unplugged" in banner.text.text() and not radio.on_air)
+    console.worker.set_transmit(True).result()
+    console.window.controls.apply({"tx_gain": -3})
+    console.settle()
+    assert not radio.on_air
+    banner.offer.click()
+    until(lambda: console.picture.source == 1)
+    assert radio.is_closed
+    assert console.worker.failure is None
+    assert not banner.isVisible()
+
+
+def test_a_real_radio_needs_a_carrier_and_comes_up_silent_at_low_gain(open_console, monkeypatch):
+    radio, tunings, addresses = Bench(), [], []
+    configure = radio.configure
+    radio.configure = lambda wanted: tunings.append(wanted) or configure(wanted)
+    radio.transmit = lambda frame: pytest.fail("it transmitted")
+    monkeypatch.setattr(live, "open_radio", lambda spec: addresses.append(spec) or radio)
+    console = open_console(live_run(tx_gain=10, carrier=5e9))
+    console.press("Ctrl+K")
+    dialog = console.dialog(RadioDialog)
+    choose(dialog.kind, "ADALM-Pluto")
+    choose(dialog.preset, "paper")
+    dialog.address.setText("ip:127.0.0.1:1")
+    assert not dialog.confirm.isEnabled()
+    dialog.carrier.setText("2,45GHz")
+    dialog.confirm.click()
+    assert "comma" in dialog.problem.text()
+    dialog.carrier.setText("2.45GHz")
+    dialog.confirm.click()
+    until(lambda: console.picture.source == 1)
+    assert addresses == ["pluto:ip:127.0.0.1:1"]
+    assert [(each.carrier, each.tx_gain) for each in tunings] == [(2.45e9, None)]
+    assert not console.worker.is_transmitting
+
+
+def test_a_radio_that_cannot_be_opened_leaves_the_old_one_running(console):
+    console.window.controls.open_live({"radio": "nonesuch:1", "carrier": 2.45e9})
+    assert console.fresh_picture().source == 0
+    assert "no radio called" in console.map.banner.text.text()
+
+
+def test_targets_are_added_dragged_and_removed_on_the_map(console):
+    def is_placed(index, point):
+        """The scene has it there, as of now and not of its start, and the radar sees it."""
+        target, truth = console.picture.scene.targets[index], console.map.markers.truth[index]
+        is_there = (target.range_m, target.velocity_mps) == pytest.approx(point, rel=0.02)
+        return is_there and target.time_s > 0 and found(console, truth)
+
+    until(lambda: console.picture.scene_time > 0)
+    console.click((20000, -150), twice=True)
+    until(lambda: is_placed(-1, (20000, -150)))
+    console.drag(PLACE, (15000, 200))
+    until(lambda: is_placed(0, (15000, 200)) and not found(console, PLACE))
+    console.hover((15000, 200))
+    console.press("Del")
+    until(lambda: len(console.picture.result.detections) == len(console.picture.scene.targets) == 1)
+    assert is_placed(0, (20000, -150))
+
+
+def test_the_layout_and_the_look_are_remembered(open_console):
+    first = open_console(live_run())
+    first.press("U")
+    first.press("H")
+    first.window.spectrum.parent().hide()
+    first.close()
+    second = open_console(live_run()).window
+    assert second.preferences.look.shows_delay
+    assert not second.preferences.look.holds
+    assert not second.spectrum.isVisible()
+    second.commands.reset_layout.trigger()
+    assert second.spectrum.isVisible()
+
+
+def test_a_damaged_memory_is_ignored(open_console, store):
+    for key in ("geometry", "docks", "look", "radio"):
+        store.setValue(key, '{"colour_map": 7')
+    assert open_console(live_run()).window.targets.isVisible()
+
+
+def test_it_fits_a_small_screen_and_no_two_commands_share_a_key(replay):
+    least = replay.window.minimumSizeHint()
+    assert least.boundedTo(QtCore.QSize(1280, 680)) == least
+    actions = replay.window.findChildren(QtWidgets.QAction)
+    keys = [key.toString() for action in actions for key in action.shortcuts()]
+    assert len(keys) == len(set(keys)) > 20
+    replay.press("F1")
+    replay.dialog(QtWidgets.QDialog).close()

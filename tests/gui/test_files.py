@@ -1,0 +1,155 @@
+"""Recording, opening, replaying and saving."""
+
+import csv
+import shutil
+
+import numpy as np
+import pytest
+from pyqtgraph.Qt import QtCore, QtGui, QtTest, QtWidgets
+
+from sdrradar.emulator.scene import Scene
+from sdrradar.gui.file_options_dialog import FileOptionsDialog
+from sdrradar.runs.live import LiveRun
+from sdrradar.runs.replay import ReplayRun
+from sdrradar.runs.scoring import truth_of
+from sdrradar.settings import read_config
+from tests.gui.support import PLACE, Qt, choose, live_run, type_in, until
+
+
+def save(console, action, path):
+    action.trigger()
+    console.name_file(path)
+    until(lambda: any(path.name in notice.text for notice in console.notices))
+
+
+def test_a_run_is_recorded_and_then_replayed(console, tmp_path):
+    button, banner = console.window.tools.record, console.map.banner
+    button.click()
+    until(lambda: console.worker.run.recorder and console.worker.run.recorder.seconds > 0.1)
+    until(lambda: button.isChecked() and "MB" in button.text())
+    button.click()
+    until(lambda: banner.notice and banner.notice.offer)
+    banner.offer.click()
+    until(lambda: console.picture.source == 1 and console.picture.result.detections)
+    assert console.state.name == next(tmp_path.glob("radar-*.sigmf-meta")).name
+    assert console.picture.result.detections[0].range_m == pytest.approx(PLACE[0], abs=100)
+    assert console.window.transport.isVisible()
+
+
+def test_a_recording_that_cannot_start_does_not_stop_the_radar(console, tmp_path):
+    console.window.controls.start_recording(tmp_path / "absent" / "run")
+    console.fresh_picture()
+    assert console.notices[-1].level == "error"
+    assert console.worker.failure is None
+
+
+def test_a_dropped_file_inherits_nothing_from_the_live_run(open_console, recording):
+    console = open_console(live_run(waveform="chirp-train", bandwidth=4e5))
+    first = console.worker.run
+    console.drop(recording)
+    until(lambda: console.picture.source == 1)
+    assert console.picture.plan.setup.probe.name == "pulsone"
+    assert console.picture.plan.setup.grid.bandwidth == 2e5
+    assert not first.is_transmitting
+
+
+def test_a_raw_file_is_asked_what_it_lacks(console, recording, tmp_path):
+    shutil.copy(recording.with_suffix(".sigmf-data"), tmp_path / "samples.bin")
+    console.press("Ctrl+O")
+    console.name_file(tmp_path / "samples.bin")
+    for name, answers in (
+        ("--format", {"format": "cf32"}),
+        ("sample rate", {"sample_rate": "400kHz", "delay_period": "200us"}),
+    ):
+        dialog = console.dialog(FileOptionsDialog)
+        assert name in dialog.problem.text()
+        for option, text in answers.items():
+            dialog.fields[option].setText(text)
+        dialog.confirm.click()
+    until(lambda: console.picture.source == 1)
+    assert console.picture.result.detections[0].range_m == pytest.approx(PLACE[0], abs=100)
+
+
+def test_a_file_that_cannot_be_read_leaves_the_radar_running(console, tmp_path):
+    (tmp_path / "broken.sigmf-meta").write_text("{")
+    console.drop(tmp_path / "broken.sigmf-meta")
+    assert console.fresh_picture().source == 0
+    assert "broken.sigmf-meta" in console.map.banner.text.text()
+
+
+def test_names_and_metadata_are_plain_text(open_console, recording, tmp_path):
+    name = "<h1>big&amp;"
+    for suffix in (".sigmf-meta", ".sigmf-data"):
+        shutil.copy(recording.with_suffix(suffix), tmp_path / f"{name}{suffix}")
+    window = open_console(ReplayRun(tmp_path / f"{name}.sigmf-meta", {})).window
+    assert name in window.tools.source.text
+    assert name in QtGui.QTextDocumentFragment.fromHtml(window.tools.source.toolTip()).toPlainText()
+    formats = {label.textFormat() for label in window.findChildren(QtWidgets.QLabel)}
+    assert formats == {Qt.TextFormat.PlainText}
+
+
+def test_a_replay_steps_scrubs_and_plays_again(replay):
+    assert [result.frame for result in replay.results] == list(range(12))
+    for keys, frame in (("Left", 10), ("Left", 9), ("Right", 10), ("Home", 0), ("Left", 0)):
+        replay.press(keys)
+        replay.until_paused_at(frame)
+        assert replay.picture.result.frame == frame
+    slider = replay.window.transport.slider
+    at = QtCore.QPoint(slider.width() * 7 // 11, 5)
+    QtTest.QTest.mouseClick(slider, Qt.MouseButton.LeftButton, pos=at)
+    replay.until_paused_at(7)
+    del replay.results[:]
+    for count in (4, 16):
+        replay.press("Space")
+        until(lambda count=count: len(replay.results) == count)
+        replay.until_paused_at(11)
+    assert [result.frame for result in replay.results] == [*range(8, 12), *range(12)]
+
+
+def test_a_replay_loops(replay):
+    choose(replay.window.transport.speed, "Fastest")
+    replay.window.transport.loop.click()
+    replay.window.transport.play.click()
+    until(lambda: len(replay.results) > 40)
+    assert replay.state.transport.loops
+    assert replay.state.transport.speed == float("inf")
+
+
+def test_a_paused_frame_is_processed_again_under_a_new_setting(replay):
+    type_in(replay.window.sidebar.processing.inputs["pfa"], "0.05")
+    until(lambda: replay.picture.plan.setup.pfa == 0.05)
+    assert replay.picture.position == 11
+    assert len(replay.picture.result.detections) > 10
+
+
+def test_the_picture_the_map_and_the_detections_are_saved(replay, tmp_path):
+    commands, result = replay.window.commands, replay.picture.result
+    save(replay, commands.save_picture, tmp_path / "view.png")
+    assert QtGui.QImage(str(tmp_path / "view.png")).size() == replay.map.size()
+    save(replay, commands.save_map, tmp_path / "map.npz")
+    with np.load(tmp_path / "map.npz") as arrays:
+        assert np.array_equal(arrays["ambiguity"], result.map.ambiguity)
+    save(replay, commands.save_detections, tmp_path / "found.csv")
+    (row,) = csv.DictReader((tmp_path / "found.csv").read_text().splitlines())
+    assert float(row["range_m"]) == result.detections[0].range_m
+    save(replay, commands.save_map, tmp_path / "map.txt")
+    assert replay.notices[-1].level == "error"
+
+
+def test_saved_settings_and_scenes_give_the_same_radar_again(console, tmp_path):
+    console.window.controls.apply({"waveform": "chirp-train", "pfa": 1e-6, "carrier": "2GHz"})
+    console.window.editor.add((20000, -100))
+    now = console.fresh_picture()
+    truth = truth_of(now.scene, now.scene_time, 2e9)
+    console.window.commands.save_settings.trigger()
+    console.name_file(tmp_path / "radar.toml")
+    until(lambda: any("radar.toml" in notice.text for notice in console.notices))
+    with LiveRun(read_config(tmp_path / "radar.toml")) as run:
+        assert dict(run.plan.settings) | {"scene": None} == dict(now.plan.settings)
+        assert truth_of(run.scene, 0, 2e9) == pytest.approx(truth)
+    save(console, console.window.commands.save_scene, tmp_path / "two.toml")
+    assert len(Scene.load(tmp_path / "two.toml").targets) == 2
+
+    console.window.controls.apply({"waveform": "pulsone", "taper": "hann"})
+    console.window.controls.apply_config(tmp_path / "radar.toml")
+    assert dict(console.fresh_picture().plan.settings) | {"scene": None} == dict(now.plan.settings)

@@ -1,0 +1,105 @@
+"""Pooling, averaging, max-hold, the waterfall's history, and pacing."""
+
+import numpy as np
+import pytest
+
+from sdrradar.gui import playback
+from sdrradar.gui.field import Field, Span, pool
+from sdrradar.gui.history import History
+from sdrradar.gui.look import Look
+from sdrradar.gui.orders import Orders
+from sdrradar.gui.persistence import Persistence
+from sdrradar.gui.scales import PeakFollower
+from sdrradar.gui.status_bar import RateMeter
+from sdrradar.gui.wording import clock, fixed
+
+
+def field(power, y=None):
+    return Field(np.array(power, np.float32), Span(0, len(power)), y or Span(-1, 1))
+
+
+@pytest.mark.parametrize(("count", "most"), [(7, 7), (8, 7), (101, 37), (997, 13), (5, 1)])
+def test_pooling_keeps_each_sample_in_the_pixel_that_holds_its_middle(count, most):
+    pooled = pool(np.eye(count, dtype=np.float32), most, axis=1)
+    assert (pooled.sum(axis=1) == 1).all()
+    assert (pooled.argmax(axis=1) == (2 * np.arange(count) + 1) * most // (2 * count)).all()
+
+
+def test_a_view_beside_the_map_still_has_a_sample():
+    assert field(np.ones((4, 4))).within(Span(9, 10), Span(-9, -8)).power.shape == (1, 1)
+
+
+def test_the_average_is_a_plain_mean_at_first_and_then_forgets():
+    persistence = Persistence()
+    persistence.frames = 3
+    levels = [persistence.add(field([[level]])).power.item() for level in (3, 6, 9, 0)]
+    assert levels == pytest.approx([3, 4.5, 6, 4])
+
+
+def test_max_hold_keeps_each_peak_and_changes_no_earlier_picture():
+    persistence = Persistence()
+    persistence.holds = True
+    first = persistence.add(field([[5, 1]]))
+    assert persistence.add(field([[2, 7]])).power.tolist() == [[5, 7]]
+    assert first.power.tolist() == [[5, 1]]
+    assert persistence.add(field([[1, 1]], Span(-2, 2))).power.tolist() == [[1, 1]]
+
+
+def test_the_waterfall_takes_the_gated_ranges_and_leaves_lost_frames_empty():
+    history = History()
+    history.seconds, history.gate = 4, Span(1.2, 1.8)
+    for time in (0, 1, 2, 3, 5):
+        history.add(field([[99, 99], [time, 1]]), time, 1)
+    assert history.field().power.tolist() == [[2, 1], [3, 1], [0, 0], [5, 1]]
+    assert history.field().x == (-4, 0)
+
+
+def test_the_waterfall_loses_no_frame_when_they_outnumber_its_columns():
+    history = History()
+    for frame in range(200):
+        history.add(field([[50 if frame == 77 else 1]]), frame / 1000, 1e-3)
+    assert np.count_nonzero(history.field().power == 50) == 1
+
+
+def test_the_waterfall_begins_again_when_time_goes_back():
+    history = History()
+    for time in (3, 4, 0):
+        history.add(field([[1 + time]]), time, 1)
+    assert history.field().power.sum() == 1
+
+
+def test_the_colour_scale_rises_at_once_and_falls_late():
+    follower = PeakFollower()
+    peaks = ((0, 43), (1, 57), (2, 31), (4, 31))
+    assert [follower.colours(Look(), db, time).top_db for time, db in peaks] == [50, 60, 60, 40]
+
+
+def test_an_order_displaces_only_a_waiting_one_with_its_key():
+    orders = Orders()
+    for order, key in (("a", "seek"), ("b", None), ("c", None), ("d", "seek")):
+        orders.put(order, key)
+    assert orders.take(None) == ["b", "c", "d"]
+    assert orders.take(0) == []
+
+
+def test_playback_keeps_its_pace_and_does_not_race_after_a_stall(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(playback, "time", type("Clock", (), {"monotonic": lambda: now[0]}))
+    player = playback.Playback()
+    player.speed = 0.5
+    for now[0], wait in ((0, 0.04), (0.05, 0.03), (9, 0.04)):
+        player.advance(0.02)
+        assert player.wait() == pytest.approx(wait)
+    player.is_playing = False
+    assert player.wait() is None
+
+
+def test_a_rate_is_that_of_the_last_moments():
+    meter = RateMeter()
+    rates = [meter.rate(time, 50 * min(time, 5) + 4 * max(time - 5, 0)) for time in range(10)]
+    assert (rates[0], rates[5], rates[9]) == (0, 50, 4)
+
+
+def test_numbers_are_written_to_their_step():
+    assert [fixed(-1.234, 0.02), fixed(-0.01, 1), fixed(12.3, 40)] == ["−1.23", "0", "12"]
+    assert [clock(59.999, 2), clock(605)] == ["1:00.00", "10:05"]
