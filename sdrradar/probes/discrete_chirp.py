@@ -18,6 +18,7 @@ _MAX_DOPPLER_OVER_BANDWIDTH = 1.4e-3
 _MAX_DELAY_OVER_DURATION = 0.015
 _MIN_CELLS = 2**16
 _EDGE_NODES = 4
+_GROUP = 5
 
 
 class DiscreteChirp(LatticeProbe):
@@ -78,6 +79,7 @@ class DechirpCorrelator(Correlator):
         first_symbol = cells % 2 * phases / 2
         reach = FILTER_REACH * phases
         offsets = np.arange(math.ceil(first_symbol - reach), math.floor(first_symbol + reach) + 1)
+        offsets = offsets[0] + np.arange(math.ceil(len(offsets) / _GROUP) * _GROUP)
         begin, count = first * phases + int(offsets[0]), (cells + 2 * slide) * phases
         super().__init__(region, range(begin, begin + count + len(offsets) - 1))
 
@@ -119,7 +121,9 @@ class DechirpCorrelator(Correlator):
                 sign * interpolation * np.exp(-2j * np.pi * bins * (edge - cells // 2) / turn)
             )
         self._edge_weights = np.array(weights, np.complex64)
-        self._edge_basis = np.concatenate(basis).astype(np.complex64)
+        # As real numbers: a row for the real part of each sum, and a row for its imaginary part.
+        rows = np.stack([np.concatenate(basis), 1j * np.concatenate(basis)], axis=1)
+        self._edge_basis = rows.astype(np.complex64).view(np.float32).ravel()
         self._edge_sums = np.empty((len(region.lags), 2 * _EDGE_NODES), np.complex64)
 
     def _plan_runs(self, probe: DiscreteChirp, bins: Indices) -> None:
@@ -142,29 +146,25 @@ class DechirpCorrelator(Correlator):
         _filter(samples.view(np.float32), self._pulse, filtered.view(np.float32))
         _dechirp(filtered[self._slide * phases :], self._dechirp, self._spectra.source)
         _sum_edges(filtered, self._shift, self._phase, phases, self._edge_weights, self._edge_sums)
-        np.matmul(self._edge_sums, self._edge_basis, out=self._map)
-        _add_runs(
-            self._spectra(),
-            self._shift,
-            self._phase,
-            self._run_starts,
-            self._tilts,
-            self._phases,
-            self._map,
+        runs = (self._shift, self._phase, self._run_starts, self._tilts, self._phases)
+        _gather(
+            self._spectra(), *runs, self._edge_sums.view(np.float32), self._edge_basis, self._map
         )
 
 
 @kernel
 def _filter(samples: Real, taps: Real, out: Real) -> None:
-    """A real FIR filter over interleaved I and Q."""
+    """A real FIR filter over interleaved I and Q, in whole groups of taps."""
     block = 2048
     for first in range(0, len(out), block):
         piece = out[first : first + block]
-        piece[:] = 0
-        for j in range(len(taps)):
-            source, tap = samples[first + 2 * j :], taps[j]
+        for group in range(0, len(taps), _GROUP):
+            source, weights = samples[first + 2 * group :], taps[group:]
             for i in range(len(piece)):
-                piece[i] += tap * source[i]
+                total = piece[i] if group else np.float32(0)
+                for j in range(_GROUP):
+                    total += weights[j] * source[i + 2 * j]
+                piece[i] = total
 
 
 @kernel
@@ -200,26 +200,35 @@ def _sum_edges(
 
 
 @kernel
-def _add_runs(
+def _gather(
     spectra: Samples,
     shift: Indices,
     phase: Indices,
     starts: Indices,
     tilts: Real,
     phases: Samples,
+    edge_sums: Real,
+    edge_basis: Real,
     out: Samples,
 ) -> None:
+    """Each lag's run of the spectrum, with its envelope moved and its edge terms added."""
     bins, turn = out.shape[1], spectra.shape[1]
     wrapped = np.empty(bins + 2, np.complex64)
+    moved, edges = np.empty(2 * bins, np.float32), np.empty(2 * bins, np.float32)
+    moved_cells, edge_cells = moved.view(np.complex64), edges.view(np.complex64)
     for lag in range(len(out)):
         run = spectra[phase[lag], starts[lag] :]
         if len(run) < bins + 2:
             for i in range(bins + 2):
                 wrapped[i] = spectra[phase[lag], (starts[lag] + i) % turn]
             run = wrapped
-        row, turns, tilt = out[lag], phases[shift[lag] - shift[0]], tilts[lag]
+        numbers, sums, tilt = run.view(np.float32), edge_sums[lag], tilts[lag]
+        for i in range(2 * bins):
+            moved[i] = numbers[i + 2] - tilt * (numbers[i] + numbers[i + 4])
+            total = np.float32(0)
+            for term in range(4 * _EDGE_NODES):
+                total += sums[term] * edge_basis[np.uint64(term * 2 * bins + i)]
+            edges[i] = total
+        row, turns = out[lag], phases[shift[lag] - shift[0]]
         for i in range(bins):
-            sides = run[i] + run[i + 2]
-            row[i] += turns[i] * (
-                run[i + 1] - np.complex64(complex(tilt * sides.real, tilt * sides.imag))
-            )
+            row[i] = edge_cells[i] + turns[i] * moved_cells[i]

@@ -13,6 +13,11 @@ from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.dd.jit import kernel
 from sdrradar.probes.probe import LatticeProbe
 
+_GROUP = 5
+"""Taps applied in one pass. Being constant, it lets the compiler keep their sum in registers."""
+
+_TILE_LAGS, _TILE_BINS = 100, 80
+
 
 class Pulsone(LatticeProbe):
     """Its ambiguity is exp(−αB²τ²/2)·exp(−βT²ν²/2), repeated at every (nτp, mνp)."""
@@ -51,79 +56,98 @@ class ZakCorrelator(Correlator):
         first_pulse = periods % 2 * grid.period_samples / 2
         reach = FILTER_REACH * grid.oversampling
         offsets = np.arange(math.ceil(first_pulse - reach), math.floor(first_pulse + reach) + 1)
-        columns = len(region.lags) + len(offsets) - 1
-        first = region.lags.start + int(offsets[0])
-        self._wrapped_taps = int(np.sum(offsets < 0))
-        extent = length if self._wrapped_taps else length - grid.period_samples
+        # Whole groups of taps lie before the frame's edge, and whole groups after it.
+        early = math.ceil(np.sum(offsets < 0) / _GROUP)
+        late = math.ceil(np.sum(offsets >= 0) / _GROUP)
+        offsets = max(offsets[0], 0) + np.arange(-early * _GROUP, late * _GROUP)
+        first, columns = region.lags.start + int(offsets[0]), len(region.lags) + len(offsets) - 1
+        extent = length if early else length - grid.period_samples
         super().__init__(region, range(first, first + extent + columns))
 
-        self._stride, self._extent = grid.period_samples, extent
-        self._zak = Fft(columns, DOPPLER_OVERSAMPLING * periods)
+        self._stride, self._extent, self._early = grid.period_samples, extent, early
+        tiles = math.ceil(len(region.lags) / max(_TILE_LAGS, 4 * len(offsets)))
+        self._tile = math.ceil(len(region.lags) / tiles)
+        self._zak = Fft(self._tile + len(offsets) - 1, DOPPLER_OVERSAMPLING * periods)
         bins, number = np.array(region.bins), np.arange(periods)
         envelope = time_envelope((number - periods // 2) / periods)
         rotation = np.exp(-2j * np.pi * bins[0] * number / (DOPPLER_OVERSAMPLING * periods))
         self._weights = (envelope * rotation).astype(np.complex64)
         self._edge_weight = np.float32(envelope[0])
-        self._edge_signs = np.where(bins % 2, -1, 1).astype(np.float32)
+        self._edge_signs = np.where((bins[0] + np.arange(_TILE_BINS)) % 2, -1, 1).astype(np.float32)
 
+        bins = bins[0] + np.arange(math.ceil(len(bins) / _TILE_BINS) * _TILE_BINS)
         pulse = delay_filter((offsets - first_pulse) / grid.oversampling)
         twist = np.exp(-2j * np.pi * np.outer(offsets / length - 0.5, bins) / DOPPLER_OVERSAMPLING)
         taps = pulse[:, None] * twist / (pulse.max() * energy(probe.frame))
-        self._taps = np.stack([taps.real, taps.imag], axis=1).astype(np.float32)
+        planes = np.stack([taps.real, taps.imag], axis=1).reshape(len(taps), 2, -1, _TILE_BINS)
+        self._taps = np.ascontiguousarray(planes.transpose(2, 0, 1, 3), np.float32)
 
     def _correlate(self, samples: Samples) -> None:
-        transpose_weighted(samples, self._stride, self._weights, 0, self._zak.source)
-        columns = len(self._zak.source)
-        _filter_delay(
-            self._zak(),
-            self._taps,
-            self._wrapped_taps,
-            self._edge_weight * samples[:columns],
-            self._edge_weight * samples[self._extent :],
-            self._edge_signs,
-            self._map,
-        )
+        lags, columns = len(self._map), len(self._zak.source)
+        opening = self._edge_weight * samples[: len(samples) - self._extent]
+        closing = self._edge_weight * samples[self._extent :]
+        # A tile at a time stays in the cache. The last one overlaps the one before.
+        for first in (*range(0, lags - self._tile, self._tile), lags - self._tile):
+            transpose_weighted(samples[first:], self._stride, self._weights, 0, self._zak.source)
+            edges = opening[first : first + columns], closing[first : first + columns]
+            out = self._map[first : first + self._tile]
+            _filter_delay(self._zak(), self._taps, self._early, *edges, self._edge_signs, out)
 
 
 @kernel
 def _filter_delay(
     zak: Samples,
     taps: Real,
-    wrapped: int,
+    early: int,
     opening: Samples,
     closing: Samples,
     signs: Real,
     out: Samples,
 ) -> None:
-    """Filter ``zak[delay, doppler]`` along delay, with `taps` as ``[tap, real or imag, doppler]``.
+    """Filter ``zak[delay, doppler]`` along delay. `taps` is ``[tile, tap, real or imag, bin]``.
 
-    The early half of a pulse on the frame's edge is sent at the frame's end. So for the first
-    `wrapped` taps, the `opening` samples give way to the `closing` ones, turned by exp(−jπl).
+    The early half of a pulse on the frame's edge is sent at the frame's end. So for the `early`
+    groups of taps, the `opening` samples give way to the `closing` ones, turned by exp(−jπl).
     """
-    count, _, bins = taps.shape
-    # The latest columns, split into real and imaginary parts, as they are and as wrapped.
-    recent = np.empty((count, 4, bins), np.float32)
-    total = np.empty((2, bins), np.float32)
-    for column in range(len(zak)):
-        slot, values = recent[column % count], zak[column]
-        for first in range(0, bins, len(values)):
-            real, imag = slot[0, first:], slot[1, first:]
-            for i in range(min(len(values), bins - first)):
-                real[i], imag[i] = values[i].real, values[i].imag
-        early, late = opening[column], closing[column]
-        for i in range(bins):
-            slot[2, i] = slot[0, i] + signs[i] * late.real - early.real
-            slot[3, i] = slot[1, i] + signs[i] * late.imag - early.imag
-        lag = column - count + 1
-        if lag < 0:
-            continue
+    period, row = zak.shape[1], 2 * _TILE_BINS
+    plain = np.zeros((len(zak), 2, _TILE_BINS), np.float32)
+    wrapped = np.empty((len(zak), 2, _TILE_BINS), np.float32)
+    total = np.empty((len(out), 2, _TILE_BINS), np.float32)
+    for tile in range(len(taps)):
+        first = tile * _TILE_BINS
+        width = min(_TILE_BINS, out.shape[1] - first)
+        done = 0
+        while done < width:
+            source, target = np.uint64((first + done) % period), np.uint64(done)
+            count = np.uint64(min(period - (first + done) % period, width - done))
+            for column in range(len(zak)):
+                for i in range(count):
+                    value = zak[column, source + i]
+                    plain[column, 0, target + i], plain[column, 1, target + i] = (
+                        value.real,
+                        value.imag,
+                    )
+            done += int(count)
+        for column in range(len(zak) if early else 0):
+            before, after = opening[column], closing[column]
+            for i in range(_TILE_BINS):
+                wrapped[column, 0, i] = plain[column, 0, i] + signs[i] * after.real - before.real
+                wrapped[column, 1, i] = plain[column, 1, i] + signs[i] * after.imag - before.imag
         total[:] = 0
-        for j in range(count):
-            part = 2 if j < wrapped else 0
-            real, imag = recent[(lag + j) % count, part], recent[(lag + j) % count, part + 1]
-            for i in range(bins):
-                total[0, i] += taps[j, 0, i] * real[i] - taps[j, 1, i] * imag[i]
-                total[1, i] += taps[j, 0, i] * imag[i] + taps[j, 1, i] * real[i]
-        row = out[lag].view(np.float32)
-        for i in range(bins):
-            row[2 * i], row[2 * i + 1] = total[0, i], total[1, i]
+        for tap in range(0, taps.shape[1], _GROUP):
+            z = (wrapped if tap < early * _GROUP else plain)[tap:].ravel()
+            w, t = taps[tile, tap:].ravel(), total.ravel()
+            for lag in range(len(out)):
+                for i in range(_TILE_BINS):
+                    at = lag * row + i
+                    re, im = t[at], t[at + _TILE_BINS]
+                    for j in range(_GROUP):
+                        r, q = j * row, j * row + _TILE_BINS
+                        re += w[r + i] * z[at + r] - w[q + i] * z[at + q]
+                        im += w[r + i] * z[at + q] + w[q + i] * z[at + r]
+                    t[at], t[at + _TILE_BINS] = re, im
+        for lag in range(len(out)):
+            for i in range(width):
+                out[lag, np.uint64(first + i)] = np.complex64(
+                    complex(total[lag, 0, i], total[lag, 1, i])
+                )

@@ -75,6 +75,9 @@ def skirt_power(powers: Real, offsets: Real, noise: float, median: float) -> Rea
         noise: The mean of `powers` without a skirt.
         median: The median of their distribution over its mean.
     """
-    typical = np.median(powers * offsets**2, axis=1) / median
-    skirt: Real = np.maximum(typical - 2 * noise * np.median(offsets**2), 0)
+    squares, middle = offsets**2, len(offsets) // 2
+    scaled = powers * squares
+    scaled.partition(middle, axis=1)
+    squares.partition(middle)
+    skirt: Real = np.maximum(scaled[:, middle] / median - 2 * noise * squares[middle], 0)
     return skirt

@@ -6,8 +6,8 @@ import numpy as np
 
 from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.dd.fft import fast_length
-from sdrradar.dd.resample import tone
 from sdrradar.processing.delay_line import DelayLine
+from sdrradar.processing.receiver_faults import cancel_receiver_faults
 from sdrradar.processing.toeplitz import ToeplitzInverse
 
 MAX_TAPS = 8192
@@ -38,22 +38,21 @@ class Canceller:
         self._line = DelayLine(taps, span)
         self.context = self._line.context
         self._static: Samples = np.empty(len(span), np.complex64)
-        self._faults: Samples = np.zeros((3, len(span)), np.complex64)
+        self._first_pass: Samples = np.empty(len(span), np.complex64)
         self._line.load(frame.take(self.context, mode="wrap"))
         self._learn(frame, len(frame))
         self._repeats = True
-        self._faults[0] = 1
+        self._dc_in_taps: Samples = np.ones(len(span), np.complex64)
         whole = slice(-span.start, len(frame) - span.start)
-        self._line.synthesise(
-            self._solve(self._line.correlate(self._faults[0], whole)), self._faults[2]
-        )
+        gains = self._solve(self._line.correlate(self._dc_in_taps, whole))
+        self._line.synthesise(gains, self._dc_in_taps)
 
     def load(self, context: Samples) -> None:
         """Cancel against these samples of a recorded reference, which cover `context`."""
         self._line.load(context)
         self._learn(context, fast_length(len(context) + len(self.taps)))
         self._repeats = False
-        self._faults[2] = 0
+        self._dc_in_taps[:] = 0
 
     def _learn(self, probe: Samples, size: int) -> None:
         power = np.abs(np.fft.fft(probe.astype(complex), size)) ** 2
@@ -78,29 +77,13 @@ class Canceller:
         first, stop = valid.start - self._span.start, valid.stop - self._span.start
         used = slice(max(first, -self._span.start), min(stop, self._length - self._span.start))
         is_exact = self._repeats and used.stop - used.start == self._length
-        static, image = self._static, self._faults[1]
         for count in range(1 if is_exact else _PASSES):
             correlation = self._line.correlate(samples, used)
+            static = self._static if count else self._first_pass
             self._line.synthesise((solve or self._solve)(correlation), static)
             samples -= static
             if count == 0:
                 cancelled: Real = np.abs(correlation) / self.autocorrelation[0].real
-                np.conjugate(static, out=image)
-        self._cancel_faults(samples, used, offset)
+        cancel_receiver_faults(samples, used, offset, self._first_pass, self._dc_in_taps)
         samples[: max(first, 0)] = samples[stop:] = 0
         return cancelled
-
-    def _cancel_faults(self, samples: Samples, used: slice, offset: float) -> None:
-        """Fit the DC offset, the IQ image of the static paths, and the DC that the taps took.
-
-        The first two were made after the oscillator offset, so removing it set them turning.
-        """
-        dc, image, _ = self._faults
-        dc[:] = tone(-offset, len(dc))
-        image *= dc
-        image *= dc
-        columns = self._faults[:, used]
-        gram = np.array([[np.vdot(a, b) for b in columns] for a in columns], complex)
-        gram += np.diag(1e-4 * gram.diagonal() + 1e-30)
-        weights = np.linalg.solve(gram, [np.vdot(column, samples[used]) for column in columns])
-        samples -= weights.astype(np.complex64) @ self._faults

@@ -6,8 +6,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sdrradar.arrays import Complex, Samples
-from sdrradar.dd.fft import Fft, fast_length
+from sdrradar.dd.fft import Fft
 from sdrradar.dd.jit import kernel
+
+_GROUP_SAMPLES = 2**14
+"""Samples transformed at once: enough to hide the cost of a call, and few enough for the cache."""
 
 
 class DelayLine:
@@ -20,44 +23,53 @@ class DelayLine:
     def __init__(self, taps: range, span: range) -> None:
         self.context = range(span.start - taps[-1], span.stop - taps[0])
         self._history = len(taps) - 1
-        size = fast_length(max(4 * len(taps), 1024))
+        size = max(1 << (9 * len(taps) // 4).bit_length(), 1024)
         self._hop = size - self._history
-        self._starts = range(0, len(span), self._hop)
-        self._forward, self._inverse = Fft(1, size), Fft(1, size, inverse=True)
-        self._spectra = np.zeros((math.ceil(len(span) / self._hop), size), np.complex64)
+        blocks = math.ceil(len(span) / self._hop)
+        groups = math.ceil(blocks * size / _GROUP_SAMPLES)
+        rows = math.ceil(blocks / groups)
+        self._starts = range(0, groups * rows * self._hop, rows * self._hop)
+        self._forward, self._inverse = Fft(rows, size), Fft(rows, size, inverse=True)
+        self._spectra = np.zeros((groups, rows, size), np.complex64)
 
     def load(self, context: Samples) -> None:
-        size = self._spectra.shape[1]
-        blocks = sliding_window_view(np.pad(context, (0, size)), size)
-        for spectrum, start in zip(self._spectra, self._starts, strict=True):
-            self._forward.source[0] = blocks[start]
-            spectrum[:] = self._forward()[0]
+        _, rows, size = self._spectra.shape
+        padded = np.pad(context, (0, self._starts.stop + self._history - len(context)))
+        blocks = sliding_window_view(padded, size)[:: self._hop]
+        for group, spectra in enumerate(self._spectra):
+            self._forward.source[:] = blocks[group * rows :][:rows]
+            spectra[:] = self._forward()
+        self._forward.source[:] = 0
 
     def correlate(self, samples: Samples, used: slice) -> Complex:
         """Xᴴy, over only the `used` part of the span's samples."""
-        block, total = self._forward.source[0], np.zeros(self._spectra.shape[1], np.complex64)
-        block[: self._history] = 0
-        piece = block[self._history :]
-        for spectrum, start in zip(self._spectra, self._starts, strict=True):
-            first, stop = max(start, used.start), min(start + self._hop, used.stop)
+        total, count = np.zeros(self._spectra.shape[2], np.complex64), self._starts.step
+        for spectra, start in zip(self._spectra, self._starts, strict=True):
+            first, stop = max(start, used.start), min(start + count, used.stop)
             if first < stop:
-                if stop - first < self._hop:
-                    piece[:] = 0
-                piece[first - start : stop - start] = samples[first:stop]
-                _add_products(self._forward()[0], spectrum, total)
+                piece = samples[first:stop]
+                if len(piece) < count:
+                    piece = np.zeros(count, np.complex64)
+                    piece[first - start : stop - start] = samples[first:stop]
+                self._forward.source[:, self._history :] = piece.reshape(-1, self._hop)
+                _add_products(self._forward(), spectra, total)
         return np.fft.ifft(total.astype(complex))[: self._history + 1]
 
     def synthesise(self, gains: Complex, out: Samples) -> None:
         """Write Xh over the span."""
-        size = self._spectra.shape[1]
+        size, count = self._spectra.shape[2], self._starts.step
         response = (np.fft.fft(gains, size) / size).astype(np.complex64)
-        for spectrum, start in zip(self._spectra, self._starts, strict=True):
-            np.multiply(spectrum, response, out=self._inverse.source[0])
-            piece = out[start : start + self._hop]
-            piece[:] = self._inverse()[0, self._history : self._history + len(piece)]
+        for spectra, start in zip(self._spectra, self._starts, strict=True):
+            np.multiply(spectra, response, out=self._inverse.source)
+            blocks, piece = self._inverse()[:, self._history :], out[start : start + count]
+            if len(piece) == count:
+                piece.reshape(blocks.shape)[:] = blocks
+            else:
+                piece[:] = blocks.ravel()[: len(piece)]
 
 
 @kernel
 def _add_products(first: Samples, second: Samples, total: Samples) -> None:
-    for i in range(len(total)):
-        total[i] += first[i] * second[i].conjugate()
+    for row in range(len(first)):
+        for i in range(len(total)):
+            total[i] += first[row, i] * second[row, i].conjugate()

@@ -14,9 +14,6 @@ from sdrradar.processing.curves import SINC, SINC_REACH, look_up
 _BLOCKS = 32
 _OFFSET_CELLS = np.arange(-2, 2.1, 0.25)
 _TUNING_STEPS = 7
-_OFF_CENTRE = 0.005
-"""How far, in frames, a slow echo beside the direct path may move its centroid."""
-
 _LEAST_SNR = 16.0
 _PRIOR_VARIANCES = np.array([100.0, 100.0, 4.0])
 """Of delay, offset and slide. They hold still whatever the probe says nothing of."""
@@ -32,7 +29,8 @@ class DirectPath:
         slide: The samples by which its delay grows over the frame.
         gain: Its complex gain.
         coherence: The share of its energy that these four explain.
-        is_centred: Its energy is spread over the frame as the probe's is. That of an alias is not.
+        imbalance: How far its energy's centroid lies from the probe's, in frames, beyond what noise
+            explains. An alias on the probe's lattice has its envelope in the wrong place.
     """
 
     lag: float
@@ -40,7 +38,7 @@ class DirectPath:
     slide: float
     gain: complex
     coherence: float
-    is_centred: bool
+    imbalance: float
 
     def align(self, samples: Samples, start: int, length: int, span: range, out: Samples) -> None:
         """Write the `span` of the frame expected at `start`, with this path at zero in all ways."""
@@ -115,10 +113,10 @@ class PathMeter:
             return None
         centroid = (self._times @ terms / total).real - self._times @ self._energies / energy
         rest = max(noise - explained / len(self._frame), 0)
-        is_centred = abs(centroid) < _OFF_CENTRE + 0.6 * math.sqrt(rest / explained)
+        imbalance = abs(centroid) - 0.6 * math.sqrt(rest / explained)
         coherence = min(explained / received, 1.0)
         gain = complex(total / energy)
-        return DirectPath(lag + moved, shift + self._tuned, slide, gain, coherence, is_centred)
+        return DirectPath(lag + moved, shift + self._tuned, slide, gain, coherence, imbalance)
 
     def _climb(self, blocks: Complex, guess: Real, weight: float) -> tuple[list[float], Complex]:
         """Maximise log|Σ terms| over lag, offset and slide, with a prior of this `weight`."""
@@ -147,13 +145,18 @@ def _correlate_blocks(samples: Real, probes: Real, edges: Indices, out: Complex)
         stop = 2 * edges[block + 1]
         for first in range(2 * edges[block], stop, tile):
             real, imag = probes[0, first : min(first + tile, stop)], probes[1, first:]
-            for lag in range(out.shape[1]):
+            # Three lags at a time share each load of the probe. The last three may overlap.
+            for step in range(0, out.shape[1], 3):
+                lag = min(step, out.shape[1] - 3)
                 delayed = samples[first + 2 * lag :]
-                in_phase = quadrature = np.float32(0)
+                i0 = q0 = i1 = q1 = i2 = q2 = np.float32(0)
                 for i in range(len(real)):
-                    in_phase += delayed[i] * real[i]
-                    quadrature += delayed[i] * imag[i]
-                out[block, lag] += complex(in_phase, quadrature)
+                    i0, q0 = i0 + delayed[i] * real[i], q0 + delayed[i] * imag[i]
+                    i1, q1 = i1 + delayed[i + 2] * real[i], q1 + delayed[i + 2] * imag[i]
+                    i2, q2 = i2 + delayed[i + 4] * real[i], q2 + delayed[i + 4] * imag[i]
+                sums = (complex(i0, q0), complex(i1, q1), complex(i2, q2))
+                for k in range(step - lag, 3):
+                    out[block, lag + k] += sums[k]
 
 
 @kernel

@@ -13,11 +13,13 @@ from sdrradar.processing.direct_path import PathMeter
 from sdrradar.processing.levels import clean
 from sdrradar.processing.processor import Processor
 from sdrradar.runs.framer import Cut, Framer
+from sdrradar.stream.source import Source
 
 EARLY_LAGS = 16
 """How long before the first sample a frame may have begun."""
 
 _MOST_MISSING = 0.005
+_BALANCED, _BESIDE_SLOW_ECHO = 0.005, 0.05
 _EAGER_SEARCHES = 3
 _SEARCH_EVERY = 4
 """A search costs about as much as a frame lasts, so after a few failures most frames skip it."""
@@ -40,6 +42,10 @@ class LockingFramer(Framer):
         self.reach = range(lags.start + self.span.start, lags.stop + self.span.stop)
         self._search_samples: Samples = np.zeros(len(self._searched), np.complex64)
         self._aligned: Samples = np.zeros(len(processor.span), np.complex64)
+
+    def start(self, source: Source, position: int = 0, reference: Source | None = None) -> None:
+        super().start(source, position, reference)
+        self._has_locked = False
         self._enter()
 
     def _enter(self) -> None:
@@ -90,16 +96,22 @@ class LockingFramer(Framer):
         clean(samples)
         if (reference := self._follow_reference()) is not None:
             self._acquisition.load(reference)
-        span = self._acquisition.span
+        span, best = self._acquisition.span, None
+        # A slow echo beside the direct path unbalances it too. That is allowed for once it is
+        # known that there is a direct path, and no better one turns up.
+        most = _BESIDE_SLOW_ECHO if self._has_locked else _BALANCED
         for lag, offset in self._acquisition.candidates(
             samples[zero + span.start : zero + span.stop]
         ):
             path = self._meter.measure(samples, zero + lag, offset)
-            if path and path.is_centred:
-                self._lead = self._skew = lag + round(path.lag)
-                self._offset, self._is_fresh = path.offset, True
-                return True
-        return False
+            if path and path.imbalance < most:
+                best, most = (lag + round(path.lag), path.offset), _BALANCED
+                if path.imbalance < _BALANCED:
+                    break
+        if best:
+            self._lead, self._offset = best
+            self._skew, self._is_fresh, self._has_locked = self._lead, True, True
+        return best is not None
 
     def _follow_reference(self) -> Samples | None:
         """Have the meter look for this frame of a recorded reference, and return it."""

@@ -1,0 +1,33 @@
+"""`python -m benchmarks.speed`: every stage and chain beside pyAPRiL, on one core, in one run."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import tempfile
+from pathlib import Path
+
+import click
+
+from benchmarks import chains, maps, pace
+from benchmarks.timing import one_core
+
+_PARTS = {"maps": maps.report, "chains": chains.report, "growth": chains.report_growth}
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice([*_PARTS, "pace"]))
+@click.option("--rounds", default=12, show_default=True, help="Turns that each contender takes.")
+def main(parts: tuple[str, ...], rounds: int) -> None:
+    """Print Markdown tables for the PARTS named, or for all."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, report in _PARTS.items():
+            if name in parts or not parts:
+                with one_core():
+                    report(Path(folder), rounds)
+        if "pace" in parts or not parts:
+            pace.report(Path(folder))
+
+
+if __name__ == "__main__":
+    main()
