@@ -42,6 +42,7 @@ class Chooser:
         dialog = QtWidgets.QFileDialog(self._parent, title, str(self.folder))
         dialog.setOption(QtWidgets.QFileDialog.Option.DontUseNativeDialog)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.resize(760, 460)
         dialog.setNameFilters(kinds)
         dialog.fileSelected.connect(choose)
         return dialog

@@ -203,7 +203,7 @@ class Controls(QtCore.QObject):
 
     def _seek(self, run: ReplayRun, frame: int) -> None:
         run.seek(min(max(frame, 0), run.tape.frames - 1))
-        self._worker.darkroom.clear()
+        self._worker.darkroom.persistence.clear()
         self._worker.playback.steps = 1
 
     def _order(self, action: Callable[[], None], key: Hashable = None) -> None:

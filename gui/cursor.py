@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .field import Span
 from .markers import Point
 from .snapshots import Picture
 
@@ -27,9 +28,9 @@ class Cursor:
     def is_held(self) -> bool:
         return self._pin is not None or self._track is not None
 
-    def locate(self, picture: Picture) -> tuple[Point, str]:
-        """Its place in a picture, and a word for why it is there."""
-        result, field = picture.result, picture.field
+    def locate(self, picture: Picture, x: Span, y: Span) -> tuple[Point, str]:
+        """Its place in a picture of which these spans are in view, and a word for why."""
+        result = picture.result
         if self._pin:
             return self._pin, "Pinned"
         for track in result.tracks:
@@ -37,8 +38,10 @@ class Cursor:
                 return (track.range_m, track.velocity_mps), f"Track {track.id}"
         if self.hover:
             return self.hover, "Cursor"
-        if result.detections:
-            return (result.detections[0].range_m, result.detections[0].velocity_mps), "Strongest"
+        for each in result.detections:
+            if x.low <= each.range_m <= x.high and y.low <= each.velocity_mps <= y.high:
+                return (each.range_m, each.velocity_mps), "Strongest"
+        field = picture.field.within(x, y)
         columns, rows = field.power.shape
         column, row = divmod(int(np.argmax(field.power)), rows)
         return (field.x.centres(columns)[column], field.y.centres(rows)[row]), "Highest"

@@ -26,7 +26,7 @@ class Darkroom:
         self._clipped_at = -math.inf
 
     def clear(self) -> None:
-        """Forget the frames so far, because the next does not follow from them."""
+        """Forget the frames so far, because the next comes from another source."""
         self.persistence.clear()
         self.history.clear()
         self._clipped_at = -math.inf

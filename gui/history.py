@@ -31,22 +31,29 @@ class History:
             self._newest, self._origin = 0, 0.0
 
     def add(self, field: Field, time: float, duration: float) -> None:
-        """Enter a frame that begins at `time`. Frames that were lost leave empty columns."""
+        """Enter a frame that begins at `time`. A gap stays empty, and going back erases."""
         profile = pool(field.within(self.gate or field.x, field.y).power.max(axis=0), _MOST_ROWS)
         step = duration * math.ceil(self.seconds / duration / _MOST_COLUMNS)
         columns = math.ceil(self.seconds / step)
         with self._lock:
             column = math.floor((time + duration / 2 - self._origin) / step)
             layout = ((columns, len(profile)), field.y, step)
-            if layout != (self._ring.shape, self._velocities, self._step) or column < self._newest:
+            if layout != (self._ring.shape, self._velocities, self._step):
                 self._ring = np.zeros(layout[0], np.float32)
                 self._velocities, self._step, self._origin = field.y, step, time
                 column = self._newest = 0
-            for passed in range(max(self._newest, column - columns), column):
-                self._ring[(passed + 1) % columns] = 0
-            self._newest = column
+            self._move_to(column)
             newest = self._ring[column % columns]
             np.maximum(newest, profile, out=newest)
+
+    def _move_to(self, column: int) -> None:
+        """Empty the columns on the way."""
+        passed = range(self._newest + 1, column + 1)
+        if column < self._newest:
+            passed = range(column, self._newest + 1)
+        for each in passed[: len(self._ring)]:
+            self._ring[each % len(self._ring)] = 0
+        self._newest = column
 
     def field(self) -> Field | None:
         """A copy with time as x, in s up to 0 for now, and velocity as y."""

@@ -15,12 +15,12 @@ from .qt import QtGui, QtWidgets
 from .raster import Raster
 from .readout import Readout
 from .scales import Colours, PeakFollower, Units
-from .snapshots import Picture
+from .snapshots import Picture, State
 from .symbols import Symbol
 from .target_rows import Row
 from .wording import fixed
 
-_GAP = 10
+_GAP, _FADED = 10, 0.3
 
 
 class MapPanel(QtWidgets.QWidget):
@@ -35,6 +35,8 @@ class MapPanel(QtWidgets.QWidget):
         super().__init__()
         self.picture: Picture | None = None
         self.colours, self.probe = Colours(), Cursor()
+        self._state: State | None = None
+        self._has_moved = False
         self._look, self._follower = Look(), PeakFollower()
         self.canvas, self.box, self.readout = plots.canvas(), MapBox(), Readout()
         self.raster, self.markers = Raster(self.box), Markers(self.box)
@@ -47,7 +49,7 @@ class MapPanel(QtWidgets.QWidget):
         self.banner = Banner(self)
         self.box.hovered.connect(self._hover)
         self.box.clicked.connect(self._click)
-        self.box.sigRangeChanged.connect(self.show_cursor)
+        self.box.sigRangeChanged.connect(self._note_motion)
 
     def _lay_out(self) -> None:
         cuts, grid = self.cuts, self.canvas.ci
@@ -80,6 +82,11 @@ class MapPanel(QtWidgets.QWidget):
             self.show_picture(self.picture)
             self.show_cursor()
 
+    def show_state(self, state: State) -> None:
+        """Fade a picture that the radar has left behind, until another comes."""
+        self._state = state
+        self._fade()
+
     def show_picture(self, picture: Picture) -> None:
         """Draw the map and its markers. `show_cursor` does the rest, and can be called less."""
         before, self.picture, field = self.picture, picture, picture.field
@@ -99,6 +106,7 @@ class MapPanel(QtWidgets.QWidget):
         self.raster.show_field(field, self.colours)
         self.markers.show_picture(picture, self._look)
         if is_new_plan:
+            self._fade()
             self.show_cursor()
 
     def show_cursor(self) -> None:
@@ -106,7 +114,7 @@ class MapPanel(QtWidgets.QWidget):
         if self.picture is None:
             return
         field, units = self.picture.field, Units.of(self._look, self.picture.plan.setup.carrier)
-        point, reason = self.probe.locate(self.picture)
+        point, reason = self.probe.locate(self.picture, *plots.view_of(self.box))
         self.markers.show_cursor(None if reason == "Highest" else point)
         self.cuts.show_cuts(field, point, self.colours)
         places = (
@@ -119,10 +127,16 @@ class MapPanel(QtWidgets.QWidget):
         values = (reason, *places, f"{fixed(level, 0.1)} dB")
         self.readout.show_values(values, _mode(self._look), _symbols(self.picture, self._look))
 
+    def follow_mouse(self) -> None:
+        """Called once a tick, as a mouse reports far more often than is worth drawing."""
+        if self._has_moved:
+            self._has_moved = False
+            self.show_cursor()
+
     def zoom(self, factor: float) -> None:
         """Zoom about the cursor."""
         if self.picture:
-            self.box.zoom(factor, self.probe.locate(self.picture)[0])
+            self.box.zoom(factor, self.probe.locate(self.picture, *plots.view_of(self.box))[0])
 
     def release_cursor(self) -> None:
         self.probe.release()
@@ -145,9 +159,18 @@ class MapPanel(QtWidgets.QWidget):
     def resizeEvent(self, event: QtGui.QResizeEvent | None) -> None:
         self.banner.place()
 
+    def _fade(self) -> None:
+        if self._state and self.picture:
+            is_stale = self._state.failure or self.picture.source < self._state.source
+            for layer in (self.raster, self.markers):
+                layer.setOpacity(_FADED if is_stale else 1)
+
     def _hover(self, point: Point | None) -> None:
         self.probe.hover = point
-        self.show_cursor()
+        self._note_motion()
+
+    def _note_motion(self) -> None:
+        self._has_moved = True
 
     def _click(self, point: Point) -> None:
         if self.probe.is_held:

@@ -35,7 +35,7 @@ class Markers(Layer):
         self._cursor: Point | None = None
         self._look, self._trails = Look(), Trails()
         self._trail_pen, self._label_pen = theme.pen(theme.TRACK, 1, 190), theme.pen(theme.TRACK)
-        self._cursor_pen = theme.pen("white", 1, 70)
+        self._cursor_pen, self._shadow_pen = theme.pen("white", 1, 70), theme.pen("black")
 
     def show_picture(self, picture: Picture, look: Look) -> None:
         if picture is not self._picture:
@@ -91,7 +91,6 @@ class Markers(Layer):
 
     def _draw_labels(self, painter: QtGui.QPainter, picture: Picture) -> None:
         """Each goes in the first corner round its track that is free and on the map."""
-        painter.setPen(self._label_pen)
         taken, area = list[QtCore.QRectF](), self.rect()
         for track in picture.result.tracks[:_MOST_LABELS]:
             at = self.pixel(track.range_m, track.velocity_mps)
@@ -99,6 +98,9 @@ class Markers(Layer):
                 box = QtCore.QRectF(at.x() + x, at.y() + y, 24, 13)
                 if area.contains(box) and not any(map(box.intersects, taken)):
                     side = Qt.AlignmentFlag.AlignLeft if x > 0 else Qt.AlignmentFlag.AlignRight
-                    painter.drawText(box, side | Qt.TextFlag.TextDontClip, f"T{track.id}")
+                    for shift, pen in ((1, self._shadow_pen), (0, self._label_pen)):
+                        painter.setPen(pen)
+                        flags = side | Qt.TextFlag.TextDontClip
+                        painter.drawText(box.translated(shift, shift), flags, f"T{track.id}")
                     taken.append(box)
                     break

@@ -58,6 +58,7 @@ class RadioDialog(Dialog):
         for field in (self.address, self.carrier):
             field.textChanged.connect(self._follow)
         self._follow()
+        self.kind.setFocus()
 
     @property
     def radio(self) -> str:

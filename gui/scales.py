@@ -11,7 +11,7 @@ from sdrradar.units import delay_of, doppler_of
 
 from .look import Look
 
-_STEP_DB, _LEAST_DB = 10, 20
+_STEP_DB, _LEAST_DB = 10, 30
 _SETTLING_SECONDS = 2.0
 
 

@@ -1,5 +1,6 @@
 """The radar's health, along the bottom of the window."""
 
+import time
 from collections import deque
 
 from sdrradar.processing.result import Lock
@@ -11,6 +12,7 @@ from .widgets import Cell
 from .wording import clock, fixed
 
 _RATE_SECONDS = 2.0
+_LATE_SECONDS, _LATE_FRAMES = 1.0, 6
 _HEAVY_LOAD = 0.9
 
 
@@ -20,17 +22,19 @@ class RateMeter:
     def __init__(self) -> None:
         self._seen: deque[tuple[float, int]] = deque()
 
-    def rate(self, time: float, count: int) -> float:
+    def rate(self, when: float, count: int) -> float:
         """Take the count as it was at a time, and return how much it grows in a second."""
-        if not self._seen or time > self._seen[-1][0]:
-            self._seen.append((time, count))
-        while len(self._seen) > 2 and time - self._seen[1][0] >= _RATE_SECONDS:
+        if not self._seen or when > self._seen[-1][0]:
+            self._seen.append((when, count))
+        while len(self._seen) > 2 and when - self._seen[1][0] >= _RATE_SECONDS:
             self._seen.popleft()
         since, before = self._seen[0]
-        return (count - before) / (time - since) if time > since else 0.0
+        return (count - before) / (when - since) if when > since else 0.0
 
 
 class StatusBar(QtWidgets.QStatusBar):
+    """Whatever needs attention turns amber."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setSizeGripEnabled(False)
@@ -47,28 +51,40 @@ class StatusBar(QtWidgets.QStatusBar):
         for cell in (self.place, self.rates, self.load, self.dropped):
             self.addPermanentWidget(cell)
         self._frames, self._pictures, self._load = RateMeter(), RateMeter(), 0.0
-        self._is_running = True
+        self._activity, self._is_running, self._late_at = ("", ""), True, 0.0
 
     def show_state(self, state: State) -> None:
+        transport = state.transport
+        self._is_running = not state.failure and (transport is None or transport.is_playing)
         if state.failure:
-            activity = "Stopped", theme.DANGER
-        elif state.transport:
-            activity = "Playing" if state.transport.is_playing else "Paused", theme.ACCENT
+            self._activity = "Stopped", theme.DANGER
+            self.lock.show_text("", theme.MUTED)
+        elif transport:
+            self._activity = "Playing" if transport.is_playing else "Paused", theme.ACCENT
         else:
-            activity = "Live", theme.GOOD
-        self.activity.show_text(f"● {activity[0]}", activity[1])
-        self._is_running = activity[0] in ("Live", "Playing")
-        if not self._is_running:
+            self._activity = "Live", theme.GOOD
+        self.show_activity()
+
+    def show_activity(self) -> None:
+        """A live radar whose frames have stopped coming must not pass for a working one."""
+        text, colour = self._activity
+        is_late = text == "Live" and time.monotonic() > self._late_at
+        if is_late:
+            text, colour = "Waiting", theme.WARNING
+        self.activity.show_text(f"● {text}", colour)
+        if self.rates.text and (is_late or not self._is_running):
             self._frames, self._pictures = RateMeter(), RateMeter()
             self.rates.show_text("", theme.MUTED)
 
     def show_picture(self, picture: Picture, pictures_drawn: int) -> None:
-        result = picture.result
-        self.lock.show_text(*_lock(result.sync))
+        result, duration = picture.result, picture.plan.setup.grid.duration
+        self._late_at = picture.made_at + _LATE_SECONDS + _LATE_FRAMES * duration
+        if self._activity[0] != "Stopped":
+            self.lock.show_text(*_lock(result.sync))
         self.place.show_text(f"Frame {result.frame:,} at {clock(result.time_s, 2)}", theme.MUTED)
         if self._is_running:
             frames = self._frames.rate(picture.made_at, picture.serial)
-            pictures = min(self._pictures.rate(picture.made_at, pictures_drawn), frames)
+            pictures = min(self._pictures.rate(time.monotonic(), pictures_drawn), frames)
             self.rates.show_text(f"{frames:.1f} frames/s, {pictures:.0f} pictures/s", theme.MUTED)
         self._load += 0.3 * (picture.load - self._load) if self._load else picture.load
         is_heavy = self._load > _HEAVY_LOAD

@@ -34,7 +34,7 @@ def _sprite(symbol: Symbol, density: float) -> QtGui.QImage:
         painter.setRenderHint(QtGui.QPainter.RenderHint.Antialiasing)
         painter.translate(SIZE / 2, SIZE / 2)
         # The dark rim keeps it clear against the bright end of the colour map.
-        for pen in (theme.pen("black", 3, 90), theme.pen(_COLOURS[symbol], 1.3)):
+        for pen in (theme.pen("black", 3.4, 190), theme.pen(_COLOURS[symbol], 1.3)):
             painter.strokePath(_outline(symbol), pen)
     return image
 

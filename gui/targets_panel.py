@@ -4,7 +4,7 @@ from . import theme
 from .look import Look
 from .qt import Qt, QtGui, QtWidgets, Signal
 from .scales import Units
-from .snapshots import Picture
+from .snapshots import Picture, State
 from .target_rows import Row, rows_of, titles
 from .wording import plain_tip
 
@@ -64,6 +64,11 @@ class TargetsPanel(QtWidgets.QTableWidget):
     def set_look(self, look: Look) -> None:
         self._look = look
         self._refill()
+
+    def show_state(self, state: State) -> None:
+        if self._picture and self._picture.source < state.source:
+            self._picture, self.rows = None, []
+            self.setRowCount(0)
 
     def show_picture(self, picture: Picture) -> None:
         self._picture = picture

@@ -17,7 +17,7 @@ ON_AIR = "#d92d27"
 
 DETECTION = "#ffffff"
 TRACK = "#7fe3ff"
-GHOST = "#ffb454"
+GHOST = "#a8c0ff"
 TRUTH = "#74e39a"
 
 FONT_PIXELS = 12
@@ -45,7 +45,8 @@ QToolButton:checked, QPushButton:default {{ border-color: {ACCENT}; }}
 QToolButton:disabled, QPushButton:disabled {{
     color: {FAINT}; background: {PANEL}; border-color: {RAISED};
 }}
-QToolButton::menu-indicator {{ image: none; }}
+QFileDialog QToolButton {{ padding: 1px; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QPushButton#transmit {{ font-weight: bold; }}
 QPushButton#transmit:checked {{ background: {ON_AIR}; border-color: {DANGER}; color: white; }}
 QPushButton#record:checked {{ border-color: {DANGER}; color: {DANGER}; }}
@@ -59,6 +60,7 @@ Choice {{
     combobox-popup: 0;
 }}
 Choice:hover, Choice:focus {{ border-color: {MUTED}; }}
+Choice QAbstractItemView {{ background: {RAISED}; border: 1px solid {LINE}; outline: none; }}
 Choice::drop-down {{ border: none; width: 16px; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {LINE}; }}
 QTabBar::tab {{

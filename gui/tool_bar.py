@@ -2,6 +2,7 @@
 
 from pathlib import PurePath
 
+from sdrradar.errors import RadioError
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.preparation import DEFAULT_SCENE
 
@@ -53,6 +54,8 @@ class ToolBar(QtWidgets.QToolBar):
         """Follow the transmitter and the recorder, which change with no new state."""
         state, run, is_on = self._worker.state, self._worker.run, self._worker.is_transmitting
         idle = "Transmitter off" if state.is_live else "No transmitter"
+        if isinstance(self._worker.failure, RadioError):
+            idle = "Radio failed"  # It may be out of reach, and then "off" would be a guess.
         can_transmit = state.is_live and not (state.failure or state.settings.receive_only)
         self.transmit.setText("TRANSMITTING" if is_on else idle)
         self.transmit.setChecked(is_on)

@@ -97,6 +97,8 @@ class Window(QtWidgets.QMainWindow):
         refresh(self.targets, self.targets.show_picture, every=8)
         refresh(self.status, lambda p: self.status.show_picture(p, panel.raster.drawn), every=8)
         self._refresher.ticked.connect(self.tools.show_switches)
+        self._refresher.ticked.connect(self.status.show_activity)
+        self._refresher.ticked.connect(panel.follow_mouse)
         for view in (panel, self.targets, self.waterfall, self.controls):
             self.preferences.changed.connect(view.set_look)
         self.targets.row_chosen.connect(panel.put_cursor_on)
@@ -145,6 +147,8 @@ class Window(QtWidgets.QMainWindow):
             self.commands,
             self.sidebar,
             self.editor,
+            self.map,
+            self.targets,
             self.tools,
             self.status,
             self.transport,

@@ -61,11 +61,12 @@ def test_the_waterfall_loses_no_frame_when_they_outnumber_its_columns():
     assert np.count_nonzero(history.field().power == 50) == 1
 
 
-def test_the_waterfall_begins_again_when_time_goes_back():
+def test_the_waterfall_forgets_what_is_later_when_time_goes_back():
     history = History()
-    for time in (3, 4, 0):
-        history.add(field([[1 + time]]), time, 1)
-    assert history.field().power.sum() == 1
+    history.seconds = 5
+    for time, level in ((0, 1), (1, 2), (2, 9), (3, 9), (2, 3)):
+        history.add(field([[level]]), time, 1)
+    assert history.field().power.ravel().tolist() == [0, 0, 1, 2, 3]
 
 
 def test_the_colour_scale_rises_at_once_and_falls_late():
