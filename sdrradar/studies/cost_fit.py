@@ -38,10 +38,11 @@ def _draw(table: Table) -> Figure:
     figure, (axes,) = drawing.panels(1, 1, 2.9)
     for method, rows in groups(table, "waveform", "estimator"):
         style, present = drawing.style_of(**method), column(rows, "present")
-        axes.loglog(present, column(rows, "cpu_s"), **style)
+        axes.plot(present, column(rows, "cpu_s"), **style)
         least, most = column(rows, "cpu_s_least"), column(rows, "cpu_s_most")
         axes.vlines(present, least, most, style["color"], linewidth=0.7)
     axes.set(xlabel="Targets present", ylabel="CPU time (s)", title="One frame: map, CFAR and fit")
+    axes.set_ylim(bottom=0)
     drawing.legend(figure, 3)
     return figure
 
@@ -49,8 +50,8 @@ def _draw(table: Table) -> Figure:
 EXPERIMENT = Experiment(
     name="cost-fit",
     trial=_trial,
-    full=Size(cases(waveform=LATTICE_WAVEFORMS, counts=[[1, 10, 100, 300, 1000]]), 3),
-    quick=Size(cases(waveform=LATTICE_WAVEFORMS, counts=[[1, 10, 100]]), 1),
+    full=Size(cases(waveform=LATTICE_WAVEFORMS, counts=[[1, 100, 300, 600, 1000]]), 3),
+    quick=Size(cases(waveform=LATTICE_WAVEFORMS, counts=[[1, 50, 100]]), 1),
     summarise=_summarise,
     figures={"cost-fit": _draw},
     batch=1,

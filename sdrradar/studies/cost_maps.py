@@ -23,12 +23,12 @@ _LEAST_SECONDS = 0.02
 _SLOPE_SIZES = 3
 """The exponent comes from this many of the largest sizes, where overheads matter least."""
 
-_FAST = {"fast-dd": "pulsone", "dechirp": "spread-pulsone", "batches": "chirp-pair"}
+_FAST = {"fast-dd": "pulsone", "fast-spread": "spread-pulsone", "batches": "chirp-pair"}
 _LOOKS = {
     "time-domain": ("Time-domain sum", "black", "x"),
     "dense-dd": ("Dense DD sum", "0.5", "+"),
     "fast-dd": ("Pulsone, fast DD", drawing.COLOURS["pulsone"], "o"),
-    "dechirp": ("Spread pulsone, dechirped", drawing.COLOURS["spread-pulsone"], "s"),
+    "fast-spread": ("Spread pulsone, fast", drawing.COLOURS["spread-pulsone"], "s"),
     "batches": ("One chirp pair, in batches", drawing.COLOURS["chirp-pair"], "^"),
 }
 

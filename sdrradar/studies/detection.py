@@ -53,14 +53,14 @@ def _summarise_detection(trials: Table) -> Table:
 
 def _draw_detection(table: Table) -> Figure:
     figure, (axes,) = drawing.panels(1, 1, 3.2)
-    drawing.curves(axes, table, "snr_db", "pd", dodge=0.0)
+    drawing.curves(axes, table, "snr_db", "pd")
     measured, pfa = column(table, "snr_db"), table[0]["pfa"]
     snr_db = np.linspace(measured.min(), measured.max(), 200)
     label = "Marcum's Q: one known cell"
     axes.plot(snr_db, detection_probability(snr_db, pfa), label=label, **drawing.THEORY)
     axes.set(xlabel="SNR (dB)", ylabel="Probability of detection")
     axes.set_title(f"Steady targets off the grid, at $P_{{fa}} = 10^{{{math.log10(pfa):g}}}$")
-    axes.legend(loc="upper left")
+    axes.legend(loc="lower right")
     return figure
 
 

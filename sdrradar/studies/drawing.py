@@ -1,6 +1,7 @@
 """The look that the studies' figures share. Nothing here needs a display."""
 
 import io
+import textwrap
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -124,3 +125,26 @@ def curves(axes: Axes, table: Table, x: str, y: str, dodge: float = 0.0) -> None
         axes.plot(across, column(rows, y), **style)
         low, high = column(rows, f"{y}_low"), column(rows, f"{y}_high")
         axes.vlines(across, low, high, style["color"], linewidth=0.7)
+
+
+def bars(axes: Axes, table: Table, keys: tuple[str, str, str], scale: float = 1.0) -> None:
+    """A group of labelled bars for each estimator, with a bar for each waveform.
+
+    Args:
+        keys: The columns of a bar's height, and of the two ends of its whisker.
+    """
+    waveforms = groups(table, "waveform")
+    pitch = 0.9 / len(waveforms)
+    for n, (shared, rows) in enumerate(waveforms):
+        across = np.arange(len(rows)) + pitch * (n - (len(waveforms) - 1) / 2)
+        heights, lows, highs = (scale * column(rows, key) for key in keys)
+        colour, label = COLOURS[shared["waveform"]], WAVEFORM_NAMES[shared["waveform"]]
+        axes.bar(across, heights, 0.92 * pitch, color=colour, label=label)
+        axes.vlines(across, lows, highs, "black", linewidth=0.7)
+        for x, height, top in zip(across, heights, highs, strict=True):
+            text = f"{round(height, 1):g}"
+            axes.annotate(text, (x, top), (0, 2), textcoords="offset points", ha="center", size=5.5)
+    names = [textwrap.fill(ESTIMATOR_NAMES[row["estimator"]], 9) for row in rows]
+    axes.set_xticks(range(len(rows)), names)
+    axes.margins(x=0.02, y=0.1)
+    axes.xaxis.grid(False)

@@ -13,7 +13,7 @@ from sdrradar.studies.bench import (
     places_of,
     uniform_places,
 )
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups, where
+from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups
 from sdrradar.studies.pairing import count_found
 
 _TARGETS = 1000
@@ -59,15 +59,8 @@ def _summarise(trials: Table) -> Table:
 def _draw(table: Table) -> Figure:
     figure, axes = drawing.panels(1, 2, 2.6)
     for each, key in zip(axes, _PANELS, strict=True):
-        for n, waveform in enumerate(LATTICE_WAVEFORMS):
-            rows = where(table, waveform=waveform)
-            across, label = np.arange(len(rows)) + 0.28 * (n - 1), drawing.WAVEFORM_NAMES[waveform]
-            each.bar(across, column(rows, key), 0.26, color=drawing.COLOURS[waveform], label=label)
-            least, most = column(rows, f"{key}_least"), column(rows, f"{key}_most")
-            each.vlines(across, least, most, "black", linewidth=0.7)
-        each.set_xticks(range(len(rows)), [drawing.ESTIMATOR_NAMES[r["estimator"]] for r in rows])
+        drawing.bars(each, table, (key, f"{key}_least", f"{key}_most"))
         each.set_ylabel("In a frame: mean and extremes")
-        each.xaxis.grid(False)
     drawing.letter(axes, _PANELS.values())
     drawing.legend(figure, 3)
     return figure

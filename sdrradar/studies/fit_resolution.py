@@ -1,14 +1,12 @@
 """How often the paper's two close scenes are resolved, with random phases and off the grid."""
 
-import textwrap
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from sdrradar.dd.grid import Window
 from sdrradar.studies import drawing
 from sdrradar.studies.bench import LATTICE_WAVEFORMS, Bench, Targets, cell_of, places_of
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups, where
+from sdrradar.studies.experiment import Experiment, Size, Table, cases, groups, where
 from sdrradar.studies.intervals import proportion
 from sdrradar.studies.pairing import count_found
 
@@ -54,20 +52,8 @@ def _summarise(trials: Table) -> Table:
 def _draw(table: Table) -> Figure:
     figure, axes = drawing.panels(1, 2, 2.9, sharey=True)
     for each, scene in zip(axes, _SCENES, strict=True):
-        for n, waveform in enumerate(LATTICE_WAVEFORMS):
-            rows = where(table, scene=scene, waveform=waveform)
-            across = np.arange(len(rows)) + 0.28 * (n - 1)
-            share, low, high = (
-                100 * column(rows, f"resolved{end}") for end in ("", "_low", "_high")
-            )
-            label = drawing.WAVEFORM_NAMES[waveform]
-            each.bar(across, share, 0.26, color=drawing.COLOURS[waveform], label=label)
-            each.vlines(across, low, high, "black", linewidth=0.7)
-            for x, value, top in zip(across, share, high, strict=True):
-                each.text(x, top + 1, f"{value:.0f}", ha="center", va="bottom", fontsize=6)
-        names = [drawing.ESTIMATOR_NAMES[row["estimator"]] for row in rows]
-        each.set_xticks(range(len(rows)), [textwrap.fill(name, 9) for name in names])
-        each.xaxis.grid(False)
+        keys = "resolved", "resolved_low", "resolved_high"
+        drawing.bars(each, where(table, scene=scene), keys, scale=100)
     axes[0].set(ylabel="Trials resolved exactly (%)", ylim=(0, 109))
     drawing.letter(axes, _SCENES.values())
     drawing.legend(figure, 3)
