@@ -4,6 +4,7 @@ import functools
 import gc
 import os
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from sdrradar.runs.run import Run
 
@@ -31,12 +32,14 @@ def show(
         Exception: Whatever stopped the last run.
     """
     application()
-    worker = Worker(run, on_result, is_finite=frames is not None)
-    with guarded(worker), warnings_shown(worker):
-        try:
-            _run_window(worker, should_stop)
-        finally:
-            worker.stop()
+    worker, store = Worker(run, on_result, is_finite=frames is not None), _store()
+    with guarded(worker), warnings_shown(worker), ExitStack() as steps:
+        # They run last first, so the worker has ended before the window that it signals is gone.
+        steps.callback(store.sync)
+        window = Window(worker, store)
+        steps.callback(window.dispose)
+        steps.callback(worker.stop)
+        _run(window, worker, should_stop)
     if worker.failure:
         raise worker.failure
 
@@ -55,29 +58,25 @@ def application() -> QtWidgets.QApplication:
     return found
 
 
-def _run_window(worker: Worker, should_stop: Callable[[], bool]) -> None:
+def _store() -> QtCore.QSettings:
     settings = QtCore.QSettings
-    store = settings(settings.Format.IniFormat, settings.Scope.UserScope, "sdrradar", "console")
-    window, loop = Window(worker, store), QtCore.QEventLoop()
+    return settings(settings.Format.IniFormat, settings.Scope.UserScope, "sdrradar", "console")
 
+
+def _run(window: Window, worker: Worker, should_stop: Callable[[], bool]) -> None:
     def poll() -> None:
         if worker.is_done or should_stop():
             window.close()
+        if not window.isVisible():
+            QtWidgets.QApplication.exit()  # This also ends the loop of any open dialog.
 
-    timer = QtCore.QTimer(window)
-    timer.timeout.connect(poll)
-    timer.start(_POLL_MS)
-    window.closed.connect(loop.quit, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
     window.show()
     # The first paint is slow, and a full garbage collection holds the GIL for several frames.
     # So the one is done before samples can be lost, and the other is spared all that exists now.
     QtWidgets.QApplication.processEvents()
     gc.freeze()
-    try:
-        worker.start()
-        loop.exec()
-    finally:
-        gc.unfreeze()
-        timer.stop()
-        window.dispose()
-        store.sync()
+    timer = QtCore.QTimer(window)
+    timer.timeout.connect(poll)
+    timer.start(_POLL_MS)
+    worker.start()
+    QtWidgets.QApplication.exec()

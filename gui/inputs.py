@@ -10,7 +10,7 @@ from . import theme
 from .qt import Qt, QtCore, QtGui, QtWidgets, Signal
 from .wording import quantity
 
-_PREFIXED_UNITS = ("Hz", "s")
+_PREFIXED_UNITS = ("Hz", "s", "m")
 
 
 class Choice(QtWidgets.QComboBox):

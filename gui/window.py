@@ -16,7 +16,7 @@ from .help_dialog import show_help
 from .icons import icon
 from .look import Preferences
 from .map_panel import MapPanel
-from .qt import Qt, QtCore, QtGui, QtWidgets, Signal
+from .qt import Qt, QtCore, QtGui, QtWidgets
 from .radio_dialog import RadioDialog
 from .refresher import Refresher
 from .scene_editor import SceneEditor
@@ -35,8 +35,6 @@ _ZOOM_STEP = 1.6
 
 class Window(QtWidgets.QMainWindow):
     """The console. `store` keeps its layout and look from one run to the next."""
-
-    closed = Signal()
 
     def __init__(self, worker: Worker, store: QtCore.QSettings) -> None:
         super().__init__()
@@ -186,7 +184,6 @@ class Window(QtWidgets.QMainWindow):
         self._worker.set_transmit(False)
         self.docks.save(self._store)
         self.preferences.save(self._store)
-        self.closed.emit()
 
     def dragEnterEvent(self, event: QtGui.QDragEnterEvent | None) -> None:
         if event and _dropped_file(event):

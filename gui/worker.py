@@ -170,7 +170,8 @@ class Worker(QtCore.QObject):
         except Exception as error:
             # It may say that the radio is still on the air, which no earlier failure may hide.
             self.noticed.emit(Notice(cause_of(error), "error"))
-            self.fail(error)
+            if run is self.run:
+                self.fail(error)
 
     def _keep_recording(self) -> None:
         """Finish what a failed run was recording. It raises the failure again, which is known."""

@@ -7,7 +7,7 @@ import sys
 import threading
 
 import pytest
-from pyqtgraph.Qt import QtWidgets
+from pyqtgraph.Qt import QtCore, QtWidgets
 
 from sdrradar.cli.main import main
 from sdrradar.errors import RadioError
@@ -92,6 +92,19 @@ def test_an_exception_in_a_slot_mutes_and_does_not_abort(monkeypatch):
 
     with live_run(radio) as run, pytest.raises(ZeroDivisionError):
         show(run, lambda *_: True, is_shown_and_muted)
+
+
+def test_a_stop_ends_even_a_modal_dialog():
+    asked = []
+
+    def ask_and_then_stop():
+        if not asked:
+            asked.append(window())
+            QtCore.QTimer.singleShot(0, lambda: QtWidgets.QMessageBox.question(asked[0], "", "?"))
+        return QtWidgets.QApplication.activeModalWidget() is not None
+
+    with live_run() as run:
+        show(run, lambda *_: True, ask_and_then_stop)
 
 
 def test_the_command_line_ends_after_its_frames_and_records_just_those(capsys, tmp_path):

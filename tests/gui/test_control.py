@@ -49,7 +49,8 @@ def test_a_preset_leaves_nothing_of_the_one_before():
     assert changes["burst"] is changes["max_range"] is changes["sample_rate"] is None
 
 
-def test_a_hundred_waveform_changes_leak_no_thread(console):
+def test_a_hundred_waveform_changes_leak_no_thread(open_console):
+    console = open_console(live_run(duration=0.008))
     box = console.window.sidebar.radar.inputs["waveform"]
     console.settle()
     before = sorted(thread.name for thread in threading.enumerate())

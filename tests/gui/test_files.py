@@ -13,7 +13,7 @@ from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.scoring import truth_of
 from sdrradar.settings import read_config
-from tests.gui.support import PLACE, Qt, choose, live_run, type_in, until
+from tests.gui.support import PLACE, SMALL, Qt, choose, live_run, type_in, until
 
 
 def save(console, action, path):
@@ -75,6 +75,16 @@ def test_a_file_that_cannot_be_read_leaves_the_radar_running(console, tmp_path):
     console.drop(tmp_path / "broken.sigmf-meta")
     assert console.fresh_picture().source == 0
     assert "broken.sigmf-meta" in console.map.banner.text.text()
+
+
+@pytest.mark.parametrize("value", [0, np.nan, 1e11])
+def test_a_file_of_senseless_samples_is_still_shown(open_console, tmp_path, value):
+    np.full(16000, value, np.complex64).tofile(tmp_path / "odd.cf32")
+    console = open_console(ReplayRun(tmp_path / "odd.cf32", SMALL))
+    console.until_paused_at(1)
+    until(lambda: console.window.tools.meter.text == "Silent")
+    console.window.grab()
+    assert console.worker.failure is None
 
 
 def test_names_and_metadata_are_plain_text(open_console, recording, tmp_path):
