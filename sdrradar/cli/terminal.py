@@ -23,7 +23,7 @@ class TerminalView:
         now = time.monotonic()
         if result is self._shown or not (is_last or now - self._shown_at >= self._interval):
             return
-        status = [f"frame {result.frame}", f"{result.time_s:.2f} s"]
+        status = [f"frame {result.frame}", f"{result.time_s:.3f} s"]
         if self._shown and result.frame > self._shown.frame and not is_last:
             status.append(
                 f"{(result.frame - self._shown.frame) / (now - self._shown_at):.0f} frames/s"

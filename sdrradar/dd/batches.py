@@ -5,11 +5,12 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sdrradar.arrays import Complex, Real, Samples
+from sdrradar.arrays import Complex, Indices, Real, Samples
 from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.correlator import Correlator, transpose_weighted
-from sdrradar.dd.fft import Fft, fast_length
+from sdrradar.dd.fft import Fft, fast_length, fft_cost
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
+from sdrradar.dd.jit import kernel
 
 _GROUP_SAMPLES = 2**15
 """Samples transformed at once, so that a group's buffers stay in the cache."""
@@ -31,20 +32,15 @@ class BatchCorrelator(Correlator):
         length, lags, bins = len(probe), len(region.lags), len(region.bins)
         super().__init__(region, range(region.lags.start, region.lags.stop + length - 1))
         turn = DOPPLER_OVERSAMPLING * length
-        # Short batches suit the cache, and allow a narrower taper.
-        across = fast_length(max(2 * bins, 32, turn / max(lags, 512)))
-        hop, oversampling = turn / across, across / bins
-        width = 3.1 / math.sqrt(1 - 1 / oversampling)
-        sharpness = 0.97 * math.pi * width * (1 - 0.5 / oversampling)
-
-        batch = math.ceil(width * hop) + 1
-        size = fast_length(batch + lags - 1)
+        across, width, batch, size = _cheapest_layout(turn, lags, bins)
+        hop, sharpness = turn / across, 0.97 * math.pi * width * (1 - 0.5 * bins / across)
         numbers = np.arange(-math.floor(width / 2), math.ceil(length / hop + width / 2))
         starts = np.ceil((numbers - width / 2) * hop).astype(int)
         group = min(max(_GROUP_SAMPLES // size, 1), len(numbers))
         self._groups = [slice(b, b + group) for b in range(0, len(numbers), group)]
         self._forward, self._inverse = Fft(group, size), Fft(group, size, inverse=True)
-        self._across = Fft(lags, across)
+        self._across = Fft(min(max(_GROUP_SAMPLES // across, 1), lags), across)
+        self._profiles = np.empty((len(numbers), lags), np.complex64)
         self._spectra = np.empty((len(numbers), size), np.complex64)
         self._lead, self._starts = -int(starts[0]), starts - starts[0]
         self._padded = np.zeros(self._starts[-1] + size, np.complex64)
@@ -79,23 +75,49 @@ class BatchCorrelator(Correlator):
             np.conjugate(self._forward()[:count], out=self._spectra[group])
 
     def _correlate(self, samples: Samples) -> None:
-        size = self._spectra.shape[1]
         self._padded[self._lead : self._lead + len(samples)] = samples
-        batches = sliding_window_view(self._padded, size)
+        lags, bins = self._map.shape
         for group in self._groups:
             count = len(self._starts[group])
-            self._forward.source[:count] = batches[self._starts[group]]
+            _copy_batches(self._padded, self._starts[group], self._forward.source)
             np.multiply(
                 self._forward()[:count], self._spectra[group], out=self._inverse.source[:count]
             )
+            self._profiles[group] = self._inverse()[:count, :lags]
+        for first in range(0, lags, len(self._across.source)):
+            out = self._map[first : first + len(self._across.source)]
             transpose_weighted(
-                self._inverse().ravel(),
-                size,
-                self._rotation[group],
-                group.start,
-                self._across.source,
+                self._profiles.ravel()[first:],
+                lags,
+                self._rotation,
+                self._across.source[: len(out)],
             )
-        np.multiply(self._across()[:, : len(self._correction)], self._correction, out=self._map)
+            np.multiply(self._across()[: len(out), :bins], self._correction, out=out)
+
+
+@kernel
+def _copy_batches(samples: Samples, starts: Indices, out: Samples) -> None:
+    for row in range(len(starts)):
+        source, target = samples[starts[row] :], out[row]
+        for i in range(len(target)):
+            target[i] = source[i]
+
+
+def _cheapest_layout(turn: int, lags: int, bins: int) -> tuple[int, float, int, int]:
+    """The FFT length across batches, the taper's width in hops, and a batch and its FFT in samples.
+
+    More, shorter batches allow a narrower taper and suit the cache, but each is padded by the lags.
+    """
+    layouts, across = [], fast_length(max(2 * bins, 32))
+    while not layouts or layouts[-1][3] > max(lags, 256):
+        width = 3.1 / math.sqrt(1 - bins / across)
+        batch = math.ceil(width * turn / across) + 1
+        size = fast_length(batch + lags - 1)
+        batches = across / DOPPLER_OVERSAMPLING + width
+        cost = batches * (2 * fft_cost(size) + size + lags) + lags * fft_cost(across)
+        layouts.append((cost, across, width, batch, size))
+        across = fast_length(across + 1)
+    return min(layouts)[1:]
 
 
 def _taper(position: Real, sharpness: float) -> Real:

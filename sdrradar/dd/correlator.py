@@ -37,15 +37,12 @@ class Correlator(ABC):
 
 
 @kernel
-def transpose_weighted(
-    flat: Samples, stride: int, weights: Samples, column: int, out: Samples
-) -> None:
-    """out[k, column + n] = weights[n] · flat[n·stride + k], in tiles that stay in the cache."""
-    tile = 16
+def transpose_weighted(flat: Samples, stride: int, weights: Samples, out: Samples) -> None:
+    """out[k, n] = weights[n] · flat[n·stride + k], in tiles that stay in the cache."""
+    tile = 8
     for first in range(0, len(out), tile):
         rows = out[first : first + tile]
         for n in range(len(weights)):
-            source, weight = flat[n * stride + first :], weights[n]
-            target = np.uint64(column + n)
+            start, weight = np.uint64(n * stride + first), weights[n]
             for k in range(len(rows)):
-                rows[k, target] = weight * source[k]
+                rows[k, n] = weight * flat[start + np.uint64(k)]

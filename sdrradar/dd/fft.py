@@ -1,6 +1,7 @@
 """Planned single-precision FFTs that own their buffers."""
 
 import importlib
+import math
 import sys
 from types import ModuleType
 from typing import Any
@@ -47,3 +48,9 @@ class Fft:
 def fast_length(least: float) -> int:
     """The shortest length of at least `least` among those that FFTW is fastest at."""
     return min(base << max(int(np.ceil(np.log2(least / base))), 0) for base in (4, 5, 6))
+
+
+def fft_cost(length: int) -> float:
+    """Roughly the time of a transform of a `fast_length`, in copies of one sample."""
+    beyond_cache = max(math.log2(length / 2048), 0)
+    return length * (1.1 + 0.6 * beyond_cache + 0.3 * (length % 5 == 0) + 0.7 * (length % 3 == 0))

@@ -164,6 +164,8 @@ class Processor:
 def _searched(setup: Setup) -> Region:
     """The window, with a margin in which to interpolate and to see the echoes just outside."""
     grid, window = setup.grid, setup.window.region(setup.grid)
+    if isinstance(setup.probe, ChirpPairs):
+        return window  # Their map is only shown: detection has cuts of its own.
     margin = SINC_REACH + math.ceil(2 * min(grid.oversampling, 16))
     least = min(math.ceil(_LEAST_SIDE_CELLS * grid.oversampling), grid.period_samples)
     lags = range(-margin, max(window.lags.stop + margin, least - margin))

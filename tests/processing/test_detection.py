@@ -30,16 +30,19 @@ def test_false_alarms_are_within_a_factor_of_two_of_pfa(options, frames):
 @pytest.mark.parametrize("estimator", ["peaks", "fit"])
 @pytest.mark.parametrize("waveform", LATTICES)
 def test_a_70_db_target_is_one_detection_and_hides_no_25_db_one(waveform, estimator):
-    bench = Bench(waveform=waveform, estimator=estimator)
-    for strong, weak in [
+    bench, misses = Bench(waveform=waveform, estimator=estimator), []
+    pairs = [
         ((30.3, 41.7), (200.6, -63.2)),
         ((357.5, -79.25), (357.1, -20.4)),
         ((0, 0), (6.2, 0.4)),
-    ]:
+    ]
+    for strong, weak in 3 * pairs:
         targets = [(*strong, bench.gain(70)), (*weak, bench.gain(25))]
         detections = bench.observe(targets).detections
         assert [each.snr_db for each in detections] == pytest.approx([70, 25], abs=1.5)
-        assert bench.worst_miss(detections, targets) < 0.15
+        misses.append(bench.worst_miss(detections, targets))
+    # The Cramér-Rao bound at 25 dB is 0.045 cell.
+    assert np.sqrt(np.mean(np.square(misses))) < 0.09
 
 
 def test_peaks_are_placed_between_samples():
