@@ -40,8 +40,8 @@ def read_toml(path: Path, version: int) -> dict[str, Any]:
         raise InputError(f"{path} is nested too deeply. Check that it is the right file.") from None
     except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}.{_hint(text, str(error))}") from error
-    if not tables:
-        raise InputError(f"{path} holds no keys. Check that it is the right file.")
+    if not text.strip():
+        raise InputError(f"{path} is empty. If that is meant, write `version = {version}` in it.")
     check_version(tables.pop("version", 1), version, str(path))
     return tables
 

@@ -1,6 +1,7 @@
 """The `sdrradar` command: finds the subcommand, and turns errors into exit statuses."""
 
 import importlib
+import io
 import logging
 import os
 import sys
@@ -52,6 +53,8 @@ def main(arguments: list[str] | None = None) -> int:
         arguments = ["live", *arguments]
     # The matrices here are small: a pool of BLAS threads would only spin against the receiver.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # An ASCII locale has no τ.
     handler = logging.StreamHandler()
     log = logging.getLogger("sdrradar")
     log.addHandler(handler)

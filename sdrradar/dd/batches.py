@@ -108,7 +108,8 @@ def _cheapest_layout(turn: int, lags: int, bins: int) -> tuple[int, float, int, 
 
     More, shorter batches allow a narrower taper and suit the cache, but each is padded by the lags.
     """
-    layouts, across = [], fast_length(max(2 * bins, 32))
+    layouts: list[tuple[float, int, float, int, int]] = []
+    across = fast_length(max(2 * bins, 32))
     while not layouts or layouts[-1][3] > max(lags, 256):
         width = 3.1 / math.sqrt(1 - bins / across)
         batch = math.ceil(width * turn / across) + 1

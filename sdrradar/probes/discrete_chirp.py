@@ -121,9 +121,8 @@ class DechirpCorrelator(Correlator):
                 sign * interpolation * np.exp(-2j * np.pi * bins * (edge - cells // 2) / turn)
             )
         self._edge_weights = np.array(weights, np.complex64)
-        # As real numbers: a row for the real part of each sum, and a row for its imaginary part.
-        rows = np.stack([np.concatenate(basis), 1j * np.concatenate(basis)], axis=1)
-        self._edge_basis = rows.astype(np.complex64).view(np.float32).ravel()
+        rows = np.concatenate(basis)
+        self._edge_basis = np.stack([rows.real, rows.imag], axis=1).astype(np.float32).ravel()
         self._edge_sums = np.empty((len(region.lags), 2 * _EDGE_NODES), np.complex64)
 
     def _plan_runs(self, probe: DiscreteChirp, bins: Indices) -> None:
@@ -214,8 +213,9 @@ def _gather(
     """Each lag's run of the spectrum, with its envelope moved and its edge terms added."""
     bins, turn = out.shape[1], spectra.shape[1]
     wrapped = np.empty(bins + 2, np.complex64)
-    moved, edges = np.empty(2 * bins, np.float32), np.empty(2 * bins, np.float32)
-    moved_cells, edge_cells = moved.view(np.complex64), edges.view(np.complex64)
+    moved = np.empty(2 * bins, np.float32)
+    moved_cells = moved.view(np.complex64)
+    edge_real, edge_imag = np.empty(bins, np.float32), np.empty(bins, np.float32)
     for lag in range(len(out)):
         run = spectra[phase[lag], starts[lag] :]
         if len(run) < bins + 2:
@@ -225,10 +225,14 @@ def _gather(
         numbers, sums, tilt = run.view(np.float32), edge_sums[lag], tilts[lag]
         for i in range(2 * bins):
             moved[i] = numbers[i + 2] - tilt * (numbers[i] + numbers[i + 4])
-            total = np.float32(0)
-            for term in range(4 * _EDGE_NODES):
-                total += sums[term] * edge_basis[np.uint64(term * 2 * bins + i)]
-            edges[i] = total
+        for i in range(bins):
+            real = imag = np.float32(0)
+            for term in range(0, 4 * _EDGE_NODES, 2):
+                at = np.uint64(term * bins + i)
+                of_real, of_imag = edge_basis[at], edge_basis[at + np.uint64(bins)]
+                real += sums[term] * of_real - sums[term + 1] * of_imag
+                imag += sums[term] * of_imag + sums[term + 1] * of_real
+            edge_real[i], edge_imag[i] = real, imag
         row, turns = out[lag], phases[shift[lag] - shift[0]]
         for i in range(bins):
-            row[i] = edge_cells[i] + turns[i] * moved_cells[i]
+            row[i] = np.complex64(complex(edge_real[i], edge_imag[i])) + turns[i] * moved_cells[i]

@@ -10,7 +10,7 @@ from sdrradar.dd.correlator import Correlator, transpose_weighted
 from sdrradar.dd.fft import Fft
 from sdrradar.dd.gaussian import FILTER_REACH, delay_filter, time_envelope
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import inlined, kernel
 from sdrradar.probes.probe import LatticeProbe
 
 _GROUP = 5
@@ -109,45 +109,52 @@ def _filter_delay(
     The early half of a pulse on the frame's edge is sent at the frame's end. So for the `early`
     groups of taps, the `opening` samples give way to the `closing` ones, turned by exp(−jπl).
     """
-    period, row = zak.shape[1], 2 * _TILE_BINS
     plain = np.zeros((len(zak), 2, _TILE_BINS), np.float32)
     wrapped = np.empty((len(zak), 2, _TILE_BINS), np.float32)
     total = np.empty((len(out), 2, _TILE_BINS), np.float32)
     for tile in range(len(taps)):
         first = tile * _TILE_BINS
         width = min(_TILE_BINS, out.shape[1] - first)
-        done = 0
-        while done < width:
-            source, target = np.uint64((first + done) % period), np.uint64(done)
-            count = np.uint64(min(period - (first + done) % period, width - done))
-            for column in range(len(zak)):
-                for i in range(count):
-                    value = zak[column, source + i]
-                    plain[column, 0, target + i], plain[column, 1, target + i] = (
-                        value.real,
-                        value.imag,
-                    )
-            done += int(count)
+        _split(zak, first, width, plain)
         for column in range(len(zak) if early else 0):
             before, after = opening[column], closing[column]
             for i in range(_TILE_BINS):
                 wrapped[column, 0, i] = plain[column, 0, i] + signs[i] * after.real - before.real
                 wrapped[column, 1, i] = plain[column, 1, i] + signs[i] * after.imag - before.imag
-        total[:] = 0
         for tap in range(0, taps.shape[1], _GROUP):
-            z = (wrapped if tap < early * _GROUP else plain)[tap:].ravel()
-            w, t = taps[tile, tap:].ravel(), total.ravel()
-            for lag in range(len(out)):
-                for i in range(_TILE_BINS):
-                    at = lag * row + i
-                    re, im = t[at], t[at + _TILE_BINS]
-                    for j in range(_GROUP):
-                        r, q = j * row, j * row + _TILE_BINS
-                        re += w[r + i] * z[at + r] - w[q + i] * z[at + q]
-                        im += w[r + i] * z[at + q] + w[q + i] * z[at + r]
-                    t[at], t[at + _TILE_BINS] = re, im
+            planes = wrapped if tap < early * _GROUP else plain
+            _apply_group(planes[tap:].ravel(), taps[tile, tap:].ravel(), tap > 0, total.ravel())
         for lag in range(len(out)):
             for i in range(width):
-                out[lag, np.uint64(first + i)] = np.complex64(
-                    complex(total[lag, 0, i], total[lag, 1, i])
-                )
+                value = complex(total[lag, 0, i], total[lag, 1, i])
+                out[lag, np.uint64(first + i)] = np.complex64(value)
+
+
+@inlined
+def _split(zak: Samples, first: int, width: int, planes: Real) -> None:
+    """Copy some bins, which repeat with the Doppler period, to ``[delay, real or imag, bin]``."""
+    period, done = zak.shape[1], 0
+    while done < width:
+        source, target = np.uint64((first + done) % period), np.uint64(done)
+        count = np.uint64(min(period - (first + done) % period, width - done))
+        for column in range(len(zak)):
+            for i in range(count):
+                value = zak[column, source + i]
+                planes[column, 0, target + i] = value.real
+                planes[column, 1, target + i] = value.imag
+        done += int(count)
+
+
+@inlined
+def _apply_group(planes: Real, taps: Real, adds: bool, total: Real) -> None:
+    """total[k] = Σⱼ taps[j]·planes[k + j], or += if it `adds`. All three are flattened planes."""
+    row, zero = 2 * _TILE_BINS, np.float32(0)
+    for lag in range(len(total) // row):
+        for i in range(_TILE_BINS):
+            at = lag * row + i
+            real, imag = (total[at], total[at + _TILE_BINS]) if adds else (zero, zero)
+            for j in range(_GROUP):
+                re, im = j * row, j * row + _TILE_BINS
+                real += taps[re + i] * planes[at + re] - taps[im + i] * planes[at + im]
+                imag += taps[re + i] * planes[at + im] + taps[im + i] * planes[at + re]
+            total[at], total[at + _TILE_BINS] = real, imag

@@ -123,14 +123,16 @@ class LiveRun(Run):
             # The old stream is over, so there is time to prepare without losing samples.
             if self._radio.real_time:
                 wanted.pipeline.warm_up()
+            refusal = None
             try:
                 self._tune(wanted)
-            except InputError:
+            except InputError as error:
+                refusal = error
                 self._tune(replace(self._wanted, scene=self.scene))
-                raise
-            finally:
-                if was_streaming and self._receiver is None and not self._is_interrupted:
-                    self._start()
+            if was_streaming and not self._is_interrupted:
+                self._start()
+            if refusal:
+                raise refusal
 
     def set_transmit(self, on: bool) -> None:
         """Switch the transmitter. Any thread may call this."""

@@ -18,6 +18,9 @@ from sdrradar.stream.source import Stretch
 from sdrradar.stream.stored import Stored
 from sdrradar.units import format_quantity
 
+_OF_THE_PROBE = ("bandwidth", "delay_period", "estimator")
+"""Stored settings that do not suit another reference."""
+
 
 @dataclass
 class Part:
@@ -93,6 +96,8 @@ class Tape:
         rate = self.recording.sample_rate or (self._reference and self._reference.sample_rate)
         facts = {"sample_rate": rate and rate.value, "carrier": part.carrier}
         stored = part.provenance.settings if part.provenance else {}
+        if "reference" in self._options:
+            stored = {name: value for name, value in stored.items() if name not in _OF_THE_PROBE}
         return combine(stored, {k: v for k, v in facts.items() if v}, self._options)
 
     def plan(self, part: Part) -> Plan:

@@ -30,7 +30,7 @@ def test_any_editors_file_gives_the_same_scene(tmp_path, encoding, newline):
         ("= 900", "= 900\ndelay_s = 1e-6", "exactly one of range_m and delay_s"),
         ("snr_db = 30", "", "exactly one of snr_db and gain_db"),
         ("description", "version = 2\ndescription", "Upgrade sdrradar"),
-        (SMALLEST, "", "holds no keys"),
+        (SMALLEST, "", "is empty"),
         (SMALLEST, "a = " + "[" * 5000, "nested too deeply"),
     ],
     ids=lambda value: value[:20],
