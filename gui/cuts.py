@@ -49,9 +49,10 @@ class Cuts:
             self.velocity_axis.setTicks(ticks)
         plots.set_view(self.range_box, x, levels)
         plots.set_view(self.velocity_box, levels, y)
-        self.range_curve.setData(*_trace(field.power[:, row], field.x, x, self.range_box.width()))
+        places, level = _trace(field.power[:, row], field.x, x, self.range_box.width())
+        self.range_curve.setData(places, level.clip(levels.low + 1))
         places, level = _trace(field.power[column], field.y, y, self.velocity_box.height())
-        self.velocity_curve.setData(level, places)
+        self.velocity_curve.setData(level.clip(levels.low + 1), places)
 
 
 def _trace(power: Real, whole: Span, view: Span, pixels: float) -> tuple[Real, Real]:
