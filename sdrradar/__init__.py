@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sdrradar.errors import InputError, RadarError
 
 if TYPE_CHECKING:
-    from sdrradar.api import replay, score, simulate
+    from sdrradar.api import process, replay, score, simulate, waveform
     from sdrradar.emulator.scene import Scene, Target
     from sdrradar.processing.result import Detection, Result, Track
     from sdrradar.runs.scoring import Score
@@ -24,9 +24,11 @@ __all__ = [
     "Score",
     "Target",
     "Track",
+    "process",
     "replay",
     "score",
     "simulate",
+    "waveform",
 ]
 
 # Run from a checkout, this folder would hide an installed `sdrradar.gui` and `sdrradar.hardware`.

@@ -1,4 +1,4 @@
-"""The radar as three functions. Their keyword options are the command line's, with underscores."""
+"""The radar as functions, whose keyword options are the command line's, with underscores."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -6,14 +6,24 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdrradar.arrays import Samples
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError
 from sdrradar.processing.result import Result
+from sdrradar.processing.setup import Setup
+from sdrradar.runs.ledger import Ledger
 from sdrradar.runs.live import LiveRun
+from sdrradar.runs.pipeline import Pipeline
+from sdrradar.runs.planning import plan
+from sdrradar.runs.references import with_transmission
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.scoring import Score
-from sdrradar.settings import Outputs
+from sdrradar.settings import Outputs, combine
 from sdrradar.settings.layers import changed, read_config, read_preset
+from sdrradar.stream.stored import Stored
 
 
 def simulate(
@@ -43,6 +53,28 @@ def replay(path: str | Path, **options: Any) -> Iterator[Result]:
     """Yield a result for each frame of a recording, which is opened when the first is asked for."""
     with ReplayRun(path, _layer(options)) as run:
         yield from run
+
+
+def waveform(**options: Any) -> Samples:
+    """One frame of the probe, with its peak at 1."""
+    return _setup(options).probe.frame
+
+
+def process(samples: ArrayLike, **options: Any) -> list[Result]:
+    """A result for each whole frame of an array, as `replay` gives for a file."""
+    setup, received = _setup(options), np.asarray(samples, np.complex64)
+    if received.ndim != 1 or len(received) < setup.grid.frame_samples:
+        raise InputError(
+            f"The samples have shape {received.shape}. "
+            f"Give a vector of at least one frame, which is {setup.grid.frame_samples:,}."
+        )
+    pipeline, ledger = Pipeline(setup), Ledger()
+    pipeline.framer.start(Stored.of_array(received))
+    return [ledger.enter(result, setup) for result in iter(pipeline.next, None)]
+
+
+def _setup(options: Mapping[str, Any]) -> Setup:
+    return plan(*with_transmission(combine(_layer(options)))).setup
 
 
 def _emulated(scene: Scene | str | Path, frames: int, options: Mapping[str, Any]) -> LiveRun:
