@@ -10,7 +10,7 @@ STUDIES = {
     "maps": "The paper's heat maps, and each probe's PAPR and lobe widths.",
     "rectangles": "Error of four targets in six shrinking rectangles, without noise.",
     "snr": "Error of four targets against SNR.",
-    "cost": "CPU time of each cross-ambiguity against BT, and of the fit against targets.",
+    "cost": "CPU time of the map against BT, and of the fit against targets.",
     "capacity": "Targets resolved against targets present.",
     "detection": "Probability of detection and of false alarm against theory.",
     "fit": "The joint fit: within a cell, against the bound, and in a crowd.",

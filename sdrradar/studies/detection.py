@@ -87,7 +87,7 @@ def _draw_false_alarms(table: Table) -> Figure:
     axes.set(xscale="log", xlabel="$P_{fa}$ asked for, in each resolution cell")
     drawing.curves(axes, table, "pfa", "over_expected", dodge=0.03)
     axes.axhline(1, label="As asked", **drawing.THEORY)
-    axes.set(ylabel="False alarms, measured over expected", ylim=(0, None), title="Noise alone")
+    axes.set(ylabel="Measured over expected", ylim=(0, None), title="False alarms")
     drawing.legend(figure, 4)
     return figure
 

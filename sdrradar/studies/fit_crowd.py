@@ -60,7 +60,7 @@ def _draw(table: Table) -> Figure:
     figure, axes = drawing.panels(1, 2, 2.6)
     for each, key in zip(axes, _PANELS, strict=True):
         drawing.bars(each, table, (key, f"{key}_least", f"{key}_most"))
-        each.set_ylabel("In a frame: mean and extremes")
+        each.set_ylabel("Count in a frame")
     drawing.letter(axes, _PANELS.values())
     drawing.legend(figure, 3)
     return figure

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from sdrradar.dd.grid import Window
 from sdrradar.studies import drawing
 from sdrradar.studies.bench import LATTICE_WAVEFORMS, Bench, Targets, cell_of, places_of
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, groups, where
+from sdrradar.studies.experiment import Experiment, Size, Table, cases, groups
 from sdrradar.studies.intervals import proportion
 from sdrradar.studies.pairing import count_found
 
@@ -50,12 +50,13 @@ def _summarise(trials: Table) -> Table:
 
 
 def _draw(table: Table) -> Figure:
-    figure, axes = drawing.panels(1, 2, 2.9, sharey=True)
-    for each, scene in zip(axes, _SCENES, strict=True):
+    scenes = groups(table, "scene")
+    figure, axes = drawing.panels(1, len(scenes), 2.9, sharey=True)
+    for each, (_, rows) in zip(axes, scenes, strict=True):
         keys = "resolved", "resolved_low", "resolved_high"
-        drawing.bars(each, where(table, scene=scene), keys, scale=100)
+        drawing.bars(each, rows, keys, scale=100)
     axes[0].set(ylabel="Trials resolved exactly (%)", ylim=(0, 109))
-    drawing.letter(axes, _SCENES.values())
+    drawing.letter(axes, (_SCENES[shared["scene"]] for shared, _ in scenes))
     drawing.legend(figure, 3)
     return figure
 

@@ -43,7 +43,7 @@ def _draw(table: Table) -> Figure:
     for each, (gains, key) in zip(axes, shown, strict=True):
         drawing.curves(each, where(table, gains=gains), "rectangle", key, dodge=0.04)
         each.set_xticks(range(1, 7), [f"$\\Omega_{i}$" for i in range(1, 7)])
-        each.set(ylabel=_PANELS[key][1], yscale="linear" if key == "all_found" else "log")
+        each.set(ylabel=_PANELS[key][1], ylim=(-0.03 * each.get_ylim()[1], None))
     for each in axes[3:]:
         each.set_xlabel("Rectangle, largest first")
     drawing.letter(axes, (f"{_PANELS[key][0]}, {_GAINS[gains]}" for gains, key in shown))
