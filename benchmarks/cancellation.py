@@ -1,87 +1,107 @@
 """`python -m benchmarks.cancellation`: how deep, and how slow, a target is still found."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, get_args
+from dataclasses import dataclass
+from functools import partial
+from typing import get_args
 
 import numpy as np
 
 from benchmarks.timing import print_table
-from sdrradar import Scene, simulate
+from sdrradar import Result, Scene
+from sdrradar.emulator.channel import Channel
+from sdrradar.runs.pipeline import Pipeline
+from sdrradar.runs.planning import plan
+from sdrradar.settings import combine
 from sdrradar.settings.model import Waveform
+from sdrradar.stream.radio import Tuning
+from sdrradar.stream.stored import Stored
 
-TRIALS, LEAST_CLEAN = 10, 9
+TRIALS, MOST_FAILURES = 20, 2
 TARGET_SNR_DB = 25
+_NOISE_DBFS = -68
+"""Over half a step of the ADC, which leaves the most room for the leakage."""
+
 _LINEWIDTHS_HZ = (0, 1e-4, 1e-2)
 _DEPTHS_DB = range(10, 101, 10)
 _CELLS = (8, 4, 3, 2, 1.5, 1, 0.75, 0.6)
 
 
-def is_clean(
-    waveform: str, seed: int, depth: float, cells: float, apart: bool, linewidth: float
-) -> bool:
-    """Whether one frame shows the target within a quarter cell, and nothing else."""
-    random = np.random.default_rng(seed)
-    distance = random.uniform(3000, 6000) if apart else random.uniform(0, 20)
-    doppler, leakage = 50 * cells * random.choice([-1, 1]), TARGET_SNR_DB + depth
-    clutter = [
-        {"range_m": random.uniform(10, 1500), "snr_db": leakage - down} for down in (15, 20, 30, 40)
-    ]
-    faults = {
-        "latency_s": random.uniform(0, 0.02),
-        "oscillator_offset_hz": 3,
-        "linewidth_hz": linewidth,
-        "adc_bits": 12,
-    }
-    target = {"range_m": distance, "doppler_hz": doppler, "snr_db": TARGET_SNR_DB}
-    tables = {
-        "leakage": {"snr_db": leakage},
-        "clutter": clutter,
-        "target": [target],
-        "faults": faults,
-    }
-    # The noise is 0.6 of a step of the ADC, which leaves the most room for the leakage.
-    (result,) = simulate(
-        Scene.model_validate(tables | {"noise_dbfs": -68}), waveform=waveform, seed=seed
-    )
-    cell = 50 * {"chirp-pair": 2, "chirp-two-pair": 4}.get(waveform, 1)
-    hits = [
-        abs(d.range_m - distance) < 37.5 / 4 and abs(d.doppler_hz - doppler) < cell / 4
-        for d in result.detections
-    ]
-    return hits == [True]
+@dataclass(frozen=True)
+class Trials:
+    """Single frames, with the target either far from every static path or in the leakage's cell."""
+
+    pipeline: Pipeline
+    is_apart: bool
+
+    def is_clean(
+        self, seed: int, depth: float = 40, cells: float = 4, linewidth: float = 0
+    ) -> bool:
+        """Whether the target is found within a quarter cell, and nothing else is."""
+        random, setup = np.random.default_rng(seed), self.pipeline.setup
+        distance = random.uniform(3000, 6000) if self.is_apart else random.uniform(0, 20)
+        velocity = cells * setup.velocity_cell * random.choice([-1, 1])
+        leakage = TARGET_SNR_DB + depth
+        faults = {"latency_s": random.uniform(0, 0.02), "linewidth_hz": linewidth}
+        tables = {
+            "noise_dbfs": _NOISE_DBFS,
+            "leakage": {"snr_db": leakage},
+            "clutter": [
+                {"range_m": random.uniform(10, 1500), "snr_db": leakage - down}
+                for down in (15, 20, 30, 40)
+            ],
+            "target": [
+                {
+                    "range_m": distance,
+                    "velocity_mps": velocity,
+                    "snr_db": TARGET_SNR_DB,
+                    "moving": False,
+                }
+            ],
+            "faults": faults | {"oscillator_offset_hz": 3, "adc_bits": 12},
+        }
+        misses = [
+            max(
+                abs(each.range_m - distance) / setup.range_cell,
+                abs(each.velocity_mps - velocity) / setup.velocity_cell,
+            )
+            for each in self._first_result(Scene.model_validate(tables), seed).detections
+        ]
+        return len(misses) == 1 and misses[0] < 0.25
+
+    def _first_result(self, scene: Scene, seed: int) -> Result:
+        setup, samples = self.pipeline.setup, np.empty(5 * 2**16, np.complex64)
+        tuning = Tuning(setup.grid.sample_rate, setup.carrier)
+        Channel(scene, tuning, setup.probe.frame, (seed, 0), 0).render(0, 0, samples)
+        self.pipeline.framer.start(Stored.of_array(samples))
+        result = self.pipeline.next()
+        assert result
+        return result
 
 
-def hardest(values: Iterable[float], trial: Callable[[float, int], bool]) -> str:
-    """The last of the values, easiest first, up to which every one passes."""
+def hardest(name: str, values: Iterable[float], trial: Callable[..., bool]) -> str:
+    """The last of an argument's values, easiest first, up to which every one passes."""
     passed = "none"
     for value in values:
-        failures = 0
-        for seed in range(TRIALS):
-            failures += not trial(value, seed)
-            if failures > TRIALS - LEAST_CLEAN:
-                return passed
+        if sum(not trial(seed, **{name: value}) for seed in range(TRIALS)) > MOST_FAILURES:
+            break
         passed = f"{value:g}"
     return passed
 
 
-def row(waveform: str, apart: bool) -> list[Any]:
-    def deepest(linewidth: float) -> str:
-        return hardest(
-            _DEPTHS_DB, lambda depth, seed: is_clean(waveform, seed, depth, 4, apart, linewidth)
-        )
-
-    slowest = hardest(_CELLS, lambda cells, seed: is_clean(waveform, seed, 40, cells, apart, 0))
-    return [waveform, *map(deepest, _LINEWIDTHS_HZ), slowest]
+def row(waveform: str, is_apart: bool) -> list[str]:
+    setup = plan(combine({"waveform": waveform}), over_the_air=True).setup
+    trial = Trials(Pipeline(setup), is_apart).is_clean
+    depths = [
+        hardest("depth", _DEPTHS_DB, partial(trial, linewidth=each)) for each in _LINEWIDTHS_HZ
+    ]
+    return [waveform, *depths, hardest("cells", _CELLS, trial)]
 
 
 def main() -> None:
-    header = [
-        "Waveform",
-        *(f"Depth (dB), linewidth {each:g} Hz" for each in _LINEWIDTHS_HZ),
-        "Slowest (1/T)",
-    ]
-    for apart, title in ((True, "Away from static paths"), (False, "In the leakage's range cell")):
-        print_table(title, header, [row(waveform, apart) for waveform in get_args(Waveform)])
+    header = ["Waveform", *(f"dB at linewidth {each:g} Hz" for each in _LINEWIDTHS_HZ), "Slowest"]
+    for is_apart, title in ((True, "Far from static paths"), (False, "In the leakage's cell")):
+        print_table(title, header, [row(waveform, is_apart) for waveform in get_args(Waveform)])
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdrradar.arrays import Real, Samples
+from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.dd.gaussian import ALPHA
 from sdrradar.dd.jit import kernel
 from sdrradar.processing.likelihood import Solution, maximise
@@ -52,8 +52,12 @@ class ClusterFit:
             best = grown
         while len(best.places) > 1 and (fewer := self._without_one(best, background)):
             best = fewer
-        self.lobe.add(self.cells, self.first_bin, best.places, -best.gains)
+        self.add(best.places, -best.gains)
         return best
+
+    def add(self, places: Real, gains: Complex) -> None:
+        """Put echoes into `cells`."""
+        self.lobe.add(self.cells, self.first_bin, places, gains, self.noise)
 
     def _maximise(self, places: Real) -> Solution:
         return maximise(self.cells, self.first_bin, self.lobe, places, self.noise)
@@ -64,11 +68,11 @@ class ClusterFit:
 
     def _leftover(self, solution: Solution, background: float) -> tuple[Real, float, float]:
         """Where the residual is highest over its threshold, by what ratio, and that threshold."""
-        self.lobe.add(self.cells, self.first_bin, solution.places, -solution.gains)
+        self.add(solution.places, -solution.gains)
         lag, shift, ratio, threshold = _highest_leftover(
             self.cells, self.lobe.cell, solution.places, self._distortions(solution), background
         )
-        self.lobe.add(self.cells, self.first_bin, solution.places, solution.gains)
+        self.add(solution.places, solution.gains)
         return np.array([lag, shift], float), ratio, threshold
 
     def _starts(self, solution: Solution, place: Real) -> list[Real]:

@@ -33,12 +33,11 @@ SINC = _sinc()
 
 def lobe_curve(frequencies: Real, powers: Real, reach: int) -> Real:
     """Σ powers·cos(2π·frequencies·x), scaled to a peak of 1, for |x| up to `reach` samples."""
-    pace = 2 * np.pi * frequencies
-    weights = powers / powers.sum()
-    angles = np.outer(np.arange(-reach * STEPS, reach * STEPS + 1) / STEPS, pace)
-    cosines = np.cos(angles)
-    slopes = np.sin(angles) @ (-weights * pace)
-    return np.stack([cosines @ weights, slopes, cosines @ (-weights * pace**2)], 1)
+    pace, weights = 2j * np.pi * frequencies, powers / powers.sum()
+    wholes = np.exp(np.outer(np.arange(-reach, reach + 1), pace))
+    fractions = np.exp(np.outer(pace, np.arange(STEPS) / STEPS))
+    orders = [((wholes * weights * pace**order) @ fractions).real.ravel() for order in range(3)]
+    return np.stack(orders, 1)[: 2 * reach * STEPS + 1]
 
 
 @kernel

@@ -45,6 +45,8 @@ class LobeDetector:
         sidelobes = Sidelobes(
             probe.frame, probe.frame * setup.taper(), 0, region, grid.oversampling
         )
+        if isinstance(probe, LatticeProbe) and Lobe.suits(probe):
+            sidelobes.trust_main_lobe()
         rate = setup.pfa / (grid.oversampling * DOPPLER_OVERSAMPLING)
         self._peaks = PeakFinder(
             sidelobes, region, setup.window.region(grid), rate, grid.oversampling

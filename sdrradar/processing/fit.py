@@ -93,10 +93,10 @@ class JointFit:
             _Echo(lag - first_lag, shift - first_bin, gain, background)
             for lag, shift, gain, background in peaks[["lag", "bin", "gain", "background"]].tolist()
         )
-        self._add(cells, list(waiting), -1)
+        fit = ClusterFit(cells, first_bin, self.lobe, noise, self.model_error, self.migration)
+        _add(fit, list(waiting), -1)
         for echo in waiting:
             plane.bucket(echo).append(echo)
-        fit = ClusterFit(cells, first_bin, self.lobe, noise, self.model_error, self.migration)
         while waiting:
             if is_late():
                 return None
@@ -113,7 +113,7 @@ class JointFit:
 
     def _refit(self, plane: _Plane, fit: ClusterFit, members: list[_Echo]) -> list[_Echo]:
         """Replace a cluster by its best fit, and return those of its echoes that need another."""
-        self._add(fit.cells, members, 1)
+        _add(fit, members, 1)
         for member in members:
             plane.bucket(member).remove(member)
         background = max(member.background for member in members)
@@ -133,7 +133,7 @@ class JointFit:
             plane.bucket(echo).append(echo)
         return fitted if has_outsiders and visits < _MAX_VISITS else []
 
-    def _add(self, cells: Samples, echoes: list[_Echo], sign: int) -> None:
-        places = np.array([(echo.lag, echo.shift) for echo in echoes]).reshape(-1, 2)
-        gains = np.array([sign * echo.gain for echo in echoes], complex)
-        self.lobe.add(cells, self.region.bins.start, places, gains)
+
+def _add(fit: ClusterFit, echoes: list[_Echo], sign: int) -> None:
+    places = np.array([(echo.lag, echo.shift) for echo in echoes]).reshape(-1, 2)
+    fit.add(places, np.array([sign * echo.gain for echo in echoes], complex))

@@ -17,6 +17,8 @@ from sdrradar.processing.curves import SINC, SINC_REACH, look_up
 from sdrradar.processing.lobe import Lobe
 
 _MAX_STEPS = 80
+_LEAST_RIDGE = 2e-5
+"""Above the errors of the interpolation and of the curves, so that R stays positive definite."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ def _climb(
             powers[n] = abs(samples[n, 0]) ** 2
             if attempt == 0 and count > 1:
                 # A weak prior on the gains keeps two echoes from merging with huge, opposite ones.
-                prior = noise / (4 * powers[n] + noise) + 1e-7
+                prior = noise / (4 * powers[n] + noise) + _LEAST_RIDGE
                 ridge = prior if n == 0 else min(ridge, prior)
         score = _project(curves, trial, samples, ridge, gains, gram, coupling, gradient, hessian)
         if is_last:

@@ -15,8 +15,11 @@ from sdrradar.probes.probe import LatticeProbe
 from sdrradar.processing.curves import STEPS, lobe_curve, look_up
 
 _DELAY_CELLS = 4
-_DOPPLER_CELLS = 8
-_MOST_PULSES = 256
+_NEAR_CELLS, _FAR_CELLS = 8, 64
+"""Every echo's sidelobes are followed this far, and a strong one's until they sink in the noise."""
+
+_SIDELOBE_AT_ONE_BIN = 0.06
+_MOST_PULSES = 1024
 
 
 @dataclass(frozen=True)
@@ -50,9 +53,11 @@ class Lobe:
         pulses = min(probe.pulses, _MOST_PULSES)
         time = (np.arange(pulses) - pulses // 2) / pulses
         powers = time_envelope(time) ** 2 * (np.cos(np.pi * time) ** 2 if hann else 1)
+        # Beyond half a period, the sidelobes belong to the lattice's next point.
+        reach = max(min(_FAR_CELLS, probe.grid.periods // 2), _NEAR_CELLS)
         return cls(
             lobe_curve(band / lags, spectrum, math.ceil(_DELAY_CELLS * lags)),
-            lobe_curve(time / DOPPLER_OVERSAMPLING, powers, _DOPPLER_CELLS * DOPPLER_OVERSAMPLING),
+            lobe_curve(time / DOPPLER_OVERSAMPLING, powers, reach * DOPPLER_OVERSAMPLING),
             2 * math.pi / (DOPPLER_OVERSAMPLING * probe.grid.frame_samples),
             (lags, DOPPLER_OVERSAMPLING),
         )
@@ -66,12 +71,15 @@ class Lobe:
         frequencies = np.fft.fftfreq(size).reshape(512, -1).mean(axis=1)
         bend = (2 * np.pi) ** 2 * (powers @ frequencies**2) / powers.sum()
         lags = math.sqrt(ALPHA / bend)
-        delay = lobe_curve(frequencies, powers, math.ceil(_DOPPLER_CELLS * lags))
+        delay = lobe_curve(frequencies, powers, math.ceil(_FAR_CELLS * lags))
         return cls(delay, lobe_curve(np.array([0.25]), np.ones(1), 1), 0.0, (lags, 1))
 
-    def add(self, cells: Samples, first_bin: int, places: Real, gains: Complex) -> None:
+    def add(
+        self, cells: Samples, first_bin: int, places: Real, gains: Complex, noise: float
+    ) -> None:
         """Add echoes, at ``[lag, bin]`` counted from the corner, to a ``[lag, bin]`` map."""
-        _add(cells, self.delay, self.doppler, self.twist, first_bin, places, gains)
+        reach = 3 * _SIDELOBE_AT_ONE_BIN / math.sqrt(noise)
+        _add(cells, self.delay, self.doppler, self.twist, first_bin, places, gains, reach)
 
 
 @kernel
@@ -83,10 +91,13 @@ def _add(
     first_bin: int,
     places: Real,
     gains: Complex,
+    reach: float,
 ) -> None:
-    lags, bins = len(delay) // (2 * STEPS), len(doppler) // (2 * STEPS)
-    across = np.empty(2 * bins + 2)
+    """An echo of gain h is added over `reach`·|h| bins on each side, within the curve's limits."""
+    lags, most = len(delay) // (2 * STEPS), len(doppler) // (2 * STEPS)
+    across = np.empty(2 * most + 2)
     for n in range(len(gains)):
+        bins = int(min(max(reach * abs(gains[n]), DOPPLER_OVERSAMPLING * _NEAR_CELLS), most))
         lag, shift = places[n, 0], places[n, 1]
         first = max(int(shift) - bins, 0)
         count = min(int(shift) + bins + 2, cells.shape[1]) - first

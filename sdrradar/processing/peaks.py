@@ -19,7 +19,8 @@ MAX_PEAKS = 20_000
 _LINE_CELLS = 32
 _MARGINAL = 10
 _SKIRT_SNR = 3e3
-_SKIRT_BINS = np.array([*range(-32, -4), *range(5, 33)])
+_SKIRT_FOOT = 5
+_SKIRT_BINS = np.array([*range(-32, 1 - _SKIRT_FOOT), *range(_SKIRT_FOOT, 33)])
 _SQUARED_NORMAL_MEDIAN = 0.455
 
 
@@ -121,7 +122,7 @@ class PeakFinder:
         zero = -self._region.bins.start
         mirror = round(2 * (zero - conditions.offset))
         notch = zero if conditions.notched else None
-        shadows, kept = np.zeros((len(places), 2)), []
+        shadows, own_skirts, kept = np.zeros((len(places), 2)), np.zeros(len(places)), []
         for n in range(len(places)):
             if n and headroom[n] < shadows[n, 0] + shadows[n, 1]:
                 continue
@@ -130,10 +131,12 @@ class PeakFinder:
             is_loud = amplitudes[n] ** 2 > _SKIRT_SNR * noise and cells.shape[1] > 1
             skirt = self._skirt(cells, places[n], noise) if is_loud else 0.0
             least = math.sqrt(noise) / 4
+            # The fit must not take the foot of an echo's own skirt for a neighbour.
+            own_skirts[n] = min(skirt / _SKIRT_FOOT, headroom[n] / 8)
             self._sidelobes.cast(
                 n, amplitudes[n], skirt, missing, places, mirror, notch, least, shadows
             )
-        echoes["background"] = (threshold + shadows[:, 1]) ** 2
+        echoes["background"] = (threshold + shadows[:, 1] + own_skirts) ** 2
         return kept
 
     def _skirt(self, cells: Samples, place: Indices, noise: float) -> float:

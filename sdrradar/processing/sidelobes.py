@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dd.batches import BatchCorrelator
-from sdrradar.dd.grid import Region
+from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.dd.jit import kernel
 
 _MARGIN = 1.3
@@ -17,6 +17,9 @@ _RIDGE_FLOOR = 1e-3
 
 _RIDGE_CELLS = 2
 _NULL_CELLS = 4
+_SHOULDER = 0.2
+"""The highest bump that distortion could raise on a round main lobe."""
+
 _IMAGE = 0.06
 """The mirror image that a receiver's IQ imbalance makes of an echo: −24 dB."""
 
@@ -67,7 +70,12 @@ class Sidelobes:
         self._ridge_lags = round(_RIDGE_CELLS * oversampling)
         # Only a real probe is its own conjugate. Any other spreads its image over the map.
         is_real = abs(np.dot(frame, frame)) > 0.5 * np.vdot(frame, frame).real
+        self._shoulder = _MARGIN
         self._image = _IMAGE * bool(is_real)
+
+    def trust_main_lobe(self) -> None:
+        """Say that the main lobe is smooth and round, so that a second peak on it is an echo."""
+        self._shoulder = _SHOULDER
 
     def cast(
         self,
@@ -96,6 +104,7 @@ class Sidelobes:
         _cast(
             self.bound,
             self._ridge_lags,
+            self._shoulder,
             amplitude,
             skirt,
             amplitude * max(missing, _RIDGE_FLOOR),
@@ -113,6 +122,7 @@ class Sidelobes:
 def _cast(
     bound: Real,
     ridge_lags: int,
+    shoulder: float,
     amplitude: float,
     skirt: float,
     ridge_floor: float,
@@ -130,6 +140,8 @@ def _cast(
         later, here = places[n, 0] - lag, places[n, 1]
         row, sign = bound[abs(later)], 1 if later >= 0 else -1
         own = row[middle + sign * (here - shift)]
+        if abs(later) <= ridge_lags and abs(here - shift) <= _RIDGE_CELLS * DOPPLER_OVERSAMPLING:
+            own = min(own, shoulder)
         lobe = amplitude * own if own > 0.03 else 0.0
         side = max(amplitude * own - lobe, floor)
         if abs(later) <= ridge_lags:

@@ -55,6 +55,11 @@ def test_peaks_are_placed_between_samples():
         assert found.velocity_mps == pytest.approx(299_792_458 * found.doppler_hz / 2e9)
 
 
+def test_two_peaks_that_stand_apart_are_both_reported():
+    bench, targets = Bench(**SMALL, estimator="peaks"), [(20, 5, 100), (21.5, 5, 97j)]
+    assert bench.worst_miss(bench.observe(targets).detections, targets) < 0.25
+
+
 def test_neighbours_do_not_mask_a_weak_target():
     bench = Bench(**SMALL, estimator="peaks")
     ring = [

@@ -68,6 +68,16 @@ def test_a_distorted_strong_echo_stays_one_target(waveform, faults):
     assert [len(each.detections) for each in results] == [1] * 8
 
 
+@pytest.mark.parametrize("waveform", LATTICES)
+def test_a_very_strong_echos_sidelobes_breed_no_targets(waveform):
+    bench = Bench(**SMALL, waveform=waveform)
+    scene = [(0.05, -11.44, 80), (2.38, -3.58, 46), (7.08, 10.74, 37), (12.74, 6.38, 32)]
+    for _ in range(10):
+        targets = [(delay, doppler, bench.gain(snr)) for delay, doppler, snr in scene]
+        detections = bench.observe(targets).detections
+        assert [each.snr_db for each in detections] == pytest.approx([80, 46, 37, 32], abs=1)
+
+
 def test_a_late_fit_gives_way_to_peaks():
     bench = Bench(**SMALL)
     targets = [(10, 10, 100), (10.8, 10, 100)]
