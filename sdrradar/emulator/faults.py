@@ -16,10 +16,16 @@ def compress(samples: Samples, compression_db: float) -> Samples:
 
 
 def add_noise(samples: Samples, power: float, random: np.random.Generator) -> None:
-    """Add white Gaussian noise of this power in each sample."""
-    noise = random.standard_normal(2 * len(samples), np.float32)
-    noise *= math.sqrt(power / 2)
-    samples += noise.view(np.complex64)
+    """Add white Gaussian noise of this power in each sample.
+
+    Box and Muller's method vectorises, which makes it several times faster than NumPy's normals.
+    """
+    words = random.bit_generator.random_raw(len(samples)).view(np.uint32).reshape(2, -1)
+    radius, angle = words.astype(np.float32)
+    radius = np.sqrt(np.log((radius + 0.5) * 2.0**-32) * -power)
+    angle *= 2 * math.pi * 2.0**-32
+    samples.real += radius * np.cos(angle)
+    samples.imag += radius * np.sin(angle)
 
 
 def wander_phase(

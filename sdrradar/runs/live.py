@@ -138,8 +138,9 @@ class LiveRun(Run):
         """Switch the transmitter. Any thread may call this."""
         if on and self.settings.receive_only:
             raise InputError("This run is receive-only. Turn that off to transmit.")
+        # It is set before the wait, so that a change under way does not resume transmitting.
+        self._wants_transmit = on and not self._is_interrupted
         with self._switching:
-            self._wants_transmit = on and not self._is_interrupted
             if not self._wants_transmit:
                 self._transmitter.stop()
             elif self._receiver:

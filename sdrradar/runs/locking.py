@@ -7,6 +7,7 @@ import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.dd.resample import REACH
+from sdrradar.probes.probe import LatticeProbe
 from sdrradar.probes.recorded import Recorded
 from sdrradar.processing.acquisition import Acquisition
 from sdrradar.processing.direct_path import PathMeter
@@ -37,7 +38,8 @@ class LockingFramer(Framer):
         if isinstance(setup.probe, Recorded):
             furthest = min(max(processor.span.stop - self._length, 1024), self._length // 2)
             lags = range(-furthest, furthest)
-        self._acquisition = Acquisition(setup.probe.frame, lags, setup.max_offset * grid.duration)
+        offset, is_coarse = setup.max_offset * grid.duration, isinstance(setup.probe, LatticeProbe)
+        self._acquisition = Acquisition(setup.probe.frame, lags, offset, is_coarse)
         self._searched = range(lags.start - margin, self._acquisition.span.stop + margin)
         self.reach = range(lags.start + self.span.start, lags.stop + self.span.stop)
         self._search_samples: Samples = np.zeros(len(self._searched), np.complex64)

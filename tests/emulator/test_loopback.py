@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.stats import kstest
 
 from sdrradar import Scene
 from sdrradar.emulator.loopback import Emulator
@@ -57,6 +58,13 @@ def test_snr_is_echo_energy_over_noise_density():
     )
     assert np.mean(np.abs(noise) ** 2) == pytest.approx(1e-3, rel=0.01)
     assert np.sum(np.abs(echo[:1000]) ** 2) / 1e-3 == pytest.approx(1e4, rel=0.01)
+
+
+def test_the_noise_is_white_circular_and_gaussian():
+    noise = receive({"noise_dbfs": 0}, 200_000)[0].astype(complex)
+    assert kstest(noise.view(float) * 2**0.5, "norm").pvalue > 0.01
+    assert abs(np.mean(noise**2)) < 0.01
+    assert np.abs(np.fft.ifft(np.abs(np.fft.fft(noise)) ** 2))[1:].max() < 0.015 * len(noise)
 
 
 EVERYTHING = Scene.load("bench").tables() | {"settings": {}}
