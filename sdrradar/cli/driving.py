@@ -56,19 +56,15 @@ def drive(
 
 
 def _in_terminal(run: Run, report: Report, outputs: Outputs, stopping: Stopping) -> None:
-    is_replay = isinstance(run, ReplayRun)
-    has_bar = is_replay and outputs.headless and not outputs.loop
-    view = None if outputs.json_lines else TerminalView()
-    first = run.cursor if isinstance(run, ReplayRun) else 0
-    total = (
-        min(run.tape.frames - first, outputs.frames or 2**62) if isinstance(run, ReplayRun) else 0
-    )
+    replay = run if isinstance(run, ReplayRun) else None
+    total = None
+    if replay and outputs.headless and not outputs.loop:
+        total = min(replay.tape.frames - replay.cursor, outputs.frames or replay.tape.frames)
     # The bar shows only on a terminal, and not where lines of JSON would run through it.
-    is_hidden = (
-        not has_bar or not sys.stderr.isatty() or (outputs.json_lines and sys.stdout.isatty())
-    )
+    has_bar = total and sys.stderr.isatty() and not (outputs.json_lines and sys.stdout.isatty())
+    view = None if outputs.json_lines else TerminalView()
     due = time.monotonic()
-    with tqdm(total=total, unit="frame", disable=is_hidden) as bar:
+    with tqdm(total=total, unit="frame", disable=not has_bar) as bar:
         for result in run:
             wants_more = report.add(result, run)
             bar.update()
@@ -78,7 +74,7 @@ def _in_terminal(run: Run, report: Report, outputs: Outputs, stopping: Stopping)
                 view.show(result)
             if not wants_more or stopping.requested:
                 break
-            if is_replay and not outputs.headless:
+            if replay and not outputs.headless:
                 due = max(due + run.setup.grid.duration, time.monotonic() - 0.1)
                 time.sleep(max(due - time.monotonic(), 0))
     if view and report.last:

@@ -31,6 +31,7 @@ class DirectPath:
         coherence: The share of its energy that these four explain.
         imbalance: How far its energy's centroid lies from the probe's, in frames, beyond what noise
             explains. An alias on the probe's lattice has its envelope in the wrong place.
+        is_broken: It is missing from one end of the frame, as at a gap that nobody reported.
     """
 
     lag: float
@@ -39,6 +40,7 @@ class DirectPath:
     gain: complex
     coherence: float
     imbalance: float
+    is_broken: bool
 
     def align(self, samples: Samples, start: int, length: int, span: range, out: Samples) -> None:
         """Write the `span` of the frame expected at `start`, with this path at zero in all ways."""
@@ -106,17 +108,29 @@ class PathMeter:
             return None
         guess = np.array([column - reach, _OFFSET_CELLS[row], 0.0])
         (lag, shift, slide), terms = self._climb(blocks, guess, noise * energy / peak**2)
-        total = terms.sum()
-        explained = abs(total) ** 2 / energy
-        received = float(np.sum(np.abs(terms) ** 2 / np.maximum(self._energies, 1e-6 * energy)))
-        if received - explained > explained + 3 * len(terms) * noise:
+        return self._judged(terms, noise, lag + moved, shift + self._tuned, slide)
+
+    def _judged(
+        self, terms: Complex, power: float, lag: float, offset: float, slide: float
+    ) -> DirectPath | None:
+        """The path whose blocks give `terms`, in samples of this power, unless it is moving."""
+        total, energy = terms.sum(), self._energies.sum()
+        energies = np.maximum(self._energies, 1e-6 * energy)
+        explained, received = abs(total) ** 2 / energy, float(np.sum(np.abs(terms) ** 2 / energies))
+        if received - explained > explained + 3 * len(terms) * power:
             return None
+        noise = max(power - explained / len(self._frame), 0)
         centroid = (self._times @ terms / total).real - self._times @ self._energies / energy
-        rest = max(noise - explained / len(self._frame), 0)
-        imbalance = abs(centroid) - 0.6 * math.sqrt(rest / explained)
-        coherence = min(explained / received, 1.0)
-        gain = complex(total / energy)
-        return DirectPath(lag + moved, shift + self._tuned, slide, gain, coherence, imbalance)
+        shortfalls = 0.6 * abs(total) * self._energies / energy - np.abs(terms)
+        return DirectPath(
+            lag,
+            offset,
+            slide,
+            gain=complex(total / energy),
+            coherence=min(explained / received, 1.0),
+            imbalance=abs(centroid) - 0.6 * math.sqrt(noise / explained),
+            is_broken=bool((shortfalls > 3 * np.sqrt(noise * energies))[[0, -1]].any()),
+        )
 
     def _climb(self, blocks: Complex, guess: Real, weight: float) -> tuple[list[float], Complex]:
         """Maximise log|Σ terms| over lag, offset and slide, with a prior of this `weight`."""

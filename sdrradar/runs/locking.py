@@ -74,7 +74,7 @@ class LockingFramer(Framer):
         start, span = -self.span.start, self._processor.span
         path = self._meter.measure(self._samples, start, self._offset)
         was_fresh, self._is_fresh = self._is_fresh, False
-        if path is None:
+        if path is None or (path.is_broken and valid.start <= 0 and valid.stop >= self._length):
             self._enter()
             return self._unlocked() if was_fresh else None
         path.align(self._samples, start, self._length, span, self._aligned)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sdrradar import Scene, replay, simulate
+from sdrradar import Scene, process, replay, simulate
 from tests.support import LATTICES, SMALL, WAVEFORMS, echo, setup_of, white
 
 C = 299_792_458
@@ -74,6 +74,27 @@ def test_every_frame_between_gaps_is_locked(waveform):
     assert len({each.dropped_samples for each in results}) > 3
     for result in results:
         assert [round(each.range_m, -2) for each in result.detections] == [4000]
+
+
+@pytest.mark.parametrize("waveform", LATTICES)
+@pytest.mark.parametrize("at", [0.3, 0.6, 0.9])
+def test_a_gap_that_nobody_reported_gives_no_false_target(waveform, at):
+    frame, span = setup_of(**SMALL, waveform=waveform).probe.frame, range(140_000)
+    samples = (1e4 * echo(frame, span, 5.3, 0) + 50 * echo(frame, span, 65.3, 15)) / np.linalg.norm(
+        frame
+    )
+    samples += white(np.random.default_rng(0), len(span))
+    cut = round((2 + at) * len(frame))
+    results = process(
+        np.delete(samples, slice(cut, cut + 4321)), **SMALL, **SYNC, waveform=waveform
+    )
+    seen = [
+        [round(each.doppler_hz, -2) for each in result.detections]
+        for result in results
+        if result.sync.locked
+    ]
+    # Of the seven frames sent, the gap spoils the third, and the fourth too if it reaches it.
+    assert seen == [[1500]] * (6 if cut + 4321 < 3 * len(frame) else 5)
 
 
 def test_each_burst_gives_its_frames():
