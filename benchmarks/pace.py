@@ -14,6 +14,7 @@ from benchmarks.chains import record
 from benchmarks.timing import print_table
 from sdrradar import Scene
 from sdrradar.arrays import Samples
+from sdrradar.cli.driving import SWITCH_SECONDS
 from sdrradar.runs.live import LiveRun
 from sdrradar.stream.radio import Block, Radio, Tuning
 
@@ -53,6 +54,7 @@ class Looper:
 
 
 def report(folder: Path) -> None:
+    sys.setswitchinterval(SWITCH_SECONDS)
     first_frame = ["--headless", "--json", "--frames", "1"]
     commands = {"--help": ["--help"], "live --help": ["live", "--help"], "First frame": first_frame}
     rows = [[name, f"{_best_run(arguments):.2f}"] for name, arguments in commands.items()]
@@ -60,7 +62,7 @@ def report(folder: Path) -> None:
 
     rows = [
         [name, *_live({"waveform": name})]
-        for name in ("pulsone", "spread-pulsone", "chirp-two-pair")
+        for name in ("pulsone", "spread-pulsone", "chirp-pair", "chirp-two-pair")
     ]
     header = ["Median latency (ms)", "99th percentile (ms)", "Load", "Dropped"]
     print_table("The demo, live on the emulator at 8 MS/s", ["Waveform", *header], rows)

@@ -18,6 +18,7 @@ import psutil
 from benchmarks.timing import print_table
 from sdrradar import Result, Scene, Target, replay
 from sdrradar.arrays import Samples
+from sdrradar.cli.driving import SWITCH_SECONDS
 from sdrradar.display import display_problem
 from sdrradar.emulator.loopback import Emulator
 from sdrradar.runs.live import LiveRun
@@ -144,7 +145,7 @@ def main(minutes: float) -> None:
     faults = bench.faults.model_copy(update={"drops_per_second": 0.5})
     scene = bench.model_copy(update={"faults": faults, "targets": (*bench.targets, fast)})
     radio = CountingEmulator(scene, real_time=True)
-    sys.setswitchinterval(5e-4)
+    sys.setswitchinterval(SWITCH_SECONDS)
     with tempfile.TemporaryDirectory() as folder:
         with LiveRun(_OPTIONS, real_time=True, scene=scene, radio=radio) as run:
             soak = Soak(radio, 60 * minutes, Path(folder))

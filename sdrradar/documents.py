@@ -74,6 +74,10 @@ def _describe(model: type[BaseModel], fault: ErrorDetails, spell: Callable[[str]
         known = _keys_at(model, fault["loc"][:-1])
         near = difflib.get_close_matches(str(fault["loc"][-1]).lower(), known, 1, 0.5)
         remedy = f"Did you mean {spell(near[0])}?" if near else f"Keys are {', '.join(known)}."
+        if len(fault["loc"]) > 1 and fault["loc"][-1] in _keys_at(model, ()):
+            remedy = "Move it above the first table."
+        elif fault["loc"] == ("target",):
+            remedy = "If this file is a scene, give it with --scene."
         return f"unknown key {place!r:.80}. {remedy}"
     if fault["type"] == "value_error":
         return f"{place}{': ' * bool(place)}{fault['ctx']['error']}."

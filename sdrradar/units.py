@@ -36,9 +36,10 @@ def parse_quantity(text: str, unit: str) -> float:
 
 def _suffixes(unit: str) -> dict[str, int]:
     prefixes = {"": 0} if unit in ("", "dB") else _PREFIXES
-    bare = {"k": 3, "K": 3, "M": 6, "G": 9, "KHz": 3} if unit == "Hz" else {}
+    # Whoever types "mhz" means megahertz.
+    loose = {"k": 3, "K": 3, "M": 6, "G": 9, "KHz": 3, "mhz": 6, "ghz": 9} if unit == "Hz" else {}
     spelt = {p + s: power for p, power in prefixes.items() for s in _SPELLINGS.get(unit, (unit,))}
-    return {"": 0} | bare | spelt
+    return {"": 0} | spelt | loose
 
 
 def format_quantity(value: float, unit: str, digits: int = 6) -> str:

@@ -12,13 +12,15 @@ from tqdm import tqdm
 from sdrradar.cli.reporting import Report
 from sdrradar.cli.stopping import Stopping
 from sdrradar.cli.terminal import TerminalView
+from sdrradar.errors import InputError
+from sdrradar.runs.advice import doubts
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
 from sdrradar.runs.summary import describe
 from sdrradar.settings import Outputs
 
-_SWITCH_SECONDS = 5e-4
+SWITCH_SECONDS = 5e-4
 """How long a busy Python thread may keep the receiver from the GIL."""
 
 _log = logging.getLogger("sdrradar")
@@ -29,12 +31,14 @@ def drive(
 ) -> int:
     """Returns the exit status. Whatever ends the run, it is closed before anything is saved."""
     report = Report(outputs)
-    sys.setswitchinterval(_SWITCH_SECONDS)
+    sys.setswitchinterval(SWITCH_SECONDS)
     try:
         with suppress(KeyboardInterrupt), open_run() as run:
             try:
                 report.check(run)
                 _log.info(describe(run.plan))
+                for doubt in doubts(run):
+                    _log.warning(doubt)
                 if isinstance(run, LiveRun) and outputs.record:
                     run.start_recording(outputs.record, outputs.record_format, outputs.overwrite)
                 if window_problem:
@@ -77,5 +81,10 @@ def _in_terminal(run: Run, report: Report, outputs: Outputs, stopping: Stopping)
             if replay and not outputs.headless:
                 due = max(due + run.setup.grid.duration, time.monotonic() - 0.1)
                 time.sleep(max(due - time.monotonic(), 0))
+    if replay and report.last is None:
+        raise InputError(
+            "No whole frame follows the direct path in this file. Use --sync none, "
+            "or a longer file."
+        )
     if view and report.last:
         view.show(report.last, is_last=True)

@@ -49,7 +49,8 @@ class Grid:
                 f"{format_quantity(bandwidth, 'Hz')}. Twice the bandwidth is best: "
                 f"use --bandwidth {_typed(rate / 2, 'Hz')} or raise --sample-rate."
             )
-        whole(bandwidth * delay_period, "M = B·τp", "delay-period", delay_period, "s")
+        name = f"With B = {format_quantity(bandwidth, 'Hz')}, M = B·τp"
+        whole(bandwidth * delay_period, name, "delay-period", delay_period, "s")
         periods = whole(duration / delay_period, "N = T/τp", "duration", duration, "s")
         samples = whole(rate * delay_period, "fs·τp", "sample-rate", rate, "Hz")
         return cls(bandwidth, rate, samples, periods)

@@ -71,7 +71,7 @@ class Lobe:
         frequencies = np.fft.fftfreq(size).reshape(512, -1).mean(axis=1)
         bend = (2 * np.pi) ** 2 * (powers @ frequencies**2) / powers.sum()
         lags = math.sqrt(ALPHA / bend)
-        delay = lobe_curve(frequencies, powers, math.ceil(_FAR_CELLS * lags))
+        delay = lobe_curve(frequencies, powers, math.ceil(2 * _NEAR_CELLS * lags))
         return cls(delay, lobe_curve(np.array([0.25]), np.ones(1), 1), 0.0, (lags, 1))
 
     def add(
@@ -104,7 +104,7 @@ def _add(
         for i in range(count):
             across[i] = look_up(doppler, first + i - shift)[0]
         for row in range(max(int(lag) - lags, 0), min(int(lag) + lags + 2, len(cells))):
-            turn = cmath.exp(1j * twist * (shift + first_bin) * (row - lag))
+            turn = cmath.exp(1j * twist * (shift + first_bin) * (row - lag)) if twist else 1 + 0j
             weight, line = gains[n] * turn * look_up(delay, row - lag)[0], cells[row, first:]
             for i in range(count):
                 line[i] += weight * across[i]

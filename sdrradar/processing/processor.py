@@ -110,8 +110,15 @@ class Processor:
         share: Real = 1 - (stop - first) / before[-1]
         return share
 
-    def __call__(self, frame: Frame, is_late: Callable[[], bool] = lambda: False) -> Observation:
-        """Process a frame. The joint fit gives way to peaks if `is_late` comes true."""
+    def __call__(
+        self, frame: Frame, is_late: Callable[[], bool] = lambda: False, earlier: Map | None = None
+    ) -> Observation:
+        """Process a frame.
+
+        Args:
+            is_late: If it comes true, the joint fit gives way to peaks.
+            earlier: A map to show again, to save time, if detection does not need a new one.
+        """
         start = -self.span.start
         if frame.reference is not None:
             self._load(frame.reference)
@@ -119,15 +126,21 @@ class Processor:
         found = None
         if frame.is_aligned and isinstance(self._detector, RidgeDetector):
             found = self._detector(frame.samples, start, residue, is_late)
+            if earlier:
+                return self._observed(found, earlier.ambiguity)
         if self._taper is not None:
             np.multiply(frame.samples, self._taper, out=frame.samples)
         ambiguity = self._correlator(frame.samples, start)
         shown = ambiguity[self._region.index_of(self._window)].copy(order="K")
         if frame.is_aligned and isinstance(self._detector, LobeDetector):
             found = self._detector(ambiguity.T, self._conditions(frame), residue, is_late)
-        found = found or Found(np.zeros(0, ECHO), noise_power(ambiguity), self.setup.fit)
+        return self._observed(
+            found or Found(np.zeros(0, ECHO), noise_power(ambiguity), self.setup.fit), shown
+        )
+
+    def _observed(self, found: Found, ambiguity: Samples) -> Observation:
         picture = Map(
-            ambiguity=shown,
+            ambiguity=ambiguity,
             delay_s=self._delays,
             doppler_hz=self._dopplers,
             carrier_hz=self.setup.carrier,

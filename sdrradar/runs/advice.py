@@ -1,9 +1,39 @@
-"""Telling the user what is wrong with the samples, once and not every frame."""
+"""Telling the user what looks wrong with the settings or the samples, and only once."""
 
 from sdrradar.processing.result import Result
+from sdrradar.runs.replay import ReplayRun
+from sdrradar.runs.run import Run
+from sdrradar.runs.scoring import truth_of
+from sdrradar.units import format_quantity, range_of, velocity_of
 
 _QUIET_FRAMES = 250
 """A trouble is reported again only after it has been absent for this long."""
+
+
+def doubts(run: Run) -> list[str]:
+    """Settings that are allowed, but are more often slips than meant."""
+    setup, settings, found = run.setup, run.settings, []
+    if setup.carrier < setup.grid.bandwidth / 2:
+        carrier = format_quantity(setup.carrier, "Hz")
+        found.append(
+            f"The carrier of {carrier} is below the bandwidth. Check the unit of --carrier."
+        )
+    if isinstance(run, ReplayRun) and run.plan.settings.spread_root and not settings.spread_root:
+        found.append(
+            "The file does not give the spread pulsone's root, so it was chosen for this window. "
+            "If the transmitter had another window, give its --spread-root."
+        )
+    if run.scene:
+        reach = (
+            range_of(setup.window.max_delay),
+            velocity_of(setup.window.max_doppler, setup.carrier),
+        )
+        if outside := int((abs(truth_of(run.scene, 0, setup.carrier)) > reach).any(axis=1).sum()):
+            found.append(
+                f"{outside} of the scene's targets start outside the window, "
+                "where they are missed or alias into it."
+            )
+    return found
 
 
 def troubles(result: Result, dropped_before: int) -> dict[str, str]:
@@ -18,8 +48,8 @@ def troubles(result: Result, dropped_before: int) -> dict[str, str]:
         )
     if levels.clipped:
         found["clipped"] = (
-            f"{levels.clipped:,} samples reach full scale, so the ADC may be clipping. "
-            "Lower --rx-gain or --tx-gain."
+            f"{levels.clipped:,} samples reach full scale. "
+            "If they come from an ADC it may be clipping: lower the receive or transmit gain."
         )
     if levels.invalid:
         found["invalid"] = (

@@ -27,8 +27,6 @@ from sdrradar.stream.transmitter import Transmitter
 RING_SECONDS = 0.75
 _MAX_RING_SAMPLES = 2**24
 _BLOCK_SAMPLES = 2**17
-_FIT_SHARE = 0.5
-"""Of a frame's duration, the most that the fit may take while samples arrive by the clock."""
 
 
 class LiveRun(Run):
@@ -84,8 +82,9 @@ class LiveRun(Run):
             return None
         try:
             receiver = self._receiver or self._start()
-            budget = _FIT_SHARE * self.setup.grid.duration if self._radio.real_time else None
-            result = self._pipeline.next(budget, with_spectrum=self.with_spectrum)
+            result = self._pipeline.next(
+                is_real_time=self._radio.real_time, with_spectrum=self.with_spectrum
+            )
             if self._ring.failure and (result is None or self._radio.real_time):
                 raise self._ring.failure
         except Exception:

@@ -63,7 +63,7 @@ class LockingFramer(Framer):
             return super()._holds_frame()
         held = self.cursor.available.stop - self._lead
         missing = self._processor.missing_share(range(held))
-        return bool(held >= 0.98 * self._length and missing <= _MOST_MISSING)
+        return bool(held >= 0.75 * self._length and missing <= _MOST_MISSING)
 
     def _cut(self) -> Cut | None:
         if self._offset is None:

@@ -10,11 +10,17 @@ import numpy as np
 from sdrradar.arrays import Real
 from sdrradar.processing.levels import spectrum_dbfs
 from sdrradar.processing.processor import Processor
-from sdrradar.processing.result import Lock, Result
+from sdrradar.processing.result import Lock, Map, Result
 from sdrradar.processing.setup import Setup
 from sdrradar.runs.framer import Cut, Framer
 from sdrradar.runs.locking import LockingFramer
 from sdrradar.stream.stored import Stored
+
+_FIT_SHARE = 0.5
+"""Of a frame's duration, the most that the fit may take while samples arrive by the clock."""
+
+_MOST_BACKLOG, _REDRAW_EVERY = 2, 5
+"""With more frames than this waiting, a map that is only shown is made for one frame in so many."""
 
 
 class Pipeline:
@@ -32,7 +38,8 @@ class Pipeline:
         self.framer = (LockingFramer if setup.sync else Framer)(self._processor)
         self.last: Cut | None = None
         self.spectrum: Real | None = None
-        self.busy = 0.0
+        self.busy, self._count = 0.0, 0
+        self._map: Map | None = None
 
     @property
     def span(self) -> range:
@@ -51,17 +58,20 @@ class Pipeline:
         echo = sum(np.roll(sent, lag) for lag in (0, 4)) * turn / 10
         self.framer.start(Stored.of_array(np.asarray(sent + echo + noise / 100, np.complex64)))
         self.next()
-        self.last = None
+        self.last = self._map = None
 
-    def next(
-        self, fit_seconds: float | None = None, *, with_spectrum: bool = False
-    ) -> Result | None:
-        """The next frame's result, or None at the end. The fit may have a time limit."""
+    def next(self, *, is_real_time: bool = False, with_spectrum: bool = False) -> Result | None:
+        """The next frame's result, or None at the end. In real time it cuts corners to keep up."""
         cut = self.framer.next()
         if cut is None:
             return None
         self.last, self.spectrum = cut, spectrum_dbfs(cut.raw) if with_spectrum else None
-        seen = self._processor(cut.frame, _timer(fit_seconds))
+        backlog = self.framer.cursor.available.stop / self.setup.grid.frame_samples
+        self._count += 1
+        hurries = is_real_time and backlog > _MOST_BACKLOG and self._count % _REDRAW_EVERY
+        is_late = _timer(_FIT_SHARE * self.setup.grid.duration if is_real_time else None)
+        seen = self._processor(cut.frame, is_late, self._map if hurries else None)
+        self._map = seen.map
         result = Result(
             frame=0,
             time_s=cut.time_index / self.setup.grid.sample_rate,

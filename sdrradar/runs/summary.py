@@ -12,8 +12,9 @@ def describe(plan: Plan) -> str:
     setup, settings, grid = plan.setup, plan.settings, plan.setup.grid
     reach = range_of(setup.window.max_delay), velocity_of(setup.window.max_doppler, setup.carrier)
     cell = setup.range_cell, setup.velocity_cell
+    root = f" with root {settings.spread_root}" * bool(settings.spread_root)
     return (
-        f"{setup.probe.name}, B = {format_quantity(grid.bandwidth, 'Hz', 4)}, "
+        f"{setup.probe.name}{root}, B = {format_quantity(grid.bandwidth, 'Hz', 4)}, "
         f"T = {format_quantity(grid.duration, 's', 4)}, "
         f"at {format_quantity(setup.carrier, 'Hz', 9)}: "
         f"cells of {cell[0]:.3g} m × {cell[1]:.3g} m/s, "

@@ -60,6 +60,8 @@ def test_scoring_sets_the_exit_status(sdrradar, snr_db, options, status):
         ("[leakage]\ngain_db = 6\n[faults]\nadc_bits = 12", "may be clipping"),
         ("noise_dbfs = -150\n[faults]\nadc_bits = 12", "receiver is silent"),
         ("[leakage]\nsnr_db = -20", "No lock"),
+        ("[[target]]\nrange_m = 20000\nsnr_db = 30", "outside the window"),
+        ("[settings]\ncarrier = 2.45", "Check the unit of --carrier"),
     ],
 )
 def test_trouble_is_reported_once(sdrradar, scene, said):
