@@ -115,17 +115,17 @@ class Soak:
         }
         figures = {
             "Samples": f"{self._radio.timeline:,} on the radio's timeline: "
-            "{last.frame + 1:,} frames, "
+            f"{last.frame + 1:,} frames, "
             f"{last.dropped_samples:,} dropped, {last.skipped_samples:,} skipped, {unexplained:,} "
             f"slid by the clock offset (expected {slide:,}), and the rest still in the ring",
             "Lock": f"{self._radio.gaps} gaps, "
-            "{self._stalls} stalls and {self._changes} changes; at most "
+            f"{self._stalls} stalls and {self._changes} changes; at most "
             f"{self._longest_unlocked} frames in a row unlocked; "
             f"{self._detected:,} with a detection",
             "Memory": f"median {early:.0f} MB in the second quarter and {late:.0f} MB in the last; "
             f"peak {max(self._memory):.0f} MB; at most {max(self._threads)} threads",
             "Recording": f"{self._recorded:.0f} s, "
-            "which replays with detections in {replayed:,} frames",
+            f"which replays with detections in {replayed:,} frames",
         }
         rows = [[name, "pass" if checks[name] else "FAIL", text] for name, text in figures.items()]
         print_table(f"Soak of {self._seconds / 60:g} minutes", ["Check", "Result", "Figures"], rows)

@@ -5,7 +5,7 @@ from .widgets import label
 
 _LAYOUT_VERSION = 1
 _SIZE = QtCore.QSize(1366, 768)
-_FOOT_HEIGHT, _FOOT_WIDTHS = 178, (450, 360, 280)
+_FOOT_HEIGHT, _FOOT_WIDTHS = 178, (490, 330, 260)
 
 
 class Docks:

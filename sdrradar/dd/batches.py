@@ -10,7 +10,7 @@ from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.correlator import Correlator, transpose_weighted
 from sdrradar.dd.fft import Fft, fast_length, fft_cost
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import brief_kernel
 
 _GROUP_SAMPLES = 2**15
 """Samples transformed at once, so that a group's buffers stay in the cache."""
@@ -95,7 +95,7 @@ class BatchCorrelator(Correlator):
             np.multiply(self._across()[: len(out), :bins], self._correction, out=out)
 
 
-@kernel
+@brief_kernel
 def _copy_batches(samples: Samples, starts: Indices, out: Samples) -> None:
     for row in range(len(starts)):
         source, target = samples[starts[row] :], out[row]

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.dd.grid import Region
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import brief_kernel
 
 
 class Correlator(ABC):
@@ -36,7 +36,7 @@ class Correlator(ABC):
         """Fill `_map` from exactly the samples in `span`."""
 
 
-@kernel
+@brief_kernel
 def transpose_weighted(flat: Samples, stride: int, weights: Samples, out: Samples) -> None:
     """out[k, n] = weights[n] · flat[n·stride + k], in tiles that stay in the cache."""
     tile = 8

@@ -35,7 +35,16 @@ def kernel(function: _Function) -> _Function:
     Kernels check no bounds. An index that might be negative stops the compiler from vectorising
     a loop, so they index a slice by a plain loop counter, or cast the index to `np.uint64`.
     """
-    options = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+    return _compiled(function, nogil=True)
+
+
+def brief_kernel(function: _Function) -> _Function:
+    """A kernel that keeps the GIL, as it ends sooner than a busy thread would give the GIL back."""
+    return _compiled(function, nogil=False)
+
+
+def _compiled(function: _Function, nogil: bool) -> _Function:
+    options = {"nogil": nogil, "fastmath": True, "error_model": "numpy"}
     try:
         return cast(_Function, numba.njit(function, cache=True, **options))
     except RuntimeError:  # Neither the package's folder nor the user's cache is writable.

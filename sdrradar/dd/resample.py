@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.dd.jit import kernel
@@ -40,51 +41,62 @@ def chunk_for(stretch: float) -> int:
 
 
 def add_shifted(
-    source: Samples, positions: Real, phasors: Complex, step: float, chunk: int, out: Samples
+    source: Samples, positions: Real, phasors: Complex, steps: ArrayLike, chunk: int, out: Samples
 ) -> None:
-    """Add a delayed, frequency-shifted copy of `source` to `out`, a chunk at a time.
+    """Add delayed, frequency-shifted copies of `source` to `out`, a chunk at a time.
 
-        out[c·chunk + i] += phasors[c] · exp(j·step·i) · source(positions[c] + i)
+        out[c·chunk + i] += Σₚ phasors[p, c] · exp(j·steps[p]·i) · source(positions[p, c] + i)
+
+    For one copy, the axis p may be left out.
 
     Args:
         source: The samples to interpolate.
         positions: For each chunk, the fractional index in `source` of its first sample.
         phasors: For each chunk, the complex gain at its first sample.
-        step: The frequency shift, in radians a sample.
-        chunk: Samples over which the delay is held constant. The last chunk may be shorter.
+        steps: The frequency shifts, in radians a sample.
+        chunk: Samples over which a delay is held constant. The last chunk may be shorter.
         out: The sum so far.
     """
-    if len(positions) * chunk < len(out) or len(phasors) != len(positions):
-        raise ValueError("every chunk needs a position and a phasor")
-    if positions.min() < REACH or positions.max() + chunk + REACH > len(source):
-        raise ValueError("the positions reach past the source")
-    ramp = np.exp(1j * step * np.arange(chunk)).astype(np.complex64)
-    _add_shifted(source.view(np.float32), positions, phasors.astype(np.complex64), ramp, _BANK, out)
+    positions, phasors = np.atleast_2d(positions, phasors)
+    shifts = np.atleast_1d(np.asarray(steps, float))
+    if positions.shape[1] * chunk < len(out) or not positions.shape == phasors.shape == (
+        len(shifts),
+        positions.shape[1],
+    ):
+        raise ValueError("every chunk needs a position and a phasor, and every copy a step")
+    _add_shifted(source.view(np.float32), positions, phasors, shifts, chunk, _BANK, out)
 
 
 @kernel
 def _add_shifted(
-    source: Real, positions: Real, phasors: Samples, ramp: Samples, bank: Real, out: Samples
+    source: Real,
+    positions: Real,
+    phasors: Complex,
+    steps: Real,
+    chunk: int,
+    bank: Real,
+    out: Samples,
 ) -> None:
-    chunk = len(ramp)
-    taps = np.empty(TAPS, np.float32)
+    taps, ramp = np.empty(TAPS, np.float32), np.empty(chunk, np.complex64)
     delayed = np.empty(2 * chunk, np.float32)
-    for c in range((len(out) + chunk - 1) // chunk):
-        index = int(positions[c])
-        phase = (positions[c] - index) * _PHASES
-        row = int(phase)
-        for j in range(TAPS):
-            taps[j] = bank[row, j] + (phase - row) * (bank[row + 1, j] - bank[row, j])
-        nearby = source[2 * (index + 1 - REACH) :]
-        for i in range(2 * chunk):
-            total = np.float32(0)
+    samples = delayed.view(np.complex64)
+    for copy in range(len(steps)):
+        for i in range(chunk):
+            ramp[i] = complex(math.cos(steps[copy] * i), math.sin(steps[copy] * i))
+        for c in range((len(out) + chunk - 1) // chunk):
+            index = int(positions[copy, c])
+            if not REACH <= index <= len(source) // 2 - chunk - REACH:
+                raise ValueError("the positions reach past the source")
+            phase = (positions[copy, c] - index) * _PHASES
+            row = int(phase)
             for j in range(TAPS):
-                total += taps[j] * nearby[i + 2 * j]
-            delayed[i] = total
-        piece, phasor, samples = (
-            out[c * chunk : (c + 1) * chunk],
-            phasors[c],
-            delayed.view(out.dtype),
-        )
-        for i in range(len(piece)):
-            piece[i] += phasor * ramp[i] * samples[i]
+                taps[j] = bank[row, j] + (phase - row) * (bank[row + 1, j] - bank[row, j])
+            nearby = source[2 * (index + 1 - REACH) :]
+            for i in range(2 * chunk):
+                total = np.float32(0)
+                for j in range(TAPS):
+                    total += taps[j] * nearby[i + 2 * j]
+                delayed[i] = total
+            piece, phasor = out[c * chunk : (c + 1) * chunk], np.complex64(phasors[copy, c])
+            for i in range(len(piece)):
+                piece[i] += phasor * ramp[i] * samples[i]

@@ -15,6 +15,7 @@ from sdrradar.stream.radio import Tuning
 from sdrradar.units import SPEED_OF_LIGHT, doppler_of
 
 _LONGEST_CHUNK = 256
+_PATHS_AT_ONCE = 32
 _PHASES, _NOISE, _DROPS = range(3)
 
 
@@ -79,8 +80,8 @@ class Channel:
         """Write block `number`, given the phase noise at its start. Returns that at its end."""
         wrong, random = self._faults, self._random(_NOISE, number)
         out[:] = 0
-        for path in self._paths:
-            self._add_echo(path, number * len(out), out)
+        for first in range(0, len(self._paths), _PATHS_AT_ONCE):
+            self._add_echoes(self._paths[first : first + _PATHS_AT_ONCE], number * len(out), out)
         if wrong.linewidth_hz:
             linewidth = wrong.linewidth_hz / self._tuning.sample_rate
             phase = faults.wander_phase(out, linewidth, phase, random)
@@ -95,7 +96,7 @@ class Channel:
             faults.quantise(out, wrong.adc_bits)
         return phase
 
-    def _add_echo(self, path: _Path, first: int, out: Samples) -> None:
+    def _add_echoes(self, paths: list[_Path], first: int, out: Samples) -> None:
         rate, carrier, wrong = self._tuning.sample_rate, self._tuning.carrier, self._faults
         stretch = 1 / (1 + wrong.clock_offset_ppm * 1e-6)
         chunk = chunk_for(stretch - 1)
@@ -103,13 +104,18 @@ class Channel:
         half = (chunk - 1) / 2
         middles = (first + half + np.arange(0, len(out), chunk)) * stretch
         time = self._start_time + middles / rate
-        distance, velocity, phase = path.target.motion(time, carrier)
-        delay = 2 * distance / SPEED_OF_LIGHT + wrong.latency_s
-        shift = doppler_of(float(velocity.mean()), carrier) + wrong.oscillator_offset_hz
-        step = 2 * math.pi * shift * stretch / rate
-        phase = phase + 2 * math.pi * wrong.oscillator_offset_hz * time - step * half
-        positions = (middles - half - delay * rate) % self._period + REACH + 1
-        add_shifted(self._sent, positions, path.gain * np.exp(1j * phase), step, chunk, out)
+        positions, phasors, steps = [], [], []
+        for path in paths:
+            distance, velocity, phase = path.target.motion(time, carrier)
+            delay = 2 * distance / SPEED_OF_LIGHT + wrong.latency_s
+            shift = (
+                doppler_of(float(velocity[len(time) // 2]), carrier) + wrong.oscillator_offset_hz
+            )
+            steps.append(2 * math.pi * shift * stretch / rate)
+            phase = phase + 2 * math.pi * wrong.oscillator_offset_hz * time - steps[-1] * half
+            positions.append((middles - half - delay * rate) % self._period + REACH + 1)
+            phasors.append(path.gain * np.exp(1j * phase))
+        add_shifted(self._sent, np.array(positions), np.array(phasors), steps, chunk, out)
 
     def _random(self, purpose: int, number: int) -> np.random.Generator:
         return np.random.Generator(np.random.SFC64([*self._seed, purpose, number]))

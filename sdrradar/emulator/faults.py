@@ -4,9 +4,12 @@ import math
 
 import numpy as np
 
-from sdrradar.arrays import Samples
+from sdrradar.arrays import Indices, Real, Samples
+from sdrradar.dd.jit import kernel
 
 _KNOT_SAMPLES = 64
+_RADII = np.sqrt(-np.log((np.arange(2**16) + 0.5) / 2**16)).astype(np.float32)
+_DIRECTIONS = np.exp(2j * np.pi * (np.arange(2**12) + 0.5) / 2**12).astype(np.complex64)
 
 
 def compress(samples: Samples, compression_db: float) -> Samples:
@@ -18,14 +21,20 @@ def compress(samples: Samples, compression_db: float) -> Samples:
 def add_noise(samples: Samples, power: float, random: np.random.Generator) -> None:
     """Add white Gaussian noise of this power in each sample.
 
-    Box and Muller's method vectorises, which makes it several times faster than NumPy's normals.
+    It is Box and Muller's method with tabulated radii and angles, which is several times faster
+    than NumPy's normals.
     """
-    words = random.bit_generator.random_raw(len(samples)).view(np.uint32).reshape(2, -1)
-    radius, angle = words.astype(np.float32)
-    radius = np.sqrt(np.log((radius + 0.5) * 2.0**-32) * -power)
-    angle *= 2 * math.pi * 2.0**-32
-    samples.real += radius * np.cos(angle)
-    samples.imag += radius * np.sin(angle)
+    draws = random.bit_generator.random_raw((len(samples) + 1) // 2).view(np.uint16)
+    _add_polar(samples, draws, np.float32(math.sqrt(power)), _RADII, _DIRECTIONS)
+
+
+@kernel
+def _add_polar(
+    samples: Samples, draws: Indices, scale: np.float32, radii: Real, directions: Samples
+) -> None:
+    for i in range(len(samples)):
+        radius, direction = scale * radii[draws[2 * i]], directions[draws[2 * i + 1] >> 4]
+        samples[i] += np.complex64(complex(radius * direction.real, radius * direction.imag))
 
 
 def wander_phase(

@@ -10,7 +10,7 @@ from sdrradar.dd.correlator import Correlator, transpose_weighted
 from sdrradar.dd.fft import Fft
 from sdrradar.dd.gaussian import FILTER_REACH, delay_filter, time_envelope
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
-from sdrradar.dd.jit import inlined, kernel
+from sdrradar.dd.jit import brief_kernel, inlined
 from sdrradar.probes.probe import LatticeProbe
 
 _GROUP = 5
@@ -94,7 +94,7 @@ class ZakCorrelator(Correlator):
             _filter_delay(self._zak(), self._taps, self._early, *edges, self._edge_signs, out)
 
 
-@kernel
+@brief_kernel
 def _filter_delay(
     zak: Samples,
     taps: Real,

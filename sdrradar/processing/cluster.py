@@ -7,7 +7,7 @@ import numpy as np
 
 from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.dd.gaussian import ALPHA
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import brief_kernel
 from sdrradar.processing.likelihood import Solution, maximise
 from sdrradar.processing.lobe import Lobe
 
@@ -102,7 +102,7 @@ class ClusterFit:
         return weakest
 
 
-@kernel
+@brief_kernel
 def _distortion(
     cell: tuple[float, float], places: Real, powers: Real, lag: float, shift: float
 ) -> float:
@@ -114,7 +114,7 @@ def _distortion(
     return most
 
 
-@kernel
+@brief_kernel
 def _highest_leftover(
     cells: Samples, cell: tuple[float, float], places: Real, distortions: Real, background: float
 ) -> tuple[int, int, float, float]:

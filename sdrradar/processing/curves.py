@@ -6,7 +6,7 @@ A *curve* is indexed ``[step, derivative]``, is centred on its middle step, and 
 import numpy as np
 
 from sdrradar.arrays import Real
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import brief_kernel
 
 STEPS = 64
 """Steps of a curve in one sample."""
@@ -40,7 +40,7 @@ def lobe_curve(frequencies: Real, powers: Real, reach: int) -> Real:
     return np.stack(orders, 1)[: 2 * reach * STEPS + 1]
 
 
-@kernel
+@brief_kernel
 def look_up(curve: Real, offset: float) -> tuple[float, float, float]:
     """A curve's value and first two derivatives, by Taylor's series from the nearest step."""
     middle = len(curve) // 2

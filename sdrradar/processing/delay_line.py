@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sdrradar.arrays import Complex, Samples
 from sdrradar.dd.fft import Fft
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import brief_kernel
 
 _GROUP_SAMPLES = 2**14
 """Samples transformed at once: enough to hide the cost of a call, and few enough for the cache."""
@@ -68,7 +68,7 @@ class DelayLine:
                 piece[:] = blocks.ravel()[: len(piece)]
 
 
-@kernel
+@brief_kernel
 def _add_products(first: Samples, second: Samples, total: Samples) -> None:
     for row in range(len(first)):
         for i in range(len(total)):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdrradar.arrays import Complex, Indices, Real, Samples
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import brief_kernel, kernel
 from sdrradar.dd.resample import REACH, add_shifted, chunk_for, tone
 from sdrradar.processing.curves import SINC, SINC_REACH, look_up
 
@@ -173,7 +173,7 @@ def _correlate_blocks(samples: Real, probes: Real, edges: Indices, out: Complex)
                     out[block, lag + k] += sums[k]
 
 
-@kernel
+@brief_kernel
 def _differentiate(
     blocks: Complex,
     times: Real,

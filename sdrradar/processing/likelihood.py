@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdrradar.arrays import Complex, Real, Samples
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import brief_kernel
 from sdrradar.processing.curves import SINC, SINC_REACH, look_up
 from sdrradar.processing.lobe import Lobe
 
@@ -50,7 +50,7 @@ def maximise(cells: Samples, first_bin: int, lobe: Lobe, start: Real, noise: flo
     return Solution(score, places, gains, powers, variances)
 
 
-@kernel
+@brief_kernel
 def _climb(
     cells: Samples,
     curves: tuple[Real, Real, Real],
@@ -124,7 +124,7 @@ def _climb(
     return score
 
 
-@kernel
+@brief_kernel
 def _sample(
     cells: Samples, sinc: Real, lag: float, shift: float, turn: float, origin: float, out: Complex
 ) -> None:
@@ -147,7 +147,7 @@ def _sample(
         out[2] += phasor * weight * slope
 
 
-@kernel
+@brief_kernel
 def _project(
     curves: tuple[Real, Real, Real],
     places: Real,
@@ -192,7 +192,7 @@ def _project(
     return score
 
 
-@kernel
+@brief_kernel
 def _invert(matrix: Real) -> None:
     """Gauss-Jordan elimination in place, for a small positive definite matrix."""
     size = len(matrix)
@@ -208,7 +208,7 @@ def _invert(matrix: Real) -> None:
                     matrix[i, j] -= factor * matrix[pivot, j]
 
 
-@kernel
+@brief_kernel
 def _copy(source: Real, target: Real) -> None:
     """Slice assignment does the same, and takes seconds to compile."""
     for i in range(source.shape[0]):

@@ -10,7 +10,7 @@ import numpy as np
 from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.dd.gaussian import ALPHA, time_envelope
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import brief_kernel
 from sdrradar.probes.probe import LatticeProbe
 from sdrradar.processing.curves import STEPS, lobe_curve, look_up
 
@@ -82,7 +82,7 @@ class Lobe:
         _add(cells, self.delay, self.doppler, self.twist, first_bin, places, gains, reach)
 
 
-@kernel
+@brief_kernel
 def _add(
     cells: Samples,
     delay: Real,

@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dd.batches import BatchCorrelator
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import brief_kernel
 
 _MARGIN = 1.3
 _FLOOR = 1e-4
@@ -118,7 +118,7 @@ class Sidelobes:
         )
 
 
-@kernel
+@brief_kernel
 def _cast(
     bound: Real,
     ridge_lags: int,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sdrradar.arrays import Indices, Real, Samples
-from sdrradar.dd.jit import kernel
+from sdrradar.dd.jit import brief_kernel
 from sdrradar.processing.echoes import ECHO, Echoes
 
 
@@ -30,7 +30,7 @@ def interpolate_peaks(
     return echoes
 
 
-@kernel
+@brief_kernel
 def _vertices(cells: Samples, places: Indices, out: Real) -> None:
     """For each place: the vertex's offset in lags and in bins, and its height over the sample."""
     rows, columns = cells.shape

@@ -229,6 +229,7 @@ class LiveRun(Run):
     def _stop(self) -> None:
         receiver, self._receiver = self._receiver, None
         self._ring.close()
+        self._reader.close()
         try:
             self._transmitter.stop()
         finally:

@@ -1,3 +1,4 @@
+import gc
 import threading
 import time
 from dataclasses import replace
@@ -8,7 +9,9 @@ import pytest
 from sdrradar import InputError, Scene, simulate
 from sdrradar.emulator.loopback import Emulator
 from sdrradar.errors import RadioError
+from sdrradar.processing.processor import Processor
 from sdrradar.runs.live import LiveRun
+from sdrradar.stream.ring import Ring
 from tests.support import SMALL, WAVEFORMS
 
 SCENE = Scene(targets=[{"range_m": 4000, "doppler_hz": 1500, "snr_db": 35}])
@@ -108,6 +111,23 @@ def test_settings_change_while_running_and_leak_no_thread():
             assert result.detections[0].velocity_mps == pytest.approx(225 / (number + 1), rel=0.02)
     assert threading.active_count() == threads
     assert not radio.is_on
+
+
+def test_a_change_frees_the_old_buffers_without_a_collection():
+    gc.collect()
+    gc.disable()
+    try:
+        with LiveRun(SMALL | {"sync": "direct-path", "clutter": "static"}, scene=SCENE) as run:
+            for waveform in WAVEFORMS:
+                run.next()
+                run.apply({"waveform": waveform})
+            gc.set_debug(gc.DEBUG_SAVEALL)
+            gc.collect()
+            assert not [each for each in gc.garbage if isinstance(each, Ring | Processor)]
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
+        gc.enable()
 
 
 def test_a_bad_setting_leaves_the_run_as_it_was():
