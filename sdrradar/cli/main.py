@@ -53,7 +53,7 @@ def main(arguments: list[str] | None = None) -> int:
         arguments = ["live", *arguments]
     # The matrices here are small: a pool of BLAS threads would only spin against the receiver.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="replace")  # An ASCII locale has no τ.
     handler = logging.StreamHandler()
     log = logging.getLogger("sdrradar")
