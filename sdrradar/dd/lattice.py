@@ -41,7 +41,7 @@ def best_root(grid: Grid, window: Window) -> int:
     roots = roots[:: len(roots) // _MAX_CANDIDATES + 1]
     delays, dopplers = window.cells(grid)
     room = _headrooms(roots, grid.cells, delays, dopplers)
-    fitting = roots[room >= min(1 - _TOLERANCE, room.max())]
+    fitting = roots[room >= min(1 - _TOLERANCE, float(room.max()))]
     margins = _headrooms(fitting, grid.cells, delays + _LOBE_CELLS, dopplers + _LOBE_CELLS)
     return int(fitting[np.argmax(margins)])
 

@@ -68,8 +68,10 @@ class Acquisition:
     def _peaks(self, profile: Real) -> list[tuple[float, int]]:
         """The highest peaks, interpolated, as a lattice's aliases differ by only thousandths."""
         sampled = profile[:: max(len(profile) // _MEDIAN_SAMPLES, 1) | 1]
-        threshold = np.median(sampled) * math.sqrt(self._factor / math.log(2))
-        index = 1 + np.flatnonzero(profile[1:-1] > max(threshold, 1e-3 * profile.max(), 1e-30))
+        threshold = float(np.median(sampled)) * math.sqrt(self._factor / math.log(2))
+        index = 1 + np.flatnonzero(
+            profile[1:-1] > max(threshold, 1e-3 * float(profile.max()), 1e-30)
+        )
         index = index[
             (profile[index] > profile[index - 1]) & (profile[index] >= profile[index + 1])
         ]
