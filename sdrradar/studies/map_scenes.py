@@ -111,7 +111,8 @@ class _Surface:
 
     def __call__(self, delays: Real, dopplers: Real, *, grid: bool = False) -> Real:
         """|A| of each of the probe's parts, at these places or on the grid of them."""
-        parts = [[f(dopplers, delays, grid=grid) for f in pair] for pair in self._splines]
+        at = (dopplers, delays)
+        parts = [[f(*at) if grid else f.ev(*at) for f in pair] for pair in self._splines]
         magnitudes: Real = np.linalg.norm(np.array(parts), axis=1)
         return magnitudes
 
