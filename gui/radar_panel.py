@@ -74,8 +74,8 @@ class RadarPanel(SettingsForm):
         setup = state.plan.setup
         return super()._values(state) | {
             "waveform": state.plan.settings.waveform or _REFERENCE,
-            "max_range": range_of(setup.window.max_delay),
-            "max_velocity": velocity_of(setup.window.max_doppler, setup.carrier),
+            "max_range": setup.max_range,
+            "max_velocity": setup.max_velocity,
         }
 
     def _choose(self, name: str, value: Any) -> None:

@@ -5,7 +5,6 @@ from typing import Literal
 
 from sdrradar.processing.result import Detection, Result, Track
 from sdrradar.processing.setup import Setup
-from sdrradar.units import range_of, velocity_of
 
 from .scales import Units
 from .wording import fixed
@@ -24,12 +23,10 @@ class Row:
     def texts(self, units: Units, setup: Setup) -> tuple[str, ...]:
         """Values are written to a small part of a cell, so a column's decimal points line up."""
         seen, name = self.seen, "ghost?" if self.kind == "ghost" else "–"
-        range_cell = range_of(1 / setup.grid.bandwidth)
-        velocity_cell = velocity_of(1 / setup.probe.coherent_time, setup.carrier)
         places: list[str] = []
         for value, error, cell, unit in (
-            (seen.range_m, seen.range_error_m, range_cell, units.x),
-            (seen.velocity_mps, seen.velocity_error_mps, velocity_cell, units.y),
+            (seen.range_m, seen.range_error_m, setup.range_cell, units.x),
+            (seen.velocity_mps, seen.velocity_error_mps, setup.velocity_cell, units.y),
         ):
             step = _FINEST_CELLS * cell * unit.factor
             places += fixed(value * unit.factor, step), _error(error * unit.factor, step)

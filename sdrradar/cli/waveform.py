@@ -65,7 +65,7 @@ def command(
 
 def _designed(settings: Settings, metres: float | None, speed: float | None) -> Settings:
     from sdrradar.probes.design import design_grid
-    from sdrradar.runs.planning import BANDWIDTH, CARRIER, DURATION
+    from sdrradar.runs.planning import BANDWIDTH, CARRIER, DURATION, asked_window
 
     if not all(1e-9 < wanted < 1e9 for wanted in (metres, speed) if wanted is not None):
         raise InputError("A resolution must be a positive number, below 1e9.")
@@ -76,8 +76,7 @@ def _designed(settings: Settings, metres: float | None, speed: float | None) -> 
     grid = design_grid(
         1 / delay_of(metres) if metres else settings.bandwidth or BANDWIDTH,
         segments / doppler_of(speed, carrier) if speed else settings.duration or DURATION,
-        settings.max_delay or delay_of(settings.max_range or 0),
-        settings.max_doppler or doppler_of(settings.max_velocity or 0, carrier),
+        *asked_window(settings, carrier),
     )
     names = ("bandwidth", "duration", "delay_period", "sample_rate")
     return settings.model_copy(update={name: getattr(grid, name) for name in names})

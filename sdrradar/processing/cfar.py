@@ -15,21 +15,25 @@ _LINE_QUANTILE_IN_NOISE = 0.35
 
 def noise_power(cells: Samples) -> float:
     """The mean power of the noise, from the median, which targets hardly move."""
-    step = max(round(math.sqrt(cells.size / _NOISE_SAMPLES)), 1)
-    amplitudes = np.abs(cells[::step, ::step]).ravel()
+    amplitudes = _sampled_amplitudes(cells)
     amplitudes.partition(middle := len(amplitudes) // 2)
     return max(float(amplitudes[middle]) ** 2 / math.log(2), _LEAST_NOISE)
 
 
 def band_powers(cells: Samples) -> Real:
     """The noise in equal bands of a ``[lag, bin]`` map's lags, each from 1024 samples or more."""
-    step = max(round(math.sqrt(cells.size / _NOISE_SAMPLES)), 1)
-    sampled = np.abs(cells[::step, ::step]).ravel()
+    sampled = _sampled_amplitudes(cells)
     bands = min(max(len(sampled) // 1024, 1), 32)
     amplitudes = sampled[: len(sampled) // bands * bands].reshape(bands, -1)
     amplitudes.partition(middle := amplitudes.shape[1] // 2, axis=1)
     powers: Real = amplitudes[:, middle].astype(float) ** 2 / math.log(2)
     return powers
+
+
+def _sampled_amplitudes(cells: Samples) -> Real:
+    step = max(round(math.sqrt(cells.size / _NOISE_SAMPLES)), 1)
+    amplitudes: Real = np.abs(cells[::step, ::step]).ravel()
+    return amplitudes
 
 
 def threshold_factor(rate: float, correlations: tuple[float, ...], samples: int) -> float:

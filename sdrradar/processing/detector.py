@@ -10,7 +10,7 @@ from sdrradar.dd.gaussian import ALPHA
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.probes.probe import LatticeProbe
 from sdrradar.processing.cfar import noise_power
-from sdrradar.processing.echoes import Echoes, reportable
+from sdrradar.processing.echoes import Echoes, is_reportable
 from sdrradar.processing.fit import JointFit
 from sdrradar.processing.lobe import Lobe
 from sdrradar.processing.peaks import Conditions, PeakFinder
@@ -82,4 +82,4 @@ class LobeDetector:
             echoes, noise = refined or (echoes, noise)
         if residue and len(echoes):
             echoes = echoes[np.abs(echoes["gain"]) > limit(echoes)]
-        return Found(reportable(echoes, self._setup), noise, fitted)
+        return Found(echoes[is_reportable(echoes, self._setup)], noise, fitted)

@@ -33,17 +33,17 @@ WINDOW_SLACK_CELLS = 0.5
 """How far outside the window an estimate may fall, so that a target on its edge is kept."""
 
 
-def reportable(echoes: Echoes, setup: Setup) -> Echoes:
-    """The echoes that lie in the window, and outside the notch that cancelling clutter leaves."""
+def is_reportable(echoes: Echoes, setup: Setup) -> NDArray[np.bool]:
+    """Which echoes lie in the window, and outside the notch that cancelling clutter leaves."""
     grid, window = setup.grid, setup.window
     delay = echoes["lag"] / grid.oversampling
     doppler = np.abs(echoes["bin"]) * grid.bin_width * setup.probe.coherent_time
-    inside: Echoes = echoes[
+    inside: NDArray[np.bool] = (
         (delay >= -WINDOW_SLACK_CELLS)
         & (delay <= window.max_delay * grid.bandwidth + WINDOW_SLACK_CELLS)
         & (doppler <= window.max_doppler * setup.probe.coherent_time + WINDOW_SLACK_CELLS)
         & (doppler >= NOTCH_CELLS * setup.clutter)
-    ]
+    )
     return inside
 
 

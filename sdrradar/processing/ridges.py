@@ -10,7 +10,7 @@ from sdrradar.probes.chirp_pairs import ChirpPairs
 from sdrradar.processing.cfar import noise_power
 from sdrradar.processing.cuts import Cuts
 from sdrradar.processing.detector import Found
-from sdrradar.processing.echoes import ECHO, Echoes, reportable
+from sdrradar.processing.echoes import ECHO, Echoes, is_reportable
 from sdrradar.processing.fit import JointFit
 from sdrradar.processing.lobe import Lobe
 from sdrradar.processing.peaks import Conditions, PeakFinder
@@ -96,13 +96,12 @@ class RidgeDetector:
         outshone = _LIKE_POWER * powers < powers.max(axis=1, keepdims=True)
         credible = ~(is_doubtful & outshone).any(axis=1)
         echoes = self._crossings(chosen[credible])
-        # The crossing's own number rides through the window's filter.
-        echoes["background"] = np.flatnonzero(credible)
-        echoes = reportable(echoes, self._setup)
+        inside = is_reportable(echoes, self._setup)
+        echoes = echoes[inside]
         if len(ridges) == 2:
             echoes["ambiguous"] = len(echoes) > 1
         else:
-            numbers = echoes["background"].astype(int)
+            numbers = np.flatnonzero(credible)[inside]
             echoes = echoes[_needed(members[numbers], misses[numbers])]
         return echoes
 

@@ -53,6 +53,16 @@ class Setup:
         """The resolution in m/s."""
         return velocity_of(1 / self.probe.coherent_time, self.carrier)
 
+    @property
+    def max_range(self) -> float:
+        """The window's far end in m."""
+        return range_of(self.window.max_delay)
+
+    @property
+    def max_velocity(self) -> float:
+        """The window's reach on each side in m/s."""
+        return velocity_of(self.window.max_doppler, self.carrier)
+
     def taper(self) -> Real:
         """The weight of each sample of a frame, scaled so that an echo keeps its gain."""
         grid, frame = self.grid, self.probe.frame

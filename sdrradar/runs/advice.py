@@ -4,7 +4,7 @@ from sdrradar.processing.result import Result
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
 from sdrradar.runs.scoring import truth_of
-from sdrradar.units import format_quantity, range_of, velocity_of
+from sdrradar.units import format_quantity
 
 _QUIET_FRAMES = 250
 """A trouble is reported again only after it has been absent for this long."""
@@ -24,10 +24,7 @@ def doubts(run: Run) -> list[str]:
             "If the transmitter had another window, give its --spread-root."
         )
     if run.scene:
-        reach = (
-            range_of(setup.window.max_delay),
-            velocity_of(setup.window.max_doppler, setup.carrier),
-        )
+        reach = setup.max_range, setup.max_velocity
         if outside := int((abs(truth_of(run.scene, 0, setup.carrier)) > reach).any(axis=1).sum()):
             found.append(
                 f"{outside} of the scene's targets start outside the window, "

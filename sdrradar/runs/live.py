@@ -237,7 +237,5 @@ class LiveRun(Run):
                 receiver.stop()
         if receiver:
             newest, cursor = self._ring.newest, self._pipeline.framer.cursor
-            self._time_before += (
-                newest.time_index + newest.stop - newest.start
-            ) / self.setup.grid.sample_rate
+            self._time_before += newest.time_at(newest.stop) / self.setup.grid.sample_rate
             self._dropped_before += newest.lost + cursor.dropped - cursor.stretch.lost

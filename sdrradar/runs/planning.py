@@ -130,9 +130,15 @@ def _reference_grid(settings: Settings, transmission: Transmission, longest: int
     return Grid(bandwidth, rate, period, periods)
 
 
-def _window(settings: Settings, period: float, carrier: float) -> Window:
+def asked_window(settings: Settings, carrier: float) -> tuple[float, float]:
+    """The largest delay and Doppler that the user gave, in either unit, or 0 for one not given."""
     delay = settings.max_delay or delay_of(settings.max_range or 0)
     doppler = settings.max_doppler or doppler_of(settings.max_velocity or 0, carrier)
+    return delay, doppler
+
+
+def _window(settings: Settings, period: float, carrier: float) -> Window:
+    delay, doppler = asked_window(settings, carrier)
     return Window(delay or 0.9 * period, doppler or 0.4 / period)
 
 

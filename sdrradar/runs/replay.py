@@ -47,7 +47,7 @@ class ReplayRun(Run):
         part, stretch, position = self.tape.locate(frame)
         self._enter(part, position)
         if frame:
-            time_index = stretch.time_index + position - stretch.start
+            time_index = stretch.time_at(position)
             self._ledger = Ledger(frame, time_index / self.setup.grid.sample_rate, stretch.lost)
         else:
             self._ledger = Ledger()
@@ -116,7 +116,7 @@ class ReplayRun(Run):
         old, (_, stretch, position) = self.tape, self.tape.locate(max(self.cursor - 1, 0))
         self._open(changed(self.options, changes))
         old.close()
-        frame = self.tape.frame_at(stretch.time_index + position - stretch.start)
+        frame = self.tape.frame_at(stretch.time_at(position))
         self.seek(min(frame, self.tape.frames - 1))
 
     def interrupt(self) -> None:

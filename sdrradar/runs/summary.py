@@ -10,7 +10,7 @@ from sdrradar.units import format_quantity, range_of, velocity_of
 
 def describe(plan: Plan) -> str:
     setup, settings, grid = plan.setup, plan.settings, plan.setup.grid
-    reach = range_of(setup.window.max_delay), velocity_of(setup.window.max_doppler, setup.carrier)
+    reach = setup.max_range, setup.max_velocity
     cell = setup.range_cell, setup.velocity_cell
     root = f" with root {settings.spread_root}" * bool(settings.spread_root)
     return (
@@ -40,8 +40,8 @@ def figures_of(plan: Plan) -> dict[str, Any]:
         "frame_samples": grid.frame_samples,
         "range_resolution_m": setup.range_cell,
         "velocity_resolution_mps": setup.velocity_cell,
-        "max_range_m": range_of(setup.window.max_delay),
-        "max_velocity_mps": velocity_of(setup.window.max_doppler, setup.carrier),
+        "max_range_m": setup.max_range,
+        "max_velocity_mps": setup.max_velocity,
         "unambiguous_range_m": range_of(widest.max_delay),
         "unambiguous_velocity_mps": velocity_of(widest.max_doppler, setup.carrier),
         "papr_db": papr_db(probe),

@@ -9,7 +9,7 @@ from typing import Any
 
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError, MissingOptionError
-from sdrradar.iq import Recording, open_recording
+from sdrradar.iq import Recording, Sourced, open_recording
 from sdrradar.runs.extension import Provenance, read_elapsed, read_scene
 from sdrradar.runs.planning import Plan, plan
 from sdrradar.runs.references import open_reference, read_transmission
@@ -66,6 +66,7 @@ class Tape:
             self.parts = _parts(self.recording)
             if not self.parts:
                 raise InputError(f"{path} holds no samples. Check that it was recorded in full.")
+            self._longest = max(s.stop - s.start for part in self.parts for s in part.stretches)
             self._reference = open_reference(self.settings(self.parts[0]), self.recording.path)
             self._index_frames()
         except BaseException:
@@ -73,15 +74,21 @@ class Tape:
             raise
 
     @property
+    def _rate(self) -> Sourced | None:
+        """The recording's sample rate, or else its reference's."""
+        return self.recording.sample_rate or (
+            self._reference.sample_rate if self._reference else None
+        )
+
+    @property
     def notes(self) -> list[str]:
         recording, setup = self.recording, self.plan(self.parts[0]).setup
-        rate = recording.sample_rate or (self._reference and self._reference.sample_rate)
         origins = [
             f"{name} {format_quantity(value, 'Hz', 9)} from {found.origin}"
             if found
             else f"{name} {format_quantity(value, 'Hz', 9)} by default (see {option})"
             for name, value, found, option in (
-                ("sample rate", setup.grid.sample_rate, rate, "--sample-rate"),
+                ("sample rate", setup.grid.sample_rate, self._rate, "--sample-rate"),
                 ("carrier", setup.carrier, recording.carrier, "--carrier"),
             )
         ]
@@ -93,8 +100,7 @@ class Tape:
 
     def settings(self, part: Part) -> Settings:
         """The user's options over what the file says."""
-        rate = self.recording.sample_rate or (self._reference and self._reference.sample_rate)
-        facts = {"sample_rate": rate and rate.value, "carrier": part.carrier}
+        facts = {"sample_rate": self._rate and self._rate.value, "carrier": part.carrier}
         stored = part.provenance.settings if part.provenance else {}
         if "reference" in self._options:
             stored = {name: value for name, value in stored.items() if name not in _OF_THE_PROBE}
@@ -117,8 +123,7 @@ class Tape:
                     f"{self.recording.path} does not say its sample rate. Give --sample-rate.",
                     "sample_rate",
                 )
-            longest = max(each.stop - each.start for p in self.parts for each in p.stretches)
-            self._plans[key] = plan(settings, transmission, longest=longest)
+            self._plans[key] = plan(settings, transmission, longest=self._longest)
         return self._plans[key]
 
     def part_after(self, part: Part) -> Part | None:
@@ -152,10 +157,9 @@ class Tape:
                     self._runs.append((part, stretch, starts))
         self._firsts = [0, *itertools.accumulate(len(starts) for *_, starts in self._runs)]
         if not self._runs:
-            longest = max(each.stop - each.start for part in self.parts for each in part.stretches)
             raise InputError(
                 f"{self.recording.path} holds no whole frame: a frame is {length:,} samples, and "
-                f"it has {longest:,} in a row. Lower --duration, "
+                f"it has {self._longest:,} in a row. Lower --duration, "
                 "or check --sample-rate and --format."
             )
 
@@ -174,7 +178,7 @@ class Tape:
 
         def start_time(frame: int) -> int:
             _, stretch, position = self.locate(frame)
-            return stretch.time_index + position - stretch.start
+            return stretch.time_at(position)
 
         return bisect.bisect_left(range(self.frames), time_index, key=start_time)
 

@@ -29,7 +29,7 @@ class Cursor:
     @property
     def time_index(self) -> int:
         """This place on the receiver's timeline."""
-        return self.stretch.time_index + self.position - self.stretch.start
+        return self.stretch.time_at(self.position)
 
     @property
     def available(self) -> range:

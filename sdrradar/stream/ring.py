@@ -70,7 +70,7 @@ class Ring:
         with self._changed:
             last = self.newest
             if block.lost:
-                time_index = last.time_index + last.stop - last.start + block.lost
+                time_index = last.time_at(last.stop) + block.lost
                 last = Stretch(last.stop, last.stop, time_index, last.lost + block.lost)
                 self._stretches.append(last)
                 while (

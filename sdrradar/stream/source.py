@@ -24,6 +24,10 @@ class Stretch:
     lost: int = 0
     frame_origin: int = 0
 
+    def time_at(self, position: int) -> int:
+        """A position's place on the receiver's timeline."""
+        return self.time_index + position - self.start
+
 
 class Source(Protocol):
     """Stored samples, read in order."""
