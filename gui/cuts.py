@@ -3,9 +3,10 @@
 from typing import Any
 
 from sdrradar.arrays import Real
+from sdrradar.export.pooling import max_pool
 
 from . import plots
-from .field import Field, Span, decibels, pool
+from .field import Field, Span, decibels
 from .markers import Point
 from .scales import Colours
 
@@ -59,5 +60,5 @@ def _trace(power: Real, whole: Span, view: Span, pixels: float) -> tuple[Real, R
     """The places and levels of what is in view, with a sample to spare at each end."""
     step = whole.length / len(power)
     part, span = whole.crop(Span(view.low - step, view.high + step), len(power))
-    level = decibels(pool(power[part], int(pixels)))
+    level = decibels(max_pool(power[part], (int(pixels),)))
     return span.centres(len(level)), level

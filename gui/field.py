@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdrradar.arrays import Real
+from sdrradar.export.pooling import max_pool
 from sdrradar.processing.result import Map
 
 _LEAST_POWER = 1e-6
@@ -74,24 +75,7 @@ class Field:
 
     def pooled(self, width: int, height: int) -> "Field":
         """At most this many samples, each the highest of those that it stands for."""
-        return Field(pool(pool(self.power, width, 0), height, 1), self.x, self.y)
-
-
-def pool(values: Real, most: int, axis: int = 0) -> Real:
-    """Shorten an axis to at most `most` samples, by the maxima of nearly equal groups."""
-    count, most = values.shape[axis], max(most, 1)
-    if count <= most:
-        return values
-    # A sample joins the group that holds its middle.
-    edges = (np.arange(most + 1) * (2 * count) + most - 1) // (2 * most)
-    if count > 4 * most:
-        return np.maximum.reduceat(values, edges[:-1], axis)
-    # reduceat is slow on short groups, and holds the GIL.
-    highest: Real = values.take(edges[:-1], axis)
-    for offset in range(1, math.ceil(count / most)):
-        members = values.take(np.minimum(edges[:-1] + offset, edges[1:] - 1), axis)
-        np.maximum(highest, members, out=highest)
-    return highest
+        return Field(max_pool(self.power, (width, height)), self.x, self.y)
 
 
 def decibels(power: Real) -> Real:

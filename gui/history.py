@@ -5,7 +5,9 @@ import threading
 
 import numpy as np
 
-from .field import Field, Span, pool
+from sdrradar.export.pooling import max_pool
+
+from .field import Field, Span
 
 _MOST_COLUMNS, _MOST_ROWS = 400, 1024
 
@@ -32,7 +34,8 @@ class History:
 
     def add(self, field: Field, time: float, duration: float) -> None:
         """Enter a frame that begins at `time`. A gap stays empty, and going back erases."""
-        profile = pool(field.within(self.gate or field.x, field.y).power.max(axis=0), _MOST_ROWS)
+        gated = field.within(self.gate or field.x, field.y)
+        profile = max_pool(gated.power.max(axis=0), (_MOST_ROWS,))
         step = duration * math.ceil(self.seconds / duration / _MOST_COLUMNS)
         columns = math.ceil(self.seconds / step)
         with self._lock:

@@ -2,8 +2,10 @@
 
 import math
 
+from sdrradar.export.pooling import max_pool
+
 from . import plots
-from .field import Span, pool
+from .field import Span
 from .plot_panel import PlotPanel
 from .snapshots import Picture
 
@@ -24,7 +26,8 @@ class SpectrumPanel(PlotPanel):
         rate = picture.plan.setup.grid.sample_rate
         symbol, factor = ("MHz", 1e-6) if rate >= 2e6 else ("kHz", 1e-3)
         plots.label_axis(self.x_axis, f"Offset from the carrier ({symbol})", factor)
-        band, level = Span(-rate / 2, rate / 2), pool(picture.spectrum, int(self.box.width()))
+        band = Span(-rate / 2, rate / 2)
+        level = max_pool(picture.spectrum, (int(self.box.width()),))
         highest = float(level.max())
         lowest = max(float(level.min()), highest - _DEEPEST_DB)
         margins = lowest - self._levels.low, self._levels.high - highest

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sdrradar.arrays import Real
+from sdrradar.export.pooling import max_pool
 from sdrradar.processing.result import Map, Result
 
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
@@ -32,7 +32,7 @@ def save_picture(result: Result, path: Path, title: str) -> None:
 
     assert result.map is not None
     level, ranges, velocities = result.map.snr_db(), result.map.range_m, result.map.velocity_mps
-    level = pooled(level, _MOST_PIXELS)
+    level = max_pool(level, _MOST_PIXELS)
     half_r, half_v = ((a[1] - a[0]) / 2 if len(a) > 1 else 0.5 for a in (ranges, velocities))
     extent = (
         ranges[0] - half_r,
@@ -64,13 +64,3 @@ def save_picture(result: Result, path: Path, title: str) -> None:
     axes.set(xlim=extent[:2], ylim=extent[2:])
     axes.set_title(f"{title}, frame {result.frame} at {result.time_s:.6g} s", parse_math=False)
     figure.savefig(path)
-
-
-def pooled(image: Real, most: tuple[int, int]) -> Real:
-    """Shrink an image to at most this shape. Each pixel shows its highest, so no peak is lost."""
-    for axis, pixels in enumerate(most):
-        if image.shape[axis] > pixels:
-            image = np.maximum.reduceat(
-                image, np.arange(pixels) * image.shape[axis] // pixels, axis
-            )
-    return image

@@ -10,7 +10,7 @@ from scipy.signal import welch
 from sdrradar.arrays import Real
 from sdrradar.dd.batches import BatchCorrelator
 from sdrradar.dd.grid import Region
-from sdrradar.export.maps import pooled
+from sdrradar.export.pooling import max_pool
 from sdrradar.probes.chirp_pairs import ChirpPairs
 from sdrradar.processing.setup import Setup
 
@@ -38,7 +38,7 @@ def plot_probe(setup: Setup, path: Path) -> None:
 
 def _plot_samples(setup: Setup, envelope: Axes, zoom: Axes, spectrum: Axes) -> None:
     grid, frame = setup.grid, setup.probe.frame
-    height = pooled(np.abs(frame)[None], (1, 500))[0]
+    height = max_pool(np.abs(frame), (500,))
     time = np.linspace(-0.5, 0.5, len(height)) * grid.duration * 1e3
     envelope.fill_between(time, height, linewidth=0)
     envelope.set(
@@ -80,7 +80,7 @@ def _plot_ambiguity(setup: Setup, axes: Axes, lags: int, bins: int, title: str) 
     )
     delay, doppler = (lags + 0.5) / grid.sample_rate * 1e6, (bins + 0.5) * grid.bin_width / 1e3
     extent = (-delay, delay, -doppler, doppler)
-    level = _decibels(pooled(power, (130, 180)))
+    level = _decibels(max_pool(power, (130, 180)))
     axes.imshow(level, aspect="auto", origin="lower", extent=extent, vmin=_FLOOR_DB, vmax=0)
     axes.set(
         title=title, xlabel="Delay (µs)", ylabel="Doppler (kHz)", xlim=extent[:2], ylim=extent[2:]

@@ -1,10 +1,10 @@
-"""Pooling, averaging, max-hold, the waterfall's history, and pacing."""
+"""Averaging, max-hold, the waterfall's history, and pacing."""
 
 import numpy as np
 import pytest
 
 from sdrradar.gui import playback
-from sdrradar.gui.field import Field, Span, pool
+from sdrradar.gui.field import Field, Span
 from sdrradar.gui.history import History
 from sdrradar.gui.look import Look
 from sdrradar.gui.orders import Orders
@@ -16,13 +16,6 @@ from sdrradar.gui.wording import clock, fixed
 
 def field(power, y=None):
     return Field(np.array(power, np.float32), Span(0, len(power)), y or Span(-1, 1))
-
-
-@pytest.mark.parametrize(("count", "most"), [(7, 7), (8, 7), (101, 37), (997, 13), (5, 1)])
-def test_pooling_keeps_each_sample_in_the_pixel_that_holds_its_middle(count, most):
-    pooled = pool(np.eye(count, dtype=np.float32), most, axis=1)
-    assert (pooled.sum(axis=1) == 1).all()
-    assert (pooled.argmax(axis=1) == (2 * np.arange(count) + 1) * most // (2 * count)).all()
 
 
 def test_a_view_beside_the_map_still_has_a_sample():
