@@ -17,10 +17,10 @@ from sdrradar.errors import InputError, RadarError, RadioError
 from sdrradar.stream.radio import Block, Tuning
 from sdrradar.units import format_quantity
 
+from .chunk_buffer import Handout
 from .connection import Connection
-from .handout import Handout
+from .driver_thread import Worker
 from .link import Chunk, Link
-from .worker import Worker
 
 T = TypeVar("T")
 _log = logging.getLogger("sdrradar")

@@ -11,7 +11,10 @@ from sdrradar.display import display_problem
 from sdrradar.errors import RadioError
 
 # By name, because `hardware/` becomes `sdrradar.hardware` only when it is installed.
-_DRIVERS = {"Pluto": "sdrradar.hardware.libiio", "SoapySDR": "sdrradar.hardware.libsoapy"}
+_DRIVERS = {
+    "Pluto": "sdrradar.hardware.pluto.libiio",
+    "SoapySDR": "sdrradar.hardware.soapy.libsoapy",
+}
 
 
 class _Driver(Protocol):

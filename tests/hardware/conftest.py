@@ -6,7 +6,8 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from sdrradar.errors import RadioError
-from sdrradar.hardware import libiio, libsoapy
+from sdrradar.hardware.pluto import libiio
+from sdrradar.hardware.soapy import libsoapy
 from sdrradar.stream.registry import open_radio
 from tests.hardware.pluto_rig import PlutoRig
 from tests.hardware.soapy_rig import SoapyRig, build_module

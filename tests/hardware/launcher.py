@@ -12,7 +12,7 @@ from pathlib import Path
 
 from sdrradar.cli.main import main
 from sdrradar.errors import RadioError
-from sdrradar.hardware import libiio
+from sdrradar.hardware.pluto import libiio
 from sdrradar.hardware.supervisor import Supervisor
 
 PROBE = ("--carrier", "2.4GHz", "--waveform", "spread-pulsone", "--bandwidth", "1MHz")

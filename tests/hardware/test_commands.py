@@ -5,7 +5,8 @@ import pytest
 from sdrradar.cli import doctor
 from sdrradar.cli.main import main
 from sdrradar.errors import InputError
-from sdrradar.hardware import libiio, libsoapy
+from sdrradar.hardware.pluto import libiio
+from sdrradar.hardware.soapy import libsoapy
 from sdrradar.stream.registry import open_radio
 
 

@@ -3,7 +3,8 @@
 import pytest
 
 from sdrradar.errors import RadioError
-from sdrradar.hardware import pluto_capture, supervisor
+from sdrradar.hardware import supervisor
+from sdrradar.hardware.pluto import capture
 from tests.hardware.support import (
     COUNTER,
     TUNING,
@@ -111,7 +112,7 @@ def test_a_frozen_driver_hangs_no_call_and_is_muted_when_it_thaws(rig, connect, 
     start(radio)
     monkeypatch.setattr(supervisor, "_STALL_TIME", 0.1)
     monkeypatch.setattr(supervisor, "_STOP_TIME", 0.1)
-    monkeypatch.setattr(pluto_capture, "_GRACE_TIME", 0)
+    monkeypatch.setattr(capture, "_GRACE_TIME", 0)
     rig.panel.frozen = True
     with pytest.raises(RadioError, match="may still be transmitting"):
         receive_for_ever(radio)

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 from sdrradar.errors import InputError, RadioError
-from sdrradar.hardware import pluto_capture
-from sdrradar.hardware.pluto import Pluto
+from sdrradar.hardware.pluto import Pluto, capture
 from tests.hardware.pluto_rig import ADC, DAC, PHY, REGISTERS, RX, RX_LO, TX
 from tests.hardware.support import COUNTER, TUNING, WIRE, blocks, is_contiguous, start, until
 
@@ -89,8 +88,8 @@ def test_optional_attributes_may_be_listed_but_unreadable(rig, connect, caplog):
 
 
 def test_retuning_cancels_a_read_that_would_never_end(rig, connect, monkeypatch):
-    monkeypatch.setattr("sdrradar.hardware.pluto._ANSWER_TIME", 600)
-    monkeypatch.setattr(pluto_capture, "_GRACE_TIME", 0)
+    monkeypatch.setattr("sdrradar.hardware.pluto.radio._ANSWER_TIME", 600)
+    monkeypatch.setattr(capture, "_GRACE_TIME", 0)
     radio = connect(dry=True)
     radio.configure(TUNING)
     assert radio.receive(np.empty(8, np.complex64)).count == 0
@@ -99,7 +98,7 @@ def test_retuning_cancels_a_read_that_would_never_end(rig, connect, monkeypatch)
 
 
 def test_closing_while_it_streams_prints_nothing(connect, capfd, monkeypatch):
-    monkeypatch.setattr(pluto_capture, "_GRACE_TIME", 60)
+    monkeypatch.setattr(capture, "_GRACE_TIME", 60)
     radio = connect(**WIRE, paced=True)
     start(radio)
     radio.close()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sdrradar.errors import InputError, RadioError
-from sdrradar.hardware import libsoapy, soapy_capture
+from sdrradar.hardware.soapy import capture, libsoapy
 from tests.hardware.support import (
     COUNTER,
     PERIOD,
@@ -95,7 +95,7 @@ def test_an_underflow_is_a_gap(rig, connect, caplog):
 def test_a_stream_that_dries_up_is_restarted(rig, connect, monkeypatch):
     radio = connect(**WIRE)
     latest = start(radio)
-    monkeypatch.setattr(soapy_capture, "_STALL_TIME", 0.1)
+    monkeypatch.setattr(capture, "_STALL_TIME", 0.1)
     rig.panel.dry = 1
     cross_gap(radio, latest)
     assert is_contiguous(hear_transmission(radio))
@@ -104,7 +104,7 @@ def test_a_stream_that_dries_up_is_restarted(rig, connect, monkeypatch):
 def test_a_stream_that_stays_dry_ends_in_an_error(rig, connect, monkeypatch):
     radio = connect(**WIRE)
     start(radio)
-    monkeypatch.setattr(soapy_capture, "_STALL_TIME", 0.01)
+    monkeypatch.setattr(capture, "_STALL_TIME", 0.01)
     rig.panel.dry = 2
     with pytest.raises(RadioError, match="receiver delivers no samples"):
         receive_for_ever(radio)

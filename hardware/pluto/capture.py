@@ -10,8 +10,8 @@ import numpy as np
 
 from sdrradar.stream.radio import Tuning
 
+from ..link import Chunk, transfer_length
 from . import libiio
-from .link import Chunk, transfer_length
 
 _log = logging.getLogger("sdrradar")
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from sdrradar.arrays import Samples
 
+from ..link import transfer_length
 from .libsoapy import Status
-from .link import transfer_length
-from .soapy_stream import Stream
+from .stream import Stream
 
 _LEAD_NS = 100_000_000
 _WRITE_TIMEOUT = 0.1

@@ -9,8 +9,8 @@ from typing import Any
 from sdrradar.errors import InputError
 from sdrradar.units import format_quantity
 
+from ..link import Limits
 from . import libsoapy
-from .link import Limits
 
 _log = logging.getLogger("sdrradar")
 

@@ -7,9 +7,9 @@ import numpy as np
 from sdrradar.arrays import Samples
 from sdrradar.stream.radio import Tuning
 
+from ..link import Chunk, transfer_length
 from .libsoapy import Status
-from .link import Chunk, transfer_length
-from .soapy_stream import Stream
+from .stream import Stream
 
 _READ_TIMEOUT = 0.1
 _STALL_TIME = 1.0

@@ -9,14 +9,14 @@ from sdrradar.errors import InputError
 from sdrradar.stream.radio import Tuning
 from sdrradar.units import format_quantity
 
+from ..link import Chunk, attempt_all
+from ..supervisor import Supervisor
 from . import libsoapy
+from .capture import Capture
+from .channel import Channel
 from .libsoapy import RX, TX
-from .link import Chunk, attempt_all
-from .soapy_capture import Capture
-from .soapy_channel import Channel
-from .soapy_feeder import Feeder
-from .soapy_stream import Stream
-from .supervisor import Supervisor
+from .stream import Stream
+from .transmitter import Feeder
 
 _log = logging.getLogger("sdrradar")
 

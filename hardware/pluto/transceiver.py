@@ -11,8 +11,8 @@ from sdrradar.errors import InputError
 from sdrradar.stream.radio import Tuning
 from sdrradar.units import format_quantity
 
+from ..link import Limits
 from .libiio import Attributes, IfSupported
-from .link import Limits
 
 DEVICES = TRANSCEIVER, RECEIVE_CORE, TRANSMIT_CORE = (
     "ad9361-phy",

@@ -10,11 +10,11 @@ from sdrradar.errors import InputError
 from sdrradar.stream.radio import Tuning
 from sdrradar.units import format_quantity
 
+from ..link import Chunk, attempt_all
+from ..supervisor import Supervisor
 from . import libiio
-from .link import Chunk, attempt_all
-from .pluto_capture import Capture
-from .pluto_chip import DEVICES, RECEIVE_CORE, Chip
-from .supervisor import Supervisor
+from .capture import Capture
+from .transceiver import DEVICES, RECEIVE_CORE, Chip
 
 _log = logging.getLogger("sdrradar")
 

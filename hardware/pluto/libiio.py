@@ -14,7 +14,7 @@ from typing import Any
 
 from sdrradar.errors import RadioError
 
-from .link import Limits
+from ..link import Limits
 
 _PIP_INSTALL = f"{shlex.quote(sys.executable)} -m pip install pyadi-iio 'pylibiio>=0.25,<1'"
 

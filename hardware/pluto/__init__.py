@@ -1,0 +1,5 @@
+"""The ADALM-Pluto back end, through libiio and pyadi-iio."""
+
+from .radio import Pluto
+
+__all__ = ["Pluto"]
