@@ -8,11 +8,11 @@ from contextlib import ExitStack
 
 from sdrradar.runs.run import Run
 
-from .guard import guarded, warnings_shown
+from .error_hooks import guarded, warnings_shown
+from .model.worker import OnResult, Worker
 from .qt import Qt, QtCore, QtWidgets
-from .theme import apply_theme
+from .widgets.theme import apply_theme
 from .window import Window
-from .worker import OnResult, Worker
 
 _POLL_MS = 50
 

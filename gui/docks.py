@@ -1,7 +1,7 @@
 """Where the panels round the map go, and remembering where the user has put them."""
 
 from .qt import Qt, QtCore, QtWidgets
-from .widgets import label
+from .widgets.labels import label
 
 _LAYOUT_VERSION = 1
 _SIZE = QtCore.QSize(1366, 768)

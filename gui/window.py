@@ -6,29 +6,29 @@ from typing import Any
 
 from sdrradar.errors import InputError
 
-from . import theme
-from .commands import Commands
-from .controls import Controls
+from .dialogs.file_commands import Files
+from .dialogs.file_options import FileOptionsDialog
+from .dialogs.radio import RadioDialog
+from .dialogs.shortcuts import show_help
 from .docks import Docks
-from .file_options_dialog import FileOptionsDialog
-from .files import Files
-from .help_dialog import show_help
-from .icons import icon
-from .look import Preferences
-from .map_panel import MapPanel
+from .map.panel import MapPanel
+from .map.scene_editor import SceneEditor
+from .model.controller import Controls
+from .model.preferences import Preferences
+from .model.snapshots import Notice, State
+from .model.worker import Worker
+from .panels.commands import Commands
+from .panels.settings.sidebar import Sidebar
+from .panels.spectrum import SpectrumPanel
+from .panels.status_bar import StatusBar
+from .panels.targets import TargetsPanel
+from .panels.tool_bar import ToolBar
+from .panels.transport_bar import TransportBar
+from .panels.waterfall import WaterfallPanel
 from .qt import Qt, QtCore, QtGui, QtWidgets
-from .radio_dialog import RadioDialog
-from .refresher import Refresher
-from .scene_editor import SceneEditor
-from .sidebar import Sidebar
-from .snapshots import Notice, State
-from .spectrum_panel import SpectrumPanel
-from .status_bar import StatusBar
-from .targets_panel import TargetsPanel
-from .tool_bar import ToolBar
-from .transport_bar import TransportBar
-from .waterfall_panel import WaterfallPanel
-from .worker import Worker
+from .redraw import Refresher
+from .widgets import theme
+from .widgets.icons import icon
 
 _ZOOM_STEP = 1.6
 
@@ -99,7 +99,7 @@ class Window(QtWidgets.QMainWindow):
         self._refresher.ticked.connect(panel.follow_mouse)
         for view in (panel, self.targets, self.waterfall, self.controls):
             self.preferences.changed.connect(view.set_look)
-        self.targets.row_chosen.connect(panel.put_cursor_on)
+        self.targets.row_chosen.connect(lambda row: panel.put_cursor_on(row.point, row.track))
         self._worker.state_changed.connect(self._show_state)
         self._worker.noticed.connect(panel.banner.show_notice)
         self.files.saver.noticed.connect(panel.banner.show_notice)
@@ -133,7 +133,7 @@ class Window(QtWidgets.QMainWindow):
             commands.clear_hold: controls.clear_hold,
             commands.full_screen: self._toggle_full_screen,
             commands.reset_layout: self.docks.reset,
-            commands.help: lambda: show_help(self, commands),
+            commands.help: lambda: show_help(self, commands.listing),
         }
         for action, effect in effects.items():
             action.triggered.connect(lambda _, effect=effect: effect())

@@ -9,8 +9,8 @@ from pyqtgraph.Qt import QtCore, QtGui, QtTest, QtWidgets
 from sdrradar.emulator.loopback import Emulator
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import RadioError
+from sdrradar.gui.model.worker import Worker
 from sdrradar.gui.window import Window
-from sdrradar.gui.worker import Worker
 from sdrradar.runs.live import LiveRun
 
 Qt = QtCore.Qt

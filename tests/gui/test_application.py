@@ -12,7 +12,7 @@ from pyqtgraph.Qt import QtCore, QtWidgets
 from sdrradar.cli.main import main
 from sdrradar.errors import RadioError
 from sdrradar.gui.application import show
-from sdrradar.gui.map_panel import MapPanel
+from sdrradar.gui.map.panel import MapPanel
 from sdrradar.gui.window import Window
 from sdrradar.runs.replay import ReplayRun
 from tests.gui.support import PATIENCE, SMALL, Bench, live_run

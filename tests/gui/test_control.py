@@ -5,8 +5,8 @@ import threading
 import pytest
 from pyqtgraph.Qt import QtCore, QtWidgets
 
-from sdrradar.gui import sources
-from sdrradar.gui.radio_dialog import RadioDialog
+from sdrradar.gui.dialogs.radio import RadioDialog
+from sdrradar.gui.model import sources
 from sdrradar.runs import live
 from tests.gui.support import PATIENCE, PLACE, Bench, choose, live_run, type_in, until
 

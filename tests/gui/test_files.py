@@ -8,7 +8,7 @@ import pytest
 from pyqtgraph.Qt import QtCore, QtGui, QtTest, QtWidgets
 
 from sdrradar.emulator.scene import Scene
-from sdrradar.gui.file_options_dialog import FileOptionsDialog
+from sdrradar.gui.dialogs.file_options import FileOptionsDialog
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.scoring import truth_of

@@ -7,13 +7,13 @@ import pytest
 from pyqtgraph.Qt import QtCore, QtTest
 
 from sdrradar.emulator.scene import Scene
-from sdrradar.gui import plots
-from sdrradar.gui.darkroom import Darkroom
-from sdrradar.gui.field import Field
-from sdrradar.gui.look import Look
-from sdrradar.gui.map_panel import MapPanel
-from sdrradar.gui.scales import Units
-from sdrradar.gui.target_rows import rows_of
+from sdrradar.gui.map.panel import MapPanel
+from sdrradar.gui.model.heatmap import Field
+from sdrradar.gui.model.picture_builder import Darkroom
+from sdrradar.gui.model.preferences import Look
+from sdrradar.gui.panels.target_rows import rows_of
+from sdrradar.gui.widgets import plots
+from sdrradar.gui.widgets.scales import Units
 from sdrradar.runs.live import LiveRun
 from tests.gui.support import PLACE, SCENE, SMALL, Qt, brightness, live_run, until
 

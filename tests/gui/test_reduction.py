@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from sdrradar.gui import playback
-from sdrradar.gui.field import Field, Span
-from sdrradar.gui.history import History
-from sdrradar.gui.look import Look
-from sdrradar.gui.orders import Orders
-from sdrradar.gui.persistence import Persistence
-from sdrradar.gui.scales import PeakFollower
-from sdrradar.gui.status_bar import RateMeter
-from sdrradar.gui.wording import clock, fixed
+from sdrradar.gui.formatting import clock, fixed
+from sdrradar.gui.model import playback
+from sdrradar.gui.model.heatmap import Field, Span
+from sdrradar.gui.model.persistence import Persistence
+from sdrradar.gui.model.preferences import Look
+from sdrradar.gui.model.waterfall_buffer import History
+from sdrradar.gui.model.worker import Orders
+from sdrradar.gui.panels.status_bar import RateMeter
+from sdrradar.gui.widgets.scales import PeakFollower
 
 
 def field(power, y=None):

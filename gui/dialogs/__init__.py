@@ -1,0 +1,1 @@
+"""The dialogs, and the file commands that open them. None is modal."""

@@ -1,0 +1,1 @@
+"""The range-velocity map, with its markers, cursor, cuts and scene editing."""

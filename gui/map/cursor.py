@@ -1,0 +1,46 @@
+"""Where the readout and the cuts are taken."""
+
+import numpy as np
+
+from ..model.heatmap import Point, Span
+from ..model.snapshots import Picture
+
+
+class Cursor:
+    """It stays where it is pinned, or follows a chosen track, the mouse or the strongest echo."""
+
+    def __init__(self) -> None:
+        self.hover: Point | None = None
+        self.release()
+
+    def release(self) -> None:
+        self._pin: Point | None = None
+        self._track: int | None = None
+
+    def pin(self, point: Point) -> None:
+        self._pin, self._track = point, None
+
+    def follow(self, track: int) -> None:
+        self._pin, self._track = None, track
+
+    @property
+    def is_held(self) -> bool:
+        return self._pin is not None or self._track is not None
+
+    def locate(self, picture: Picture, x: Span, y: Span) -> tuple[Point, str]:
+        """Its place in a picture of which these spans are in view, and a word for why."""
+        result = picture.result
+        if self._pin:
+            return self._pin, "Pinned"
+        for track in result.tracks:
+            if track.id == self._track:
+                return (track.range_m, track.velocity_mps), f"Track {track.id}"
+        if self.hover:
+            return self.hover, "Cursor"
+        for each in result.detections:
+            if x.low <= each.range_m <= x.high and y.low <= each.velocity_mps <= y.high:
+                return (each.range_m, each.velocity_mps), "Strongest"
+        field = picture.field.within(x, y)
+        columns, rows = field.power.shape
+        column, row = divmod(int(np.argmax(field.power)), rows)
+        return (field.x.centres(columns)[column], field.y.centres(rows)[row]), "Highest"

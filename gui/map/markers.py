@@ -1,0 +1,133 @@
+"""What is drawn over the map: detections, tracks and their trails, the truth, the cursor."""
+
+from typing import Any
+
+from sdrradar.runs.scoring import truth_of
+
+from ..model.heatmap import Point
+from ..model.preferences import Look
+from ..model.snapshots import Picture
+from ..qt import Qt, QtCore, QtGui
+from ..widgets import theme
+from ..widgets.overlay import Layer
+from .symbols import draw_symbol
+
+_MOST_MARKS, _MOST_LABELS = 300, 40
+_REACH_PIXELS = 12
+_CURSOR_GAP = 14
+_LABEL_CORNERS = ((10, -21), (10, 8), (-34, -21), (-34, 8))
+_TRAIL_POINTS, _TRAIL_SPACING_SECONDS = 40, 0.15
+
+
+class Trails:
+    """The last few seconds of each track.
+
+    Attributes:
+        lines: By track, in range and velocity. Each ends where its track is now.
+    """
+
+    def __init__(self) -> None:
+        self.lines: dict[int, QtGui.QPolygonF] = {}
+        self._last: Picture | None = None
+        self._noted_at = 0.0
+
+    def follow(self, picture: Picture) -> None:
+        result, last, self._last = picture.result, self._last, picture
+        if not last or last.plan is not picture.plan or result.time_s < last.result.time_s:
+            self.lines, self._noted_at = {}, result.time_s
+        is_due = result.time_s - self._noted_at >= _TRAIL_SPACING_SECONDS
+        if is_due:
+            self._noted_at = result.time_s
+        before, self.lines = self.lines, {}
+        for track in result.tracks:
+            line = self.lines[track.id] = before.get(track.id) or QtGui.QPolygonF()
+            if len(line) > 1 and not is_due:
+                line.remove(len(line) - 1)
+            elif len(line) == _TRAIL_POINTS:
+                line.remove(0)
+            line.append(QtCore.QPointF(track.range_m, track.velocity_mps))
+
+
+class Markers(Layer):
+    """Only so many of each are drawn, so that a flood of false alarms cannot stall the window.
+
+    Attributes:
+        truth: Where the scene's targets are, if that is shown.
+    """
+
+    def __init__(self, box: Any) -> None:
+        super().__init__(box, depth=10)
+        self.truth: list[Point] = []
+        self._picture: Picture | None = None
+        self._cursor: Point | None = None
+        self._look, self._trails = Look(), Trails()
+        self._trail_pen, self._label_pen = theme.pen(theme.TRACK, 1, 190), theme.pen(theme.TRACK)
+        self._cursor_pen, self._shadow_pen = theme.pen("white", 1, 70), theme.pen("black")
+
+    def show_picture(self, picture: Picture, look: Look) -> None:
+        if picture is not self._picture:
+            self._trails.follow(picture)
+        self._picture, self._look, self.truth = picture, look, []
+        if picture.scene and look.shows_truth:
+            scene = picture.scene
+            if len(scene.targets) > _MOST_LABELS:
+                scene = scene.model_copy(update={"targets": scene.targets[:_MOST_LABELS]})
+            self.truth = truth_of(scene, picture.scene_time, picture.plan.setup.carrier).tolist()
+        self.update()
+
+    def show_cursor(self, point: Point | None) -> None:
+        self._cursor = point
+        self.update()
+
+    def target_near(self, point: Point) -> int | None:
+        """The index of the scene's target whose mark is under a point."""
+        at = self.pixel(*point)
+        gaps = [QtCore.QLineF(at, self.pixel(*target)).length() for target in self.truth]
+        return gaps.index(min(gaps)) if gaps and min(gaps) <= _REACH_PIXELS else None
+
+    def draw(self, painter: QtGui.QPainter) -> None:
+        if self._picture is None:
+            return
+        result, look = self._picture.result, self._look
+        if self._cursor:
+            self._draw_cursor(painter, self.pixel(*self._cursor))
+        if look.shows_trails:
+            self._draw_trails(painter, self._picture)
+        for target in self.truth:
+            draw_symbol(painter, "truth", self.pixel(*target))
+        if look.shows_detections:
+            for each in result.detections[:_MOST_MARKS]:
+                centre = self.pixel(each.range_m, each.velocity_mps)
+                draw_symbol(painter, "ghost" if each.ambiguous else "detection", centre)
+        if look.shows_tracks:
+            self._draw_labels(painter, self._picture)
+
+    def _draw_cursor(self, painter: QtGui.QPainter, at: QtCore.QPointF) -> None:
+        x, y, size = at.x(), at.y(), self.size()
+        painter.setPen(self._cursor_pen)
+        painter.drawLine(QtCore.QLineF(0, y, x - _CURSOR_GAP, y))
+        painter.drawLine(QtCore.QLineF(x + _CURSOR_GAP, y, size.width(), y))
+        painter.drawLine(QtCore.QLineF(x, 0, x, y - _CURSOR_GAP))
+        painter.drawLine(QtCore.QLineF(x, y + _CURSOR_GAP, x, size.height()))
+
+    def _draw_trails(self, painter: QtGui.QPainter, picture: Picture) -> None:
+        painter.setRenderHint(QtGui.QPainter.RenderHint.Antialiasing)
+        painter.setPen(self._trail_pen)
+        for track in picture.result.tracks[:_MOST_LABELS]:
+            painter.drawPolyline(self.to_pixels.map(self._trails.lines[track.id]))
+
+    def _draw_labels(self, painter: QtGui.QPainter, picture: Picture) -> None:
+        """Each goes in the first corner round its track that is free and on the map."""
+        taken, area = list[QtCore.QRectF](), self.rect()
+        for track in picture.result.tracks[:_MOST_LABELS]:
+            at = self.pixel(track.range_m, track.velocity_mps)
+            for x, y in _LABEL_CORNERS:
+                box = QtCore.QRectF(at.x() + x, at.y() + y, 24, 13)
+                if area.contains(box) and not any(map(box.intersects, taken)):
+                    side = Qt.AlignmentFlag.AlignLeft if x > 0 else Qt.AlignmentFlag.AlignRight
+                    for shift, pen in ((1, self._shadow_pen), (0, self._label_pen)):
+                        painter.setPen(pen)
+                        flags = side | Qt.TextFlag.TextDontClip
+                        painter.drawText(box.translated(shift, shift), flags, f"T{track.id}")
+                    taken.append(box)
+                    break

@@ -1,0 +1,201 @@
+"""The range-velocity map, with its colour bar, markers, cursor and cuts."""
+
+import math
+import time
+
+from ..formatting import fixed
+from ..model.heatmap import Point
+from ..model.preferences import Look
+from ..model.snapshots import Picture, State
+from ..qt import QtGui, QtWidgets
+from ..widgets import plots
+from ..widgets.banner import Banner
+from ..widgets.colour_bar import ColourBar
+from ..widgets.heatmap_item import Raster
+from ..widgets.scales import Colours, PeakFollower, Units
+from .cursor import Cursor
+from .cuts import Cuts
+from .markers import Markers
+from .readout import Readout
+from .symbols import Symbol
+from .view_box import MapBox
+
+_GAP, _FADED = 10, 0.3
+
+
+class MapPanel(QtWidgets.QWidget):
+    """Takes its axes from each picture, so a frame is never drawn on another's.
+
+    Attributes:
+        picture: The one on show.
+        colours: The scale that it is drawn with.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.picture: Picture | None = None
+        self.colours, self.probe = Colours(), Cursor()
+        self._state: State | None = None
+        self._has_moved = False
+        self._look, self._follower = Look(), PeakFollower()
+        self.canvas, self.box, self.readout = plots.canvas(), MapBox(), Readout()
+        self.raster, self.markers = Raster(self.box), Markers(self.box)
+        self.cuts, self._bar = Cuts(self.box), ColourBar()
+        self.x_axis = plots.axis("bottom", self.box, 36)
+        self.y_axis = plots.axis("left", self.box, 58)
+        self.y_axis.setTickDensity(1.5)
+        self._bar.axis.setTickDensity(1.5)
+        self._lay_out()
+        self.banner = Banner(self)
+        self.box.hovered.connect(self._hover)
+        self.box.clicked.connect(self._click)
+        self.box.sigRangeChanged.connect(self._note_motion)
+
+    def _lay_out(self) -> None:
+        cuts, grid = self.cuts, self.canvas.ci
+        rows = (
+            (cuts.range_axis, cuts.range_box),
+            (self.y_axis, self.box, cuts.velocity_box, self._bar.box, self._bar.axis),
+            (None, self.x_axis, cuts.velocity_axis),
+        )
+        for row, items in enumerate(rows):
+            for column, item in enumerate(items):
+                if item is not None:
+                    grid.addItem(item, row, column)
+        grid.setContentsMargins(4, 8, 8, 2)
+        grid.layout.setRowSpacing(0, _GAP)
+        for column in (1, 2):
+            grid.layout.setColumnSpacing(column, _GAP)
+        layout = QtWidgets.QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.readout)
+        layout.addWidget(self.canvas)
+        self.setMinimumSize(420, 260)
+
+    def set_look(self, look: Look) -> None:
+        self._look = look
+        self.box.set_locked(look.locks_axes)
+        self.cuts.set_shown(look.shows_cuts)
+        self._follower.reset()
+        if self.picture:
+            self.show_picture(self.picture)
+            self.show_cursor()
+
+    def show_state(self, state: State) -> None:
+        """Fade a picture that the radar has left behind, until another comes."""
+        self._state = state
+        self._fade()
+
+    def show_picture(self, picture: Picture) -> None:
+        """Draw the map and its markers. `show_cursor` does the rest, and can be called less."""
+        before, self.picture, field = self.picture, picture, picture.field
+        is_new_plan = before is None or before.plan is not picture.plan
+        if is_new_plan:
+            self._follower.reset()
+        peak_db = 10 * math.log10(min(max(float(field.power.max()), 1), 1e30))
+        self.colours = self._follower.colours(self._look, peak_db, time.monotonic())
+        units = Units.of(self._look, picture.plan.setup.carrier)
+        plots.label_axis(self.x_axis, units.x.title, units.x.factor)
+        plots.label_axis(self.y_axis, units.y.title, units.y.factor)
+        self.box.set_extent(field.x, field.y)
+        if before and before.source != picture.source:
+            self.probe.release()
+            self.box.fit()
+        self._bar.show_colours(self.colours)
+        self.raster.show_field(field, self.colours)
+        self.markers.show_picture(picture, self._look)
+        if is_new_plan:
+            self._fade()
+            self.show_cursor()
+
+    def show_cursor(self) -> None:
+        """Bring the crosshair, the readout and the cuts up to the picture."""
+        if self.picture is None:
+            return
+        field, units = self.picture.field, Units.of(self._look, self.picture.plan.setup.carrier)
+        point, reason = self.probe.locate(self.picture, *plots.view_of(self.box))
+        self.markers.show_cursor(None if reason == "Highest" else point)
+        self.cuts.show_cuts(field, point, self.colours)
+        places = (
+            f"{fixed(value * unit.factor, span.length / count * unit.factor / 10)} {unit.symbol}"
+            for value, unit, span, count in zip(
+                point, units, (field.x, field.y), field.power.shape, strict=True
+            )
+        )
+        level = 10 * math.log10(max(float(field.power[field.cell(*point)]), 1e-6))
+        values = (reason, *places, f"{fixed(level, 0.1)} dB")
+        self.readout.show_values(values, _mode(self._look), _symbols(self.picture, self._look))
+
+    def follow_mouse(self) -> None:
+        """Called once a tick, as a mouse reports far more often than is worth drawing."""
+        if self._has_moved:
+            self._has_moved = False
+            self.show_cursor()
+
+    def zoom(self, factor: float) -> None:
+        """Zoom about the cursor."""
+        if self.picture:
+            self.box.zoom(factor, self.probe.locate(self.picture, *plots.view_of(self.box))[0])
+
+    def release_cursor(self) -> None:
+        self.probe.release()
+        self.show_cursor()
+
+    def put_cursor_on(self, point: Point, track: int | None) -> None:
+        """Follow a track, or with none, pin the cursor to a point."""
+        if track is None:
+            self.probe.pin(point)
+        else:
+            self.probe.follow(track)
+        self.show_cursor()
+
+    def snapshot(self) -> QtGui.QImage:
+        """The panel as it is on screen, less any message."""
+        self.banner.hide()
+        image = self.grab().toImage()
+        self.banner.setVisible(self.banner.notice is not None)
+        return image
+
+    def resizeEvent(self, event: QtGui.QResizeEvent | None) -> None:
+        self.banner.place()
+
+    def _fade(self) -> None:
+        if self._state and self.picture:
+            is_stale = self._state.failure or self.picture.source < self._state.source
+            for layer in (self.raster, self.markers):
+                layer.setOpacity(_FADED if is_stale else 1)
+
+    def _hover(self, point: Point | None) -> None:
+        self.probe.hover = point
+        self._note_motion()
+
+    def _note_motion(self) -> None:
+        self._has_moved = True
+
+    def _click(self, point: Point) -> None:
+        if self.probe.is_held:
+            self.probe.release()
+        else:
+            self.probe.pin(point)
+        self.show_cursor()
+
+
+def _mode(look: Look) -> str:
+    modes = {
+        f"Average of {look.averaged_frames}": look.averaged_frames > 1,
+        "Max-hold": look.holds,
+        "Axes locked": look.locks_axes,
+    }
+    return " · ".join(name for name, is_on in modes.items() if is_on)
+
+
+def _symbols(picture: Picture, look: Look) -> tuple[Symbol, ...]:
+    has_ghosts = any(each.ambiguous for each in picture.result.detections)
+    shown: dict[Symbol, bool] = {
+        "ghost": look.shows_detections and has_ghosts,
+        "detection": look.shows_detections,
+        "track": look.shows_trails,
+        "truth": look.shows_truth and picture.scene is not None,
+    }
+    return tuple(symbol for symbol, is_shown in shown.items() if is_shown)

@@ -1,0 +1,69 @@
+"""Editing the emulator's targets on the map, and the map's own menu."""
+
+from collections.abc import Callable
+
+from ..model.controller import Controls
+from ..model.heatmap import Point
+from ..model.preferences import Preferences
+from ..model.scene_edits import with_target, with_target_moved, without_target
+from ..model.snapshots import State
+from ..qt import Qt, QtCore, QtGui, QtWidgets
+from .panel import MapPanel
+
+
+class SceneEditor(QtCore.QObject):
+    """A target is held by its truth mark. An edit takes effect at the scene's present time."""
+
+    def __init__(
+        self,
+        panel: MapPanel,
+        controls: Controls,
+        preferences: Preferences,
+        new_snr_db: Callable[[], float],
+    ) -> None:
+        super().__init__(panel)
+        self._panel, self._controls, self._preferences = panel, controls, preferences
+        self._new_snr_db, self._can_edit = new_snr_db, False
+        panel.box.grab = self._target_near
+        panel.box.double_clicked.connect(self.add)
+        panel.box.dragged.connect(self.move)
+        panel.box.menu_wanted.connect(self._show_menu)
+
+    def show_state(self, state: State) -> None:
+        self._can_edit = state.is_emulator and state.failure is None
+
+    def add(self, point: Point) -> None:
+        if self._can_edit:
+            snr_db = self._new_snr_db()
+            self._controls.edit_scene(lambda scene, now, _: with_target(scene, point, snr_db, now))
+            self._preferences.change(shows_truth=True)
+            self._panel.release_cursor()
+
+    def move(self, index: int, point: Point) -> None:
+        self._controls.edit_scene(
+            lambda scene, now, carrier: with_target_moved(scene, index, point, now, carrier),
+            key=("move", index),
+        )
+
+    def remove(self, index: int) -> None:
+        self._controls.edit_scene(lambda scene, *_: without_target(scene, index))
+
+    def remove_hovered(self) -> None:
+        hover = self._panel.probe.hover
+        if hover and (index := self._target_near(hover)) is not None:
+            self.remove(index)
+
+    def _target_near(self, point: Point) -> int | None:
+        return self._panel.markers.target_near(point) if self._can_edit else None
+
+    def _show_menu(self, point: Point) -> None:
+        menu, index = QtWidgets.QMenu(self._panel), self._target_near(point)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if index is not None:
+            menu.addAction("Remove this target", lambda: self.remove(index))
+        elif self._can_edit:
+            menu.addAction("Add a target here", lambda: self.add(point))
+        if self._panel.probe.is_held:
+            menu.addAction("Release the cursor", self._panel.release_cursor)
+        menu.addAction("Show the whole map", self._panel.box.fit)
+        menu.popup(QtGui.QCursor.pos())

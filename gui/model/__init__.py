@@ -1,0 +1,1 @@
+"""The console without its widgets: the thread that runs the radar, and the data it hands over."""

@@ -1,0 +1,223 @@
+"""What the user can have the radar do. Each method returns at once, and the worker does it."""
+
+from collections.abc import Callable, Hashable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from sdrradar.emulator.scene import Scene
+from sdrradar.errors import InputError, MissingOptionError, RadarError
+from sdrradar.runs.live import LiveRun
+from sdrradar.runs.replay import ReplayRun
+from sdrradar.runs.run import Run
+from sdrradar.settings import Settings, read_config
+
+from ..formatting import cause_of
+from ..qt import QtCore, Signal
+from .preferences import Look
+from .snapshots import Notice
+from .sources import open_live, open_replay, preset_changes
+from .worker import Worker
+
+_Run = TypeVar("_Run", bound=Run)
+
+SceneEdit = Callable[[Scene, float, float], Scene]
+"""Gives a new scene from the one being played, its time in s and the carrier in Hz."""
+
+
+class Controls(QtCore.QObject):
+    """An order for one kind of run is dropped if another kind is running when its turn comes.
+
+    `options_needed` carries a file's path, the options that were tried, and their `InputError`.
+    """
+
+    options_needed = Signal(object, object, object)
+
+    def __init__(self, worker: Worker, parent: QtCore.QObject) -> None:
+        super().__init__(parent)
+        self._worker = worker
+
+    # Settings
+
+    def apply(self, changes: Mapping[str, Any]) -> None:
+        """Change options, where None restores a default."""
+        self._order(lambda: self._apply(changes), key=frozenset(changes))
+
+    def apply_preset(self, name: str) -> None:
+        self._order(lambda: self._apply(preset_changes(name)), key="preset")
+
+    def apply_config(self, path: Path) -> None:
+        """Take a config file's settings in place of those in force. The source stays."""
+
+        def order() -> None:
+            given = {k: v for k, v in read_config(path).items() if k in Settings.model_fields}
+            source = ("radio", "seed", "scene", "format", "channel", "variable", "swap_iq")
+            cleared = dict.fromkeys(Settings.model_fields.keys() - source)
+            self._apply(cleared | given)
+
+        self._order(order)
+
+    def set_look(self, look: Look) -> None:
+        def order() -> None:
+            darkroom = self._worker.darkroom
+            darkroom.persistence.frames = look.averaged_frames
+            darkroom.persistence.holds = look.holds
+            darkroom.history.seconds = look.waterfall_seconds
+
+        self._worker.orders.put(order, "look")
+
+    def clear_hold(self) -> None:
+        self._order(self._worker.darkroom.persistence.clear)
+
+    def _apply(self, changes: Mapping[str, Any]) -> None:
+        self._worker.run.apply(changes)
+        self._worker.playback.steps = 1
+
+    # Sources
+
+    def open_live(self, options: Mapping[str, Any]) -> None:
+        self._worker.orders.put(lambda: self._open_live(options), "source")
+
+    def open_file(self, path: Path, options: Mapping[str, Any] | None = None) -> None:
+        """Replay a file under these options alone. Nothing carries over from the last run."""
+        self._worker.orders.put(lambda: self._open_file(path, options or {}), "source")
+
+    def restart(self) -> None:
+        """Open the same source again, with the same options."""
+        run = self._worker.run
+        if isinstance(run, ReplayRun):
+            self.open_file(run.path, run.options)
+        else:
+            self.open_live(run.options)
+
+    def _open_live(self, options: Mapping[str, Any]) -> None:
+        worker, radio = self._worker, options.get("radio", "emulator")
+        self._tell(Notice("Starting the emulator…" if radio == "emulator" else f"Opening {radio}…"))
+        # A radio takes one client, so it must be let go before it can be opened again.
+        is_same = isinstance(worker.run, LiveRun) and worker.run.settings.radio == radio
+        is_released = is_same and radio != "emulator"
+        if is_released:
+            worker.close_run(worker.run)
+        try:
+            run = open_live(options)
+        except (RadarError, OSError) as error:
+            if is_released:
+                worker.fail(error)
+            raise InputError(cause_of(error)) from error
+        worker.replace_run(run)
+        if radio != "emulator" and not run.settings.receive_only:
+            gain = f"{run.plan.settings.tx_gain:g} dB"
+            self._tell(Notice(f"Connected with the transmitter off. Its gain is {gain}."))
+
+    def _open_file(self, path: Path, options: Mapping[str, Any]) -> None:
+        try:
+            run = open_replay(path, options)
+        except InputError as error:
+            problem = error
+
+            def ask() -> None:
+                self.options_needed.emit(path, options, problem)
+
+            if options or isinstance(error, MissingOptionError):
+                ask()
+            else:
+                self._tell(Notice(str(error), "error", ("Options…", ask)))
+        except (RadarError, OSError) as error:
+            raise InputError(cause_of(error)) from error
+        else:
+            self._worker.replace_run(run)
+            notes = run.tape.notes
+            self._tell(Notice("\n".join(notes), "warning" if len(notes) > 1 else "info"))
+
+    # Live runs
+
+    def start_recording(self, path: Path, *, overwrite: bool = False) -> None:
+        def order(run: LiveRun) -> None:
+            try:
+                run.start_recording(path, overwrite=overwrite)
+            except (RadarError, OSError) as error:
+                raise InputError(cause_of(error)) from error
+
+        self._order_for(LiveRun, order)
+
+    def stop_recording(self) -> None:
+        def order(run: LiveRun) -> None:
+            if recorder := run.recorder:
+                run.stop_recording()
+                text = f"Recorded {recorder.seconds:.1f} s to {recorder.path}."
+                self._tell(Notice(text, offer=("Replay", lambda: self.open_file(recorder.path))))
+
+        self._order_for(LiveRun, order)
+
+    def load_scene(self, source: str) -> None:
+        """Play a scene file or a bundled scene, under the settings that it suggests."""
+
+        def order(run: LiveRun) -> None:
+            if source == run.options.get("scene"):
+                run.set_scene(Scene.load(source))
+            else:
+                run.apply({"scene": source})
+
+        self._order_for(LiveRun, order, "scene")
+
+    def edit_scene(self, edit: SceneEdit, key: Hashable = None) -> None:
+        def order(run: LiveRun) -> None:
+            if run.scene:
+                run.set_scene(edit(run.scene, run.scene_time, run.setup.carrier))
+
+        self._order_for(LiveRun, order, key)
+
+    # Replays
+
+    def toggle_playing(self) -> None:
+        """Play or pause. Playing from the end begins again."""
+
+        def order(run: ReplayRun) -> None:
+            playback = self._worker.playback
+            playback.is_playing = not playback.is_playing
+            if playback.is_playing and (playback.has_ended or run.cursor >= run.tape.frames):
+                self._seek(run, 0)
+
+        self._order_for(ReplayRun, order)
+
+    def step(self, frames: int) -> None:
+        """Pause, and show the frame this many after the one on show."""
+
+        def order(run: ReplayRun) -> None:
+            playback = self._worker.playback
+            playback.is_playing = False
+            if frames == 1:
+                playback.steps += 1  # With no seek, so the tracks go on.
+            else:
+                self._seek(run, run.cursor - 1 + playback.steps + frames)
+
+        self._order_for(ReplayRun, order)
+
+    def seek(self, frame: int) -> None:
+        self._order_for(ReplayRun, lambda run: self._seek(run, frame), "seek")
+
+    def set_speed(self, speed: float) -> None:
+        self._order(lambda: setattr(self._worker.playback, "speed", speed))
+
+    def set_looping(self, loops: bool) -> None:
+        self._order_for(ReplayRun, lambda run: setattr(run, "loops", loops))
+
+    def _seek(self, run: ReplayRun, frame: int) -> None:
+        run.seek(min(max(frame, 0), run.tape.frames - 1))
+        self._worker.darkroom.persistence.clear()
+        self._worker.playback.steps = 1
+
+    def _order(self, action: Callable[[], None], key: Hashable = None) -> None:
+        """A failed run takes no orders, as new settings would put it back on the air."""
+        self._worker.orders.put(lambda: None if self._worker.failure else action(), key)
+
+    def _order_for(
+        self, kind: type[_Run], action: Callable[[_Run], None], key: Hashable = None
+    ) -> None:
+        def order() -> None:
+            if isinstance(run := self._worker.run, kind):
+                action(run)
+
+        self._order(order, key)
+
+    def _tell(self, notice: Notice) -> None:
+        self._worker.noticed.emit(notice)

@@ -1,0 +1,89 @@
+"""A grid of powers with its axes, and fitting it to a screen without losing a peak."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sdrradar.arrays import Real
+from sdrradar.export.pooling import max_pool
+from sdrradar.processing.result import Map
+
+Point = tuple[float, float]
+"""A range in m and a velocity in m/s."""
+
+_LEAST_POWER = 1e-6
+
+
+class Span(NamedTuple):
+    """An interval of an axis."""
+
+    low: float
+    high: float
+
+    @property
+    def length(self) -> float:
+        return self.high - self.low
+
+    @classmethod
+    def around(cls, centres: Real) -> "Span":
+        """From the outer edge of the first of some evenly spaced samples to that of the last."""
+        half = float(centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
+        return cls(float(centres[0]) - half, float(centres[-1]) + half)
+
+    def centres(self, count: int) -> Real:
+        """The middles of `count` equal parts."""
+        return self.low + (np.arange(count) + 0.5) * (self.length / count)
+
+    def nearest(self, value: float, count: int) -> int:
+        """Which of `count` equal parts is nearest to a value."""
+        return min(max(math.floor((value - self.low) / self.length * count), 0), count - 1)
+
+    def crop(self, view: "Span", count: int) -> tuple[slice, "Span"]:
+        """Those of `count` equal parts that reach into a view, or the nearest, and their span."""
+        first, stop = self.nearest(view.low, count), self.nearest(view.high, count) + 1
+        step = self.length / count
+        return slice(first, stop), Span(self.low + first * step, self.low + stop * step)
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Power over noise, indexed ``[x, y]``, on even samples that fill the two spans."""
+
+    power: Real
+    x: Span
+    y: Span
+
+    @classmethod
+    def of(cls, picture: Map) -> "Field":
+        """The map with range as x and velocity as y."""
+        power = np.abs(picture.ambiguity.T)
+        power *= 1 / math.sqrt(picture.noise)
+        power *= power
+        return cls(power, Span.around(picture.range_m), Span.around(picture.velocity_mps))
+
+    def has_axes_of(self, other: "Field") -> bool:
+        return (self.power.shape, self.x, self.y) == (other.power.shape, other.x, other.y)
+
+    def cell(self, x: float, y: float) -> tuple[int, int]:
+        """The index of the sample nearest to a point."""
+        return self.x.nearest(x, self.power.shape[0]), self.y.nearest(y, self.power.shape[1])
+
+    def within(self, x: Span, y: Span) -> "Field":
+        """The samples that reach into a view."""
+        columns, x = self.x.crop(x, self.power.shape[0])
+        rows, y = self.y.crop(y, self.power.shape[1])
+        return Field(self.power[columns, rows], x, y)
+
+    def pooled(self, width: int, height: int) -> "Field":
+        """At most this many samples, each the highest of those that it stands for."""
+        return Field(max_pool(self.power, (width, height)), self.x, self.y)
+
+
+def decibels(power: Real) -> Real:
+    """A new array in dB, no lower than −60."""
+    level: Real = np.maximum(power, _LEAST_POWER)
+    np.log10(level, out=level)
+    level *= 10
+    return level

@@ -1,0 +1,56 @@
+"""Turning every result into a picture, on the worker's thread."""
+
+import math
+import time
+
+from sdrradar.processing.result import Result
+from sdrradar.runs.replay import ReplayRun
+from sdrradar.runs.run import Run
+
+from .heatmap import Field
+from .persistence import Persistence
+from .snapshots import Picture
+from .waterfall_buffer import History
+
+
+class Darkroom:
+    """Max-hold and the waterfall see each frame here, though the window skips some.
+
+    Attributes:
+        newest: The latest picture, which any thread may read.
+    """
+
+    def __init__(self) -> None:
+        self.persistence, self.history = Persistence(), History()
+        self.newest: Picture | None = None
+        self._clipped_at = -math.inf
+
+    def clear(self) -> None:
+        """Forget the frames so far, because the next comes from another source."""
+        self.persistence.clear()
+        self.history.clear()
+        self._clipped_at = -math.inf
+
+    def develop(self, result: Result, run: Run, source: int) -> None:
+        assert result.map is not None
+        field, before = Field.of(result.map), self.newest
+        if before and before.plan.setup is not run.setup:
+            self.persistence.clear()
+        self.history.add(field, result.time_s, run.setup.grid.duration)
+        now = time.monotonic()
+        if result.levels.clipped:
+            self._clipped_at = now
+        self.newest = Picture(
+            serial=before.serial + 1 if before else 1,
+            source=source,
+            made_at=now,
+            result=result,
+            field=self.persistence.add(field),
+            plan=run.plan,
+            scene=run.scene,
+            scene_time=run.scene_time,
+            spectrum=run.spectrum,
+            load=run.load,
+            clipped_at=self._clipped_at,
+            position=max(run.cursor - 1, 0) if isinstance(run, ReplayRun) else result.frame,
+        )

@@ -1,0 +1,65 @@
+"""How the user wants the results drawn. Nothing here reaches the processor."""
+
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import Field, ValidationError
+
+from sdrradar.documents import Document
+
+from ..qt import QtCore, Signal
+
+ColourMap = Literal["inferno", "viridis", "magma", "plasma", "cividis"]
+COLOUR_MAPS: tuple[str, ...] = get_args(ColourMap)
+"""All are perceptually uniform."""
+
+_PASSING = {"averaged_frames", "holds", "locks_axes"}
+"""These would puzzle someone who came back to them another day, so they are not remembered."""
+
+
+class Look(Document):
+    """The display's settings.
+
+    Attributes:
+        floor_db: The bottom of the colour scale, over the noise.
+        top_db: Its top, unless that `follows_peak`.
+        shows_delay: Label in µs and Hz, in place of m and m/s.
+    """
+
+    colour_map: ColourMap = "inferno"
+    floor_db: Annotated[int, Field(ge=-40, le=150)] = 0
+    top_db: Annotated[int, Field(ge=-30, le=200)] = 50
+    follows_peak: bool = True
+    averaged_frames: Annotated[int, Field(ge=1, le=1000)] = 1
+    holds: bool = False
+    shows_delay: bool = False
+    locks_axes: bool = False
+    shows_cuts: bool = True
+    shows_detections: bool = True
+    shows_tracks: bool = True
+    shows_trails: bool = True
+    shows_truth: bool = True
+    waterfall_seconds: Annotated[int, Field(ge=1, le=600)] = 20
+
+
+class Preferences(QtCore.QObject):
+    """Holds the one `look` that menus and panels share."""
+
+    changed = Signal(object)
+
+    def __init__(self, parent: QtCore.QObject) -> None:
+        super().__init__(parent)
+        self.look = Look()
+
+    def change(self, **values: Any) -> None:
+        self.look = self.look.model_copy(update=values)
+        self.changed.emit(self.look)
+
+    def save(self, store: QtCore.QSettings) -> None:
+        store.setValue("look", self.look.model_dump_json(exclude=_PASSING))
+
+    def restore(self, store: QtCore.QSettings) -> None:
+        try:
+            self.look = Look.model_validate_json(str(store.value("look", "{}")))
+        except ValidationError:
+            self.look = Look()
+        self.changed.emit(self.look)

@@ -1,0 +1,93 @@
+"""What the worker hands to the window. None of it changes once it is made."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from sdrradar.arrays import Real
+from sdrradar.emulator.scene import Scene
+from sdrradar.processing.result import Result
+from sdrradar.runs.planning import Plan
+from sdrradar.settings import Settings
+
+from .heatmap import Field
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A result with all that is needed to draw it, so that it never meets newer settings.
+
+    Attributes:
+        serial: Counts the results since the window opened.
+        source: Which of the sources that were opened it came from.
+        made_at: When it was made, by `time.monotonic`.
+        field: The map over range and velocity, after any averaging or max-hold.
+        scene: The truth, where it is known.
+        scene_time: The scene's time at the middle of the frame, in s.
+        clipped_at: When the latest frame that clipped was made, or minus infinity.
+        position: In a replay, the frame's place in the file.
+    """
+
+    serial: int
+    source: int
+    made_at: float
+    result: Result
+    field: Field
+    plan: Plan
+    scene: Scene | None
+    scene_time: float
+    spectrum: Real | None
+    load: float
+    clipped_at: float
+    position: int
+
+
+@dataclass(frozen=True)
+class Transport:
+    """How a replay is being played."""
+
+    frames: int
+    is_playing: bool
+    speed: float
+    loops: bool
+
+
+@dataclass(frozen=True)
+class State:
+    """What is in force.
+
+    Attributes:
+        source: Counts the sources opened since the window was.
+        name: The file's name, or the radio's address.
+        settings: As asked for. The `plan` has them with every default settled.
+        transport: None unless it is a replay.
+        recording: The metadata file of the recording under way.
+        failure: Why the run has stopped, if it has.
+    """
+
+    source: int
+    name: str
+    settings: Settings
+    plan: Plan
+    scene: Scene | None
+    transport: Transport | None
+    recording: Path | None
+    failure: str | None
+
+    @property
+    def is_live(self) -> bool:
+        return self.transport is None
+
+    @property
+    def is_emulator(self) -> bool:
+        return self.is_live and self.settings.radio == "emulator"
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A message for the user, which may offer a next step as a button's text and its action."""
+
+    text: str
+    level: Literal["info", "warning", "error"] = "info"
+    offer: tuple[str, Callable[[], None]] | None = None

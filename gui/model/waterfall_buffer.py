@@ -1,0 +1,67 @@
+"""The velocities seen over the last while, from which the waterfall is drawn."""
+
+import math
+import threading
+
+import numpy as np
+
+from sdrradar.export.pooling import max_pool
+
+from .heatmap import Field, Span
+
+_MOST_COLUMNS, _MOST_ROWS = 400, 1024
+
+
+class History:
+    """A ring of velocity profiles. The worker adds every frame, and any thread may read.
+
+    Attributes:
+        seconds: How far back it reaches.
+        gate: The ranges whose highest power makes a profile. None is all of them.
+    """
+
+    def __init__(self) -> None:
+        self.seconds = 20.0
+        self.gate: Span | None = None
+        self._lock = threading.Lock()
+        self.clear()
+
+    def clear(self) -> None:
+        with self._lock:
+            self._ring = np.zeros((0, 0), np.float32)
+            self._velocities, self._step = Span(0, 0), 0.0
+            self._newest, self._origin = 0, 0.0
+
+    def add(self, field: Field, time: float, duration: float) -> None:
+        """Enter a frame that begins at `time`. A gap stays empty, and going back erases."""
+        gated = field.within(self.gate or field.x, field.y)
+        profile = max_pool(gated.power.max(axis=0), (_MOST_ROWS,))
+        step = duration * math.ceil(self.seconds / duration / _MOST_COLUMNS)
+        columns = math.ceil(self.seconds / step)
+        with self._lock:
+            column = math.floor((time + duration / 2 - self._origin) / step)
+            layout = ((columns, len(profile)), field.y, step)
+            if layout != (self._ring.shape, self._velocities, self._step):
+                self._ring = np.zeros(layout[0], np.float32)
+                self._velocities, self._step, self._origin = field.y, step, time
+                column = self._newest = 0
+            self._move_to(column)
+            newest = self._ring[column % columns]
+            np.maximum(newest, profile, out=newest)
+
+    def _move_to(self, column: int) -> None:
+        """Empty the columns on the way."""
+        passed = range(self._newest + 1, column + 1)
+        if column < self._newest:
+            passed = range(column, self._newest + 1)
+        for each in passed[: len(self._ring)]:
+            self._ring[each % len(self._ring)] = 0
+        self._newest = column
+
+    def field(self) -> Field | None:
+        """A copy with time as x, in s up to 0 for now, and velocity as y."""
+        with self._lock:
+            if not self._ring.size:
+                return None
+            power = np.roll(self._ring, -self._newest - 1, axis=0)
+            return Field(power, Span(-len(power) * self._step, 0), self._velocities)

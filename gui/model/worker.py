@@ -1,0 +1,229 @@
+"""The thread that owns the run."""
+
+import threading
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+
+from sdrradar.errors import InputError, RadarError
+from sdrradar.processing.result import Result
+from sdrradar.runs.live import LiveRun
+from sdrradar.runs.replay import ReplayRun
+from sdrradar.runs.run import Run
+
+from ..formatting import cause_of
+from ..qt import QtCore, Signal
+from .picture_builder import Darkroom
+from .playback import Playback
+from .snapshots import Notice, State, Transport
+
+OnResult = Callable[[Result, Run], bool]
+Order = Callable[[], None]
+
+
+class Orders:
+    """First in, first out, but an order displaces a waiting one with the same key.
+
+    So a dragged slider leaves no backlog.
+    """
+
+    def __init__(self) -> None:
+        self._waiting: dict[Hashable, Order] = {}
+        self._changed = threading.Condition()
+
+    def put(self, order: Order, key: Hashable = None) -> None:
+        key = object() if key is None else key
+        with self._changed:
+            self._waiting.pop(key, None)
+            self._waiting[key] = order
+            self._changed.notify()
+
+    def take(self, timeout: float | None) -> list[Order]:
+        """All that are waiting, once there is one or the time is up. None waits for ever."""
+        with self._changed:
+            if timeout != 0:
+                self._changed.wait_for(lambda: self._waiting, timeout)
+            taken, self._waiting = self._waiting, {}
+        return list(taken.values())
+
+
+class Worker(QtCore.QObject):
+    """Takes results from a run, and carries out `orders` between them.
+
+    An order that raises `InputError` is refused, and the run goes on. Any other exception is a
+    failure: the transmitter goes off, and no frame is made until the run is replaced.
+
+    Args:
+        run: It is closed only if it is replaced.
+        on_result: Called with every result. When it returns False, the work is done.
+        is_finite: The work is also done at a failure, or at the end of a replay.
+
+    Attributes:
+        state: The latest that `state_changed` carried.
+        failure: What stopped the current run.
+        is_done: The thread has ended.
+    """
+
+    state_changed = Signal(State)
+    noticed = Signal(Notice)
+
+    def __init__(self, run: Run, on_result: OnResult, is_finite: bool = False) -> None:
+        super().__init__()
+        self.run, self.orders, self.darkroom = run, Orders(), Darkroom()
+        self.playback = Playback()
+        self.failure: BaseException | None = None
+        self.is_done = False
+        self._on_result, self._is_finite = on_result, is_finite
+        self._replacements, self._is_stopping, self._will_resume = 0, False, False
+        self._thread = threading.Thread(target=self._work, name="radar")
+        # Muting has a thread of its own, so it waits for no frame and freezes no window.
+        self._switch = ThreadPoolExecutor(1, "transmit switch")
+        run.with_spectrum = True
+        self.state = self._state()
+
+    # Any thread may call these.
+
+    @property
+    def is_transmitting(self) -> bool:
+        """True also while new settings mute it for a moment, so that a click then means off."""
+        run = self.run
+        return self._will_resume or (isinstance(run, LiveRun) and run.is_transmitting)
+
+    def set_transmit(self, on: bool) -> Future[None]:
+        return self._switch.submit(self._set_transmit, self.run, on)
+
+    def fail(self, error: BaseException) -> None:
+        """Stop the run for this cause, unless it has stopped for another."""
+        if self.failure is None:
+            self.failure = error
+            with suppress(RuntimeError):  # The switch has shut down, and muted as it did.
+                self.set_transmit(False)
+            self.orders.put(self._keep_recording)
+
+    # The window's thread calls these.
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Mute, end the threads, and close the run unless it is the one first given."""
+        if self._is_stopping:
+            return
+        self._is_stopping = True
+        self.run.interrupt()
+        self.set_transmit(False)
+        self.orders.put(lambda: None)
+        if self._thread.ident:
+            self._thread.join()
+        self._switch.shutdown()
+        if self._replacements:
+            self.run.close()
+
+    # Orders call these.
+
+    def close_run(self, run: Run) -> None:
+        """Trouble in releasing a run is reported, but does not hold back its successor."""
+        try:
+            run.close()
+        except (RadarError, OSError) as error:
+            self.noticed.emit(Notice(cause_of(error), "error"))
+
+    def replace_run(self, run: Run) -> None:
+        old, run.with_spectrum = self.run, True
+        self.run, self.failure, self.playback = run, None, Playback()
+        self._replacements += 1
+        self.darkroom.clear()
+        self._publish()
+        self.close_run(old)
+
+    def _work(self) -> None:
+        try:
+            while not self._is_stopping and not (self.failure and self._is_finite):
+                orders = self.orders.take(self._wait())
+                for order in orders:
+                    self._obey(order)
+                if orders:
+                    self._publish()
+                try:
+                    if self._wait() == 0 and not self._is_stopping and not self._advance():
+                        break
+                except Exception as error:
+                    self.fail(error)
+        finally:
+            self.set_transmit(False)
+            self.is_done = True
+
+    def _wait(self) -> float | None:
+        if self.failure:
+            return None
+        return self.playback.wait() if isinstance(self.run, ReplayRun) else 0
+
+    def _obey(self, order: Order) -> None:
+        self._will_resume = self.is_transmitting
+        try:
+            if not self._is_stopping:
+                order()
+        except InputError as error:
+            self.noticed.emit(Notice(str(error), "error"))
+        except Exception as error:
+            self.fail(error)
+        self._will_resume = False
+
+    def _advance(self) -> bool:
+        """Make one frame, and say whether there is more to do."""
+        run = self.run
+        result = run.next()
+        if result is None:
+            if not isinstance(run, ReplayRun) and not self._is_stopping:
+                raise RadarError("The radio's stream has ended.")
+            self.playback.end()
+            self._publish()
+            return not self._is_finite
+        self.playback.advance(run.setup.grid.duration)
+        wants_more = self._on_result(result, run)
+        self.darkroom.develop(result, run, self._replacements)
+        if run.plan is not self.state.plan:
+            self._publish()
+        return wants_more
+
+    def _set_transmit(self, run: Run, on: bool) -> None:
+        try:
+            if isinstance(run, LiveRun):
+                run.set_transmit(on and self.failure is None)
+            self._will_resume = False
+        except InputError as error:
+            self.noticed.emit(Notice(str(error), "error"))
+        except Exception as error:
+            # It may say that the radio is still on the air, which no earlier failure may hide.
+            self.noticed.emit(Notice(cause_of(error), "error"))
+            if run is self.run:
+                self.fail(error)
+
+    def _keep_recording(self) -> None:
+        """Finish what a failed run was recording. It raises the failure again, which is known."""
+        if self.failure and isinstance(self.run, LiveRun):
+            with suppress(Exception):
+                self.run.stop_recording()
+
+    def _publish(self) -> None:
+        self.state = self._state()
+        self.state_changed.emit(self.state)
+
+    def _state(self) -> State:
+        run, playback = self.run, self.playback
+        name, transport, recording = run.settings.radio, None, None
+        if isinstance(run, ReplayRun):
+            name = run.path.name
+            transport = Transport(run.tape.frames, playback.is_playing, playback.speed, run.loops)
+        elif isinstance(run, LiveRun) and run.recorder:
+            recording = run.recorder.path
+        return State(
+            source=self._replacements,
+            name=name,
+            settings=run.settings,
+            plan=run.plan,
+            scene=run.scene,
+            transport=transport,
+            recording=recording,
+            failure=cause_of(self.failure) if self.failure else None,
+        )

@@ -1,0 +1,1 @@
+"""The sidebar, with one form for each of its tabs."""

@@ -1,0 +1,89 @@
+"""The radio and the waveform, with the resolution and the window that they give."""
+
+from collections.abc import Callable
+from typing import Any, get_args
+
+from sdrradar.settings import presets
+from sdrradar.settings.model import Waveform
+from sdrradar.units import range_of, velocity_of
+
+from ...formatting import quantity
+from ...model.controller import Controls
+from ...model.snapshots import State
+from ...qt import QtWidgets
+from ...widgets.inputs import Choice, Stepper
+from ...widgets.labels import label
+from .settings_form import SettingsForm
+
+_REFERENCE = "reference"
+
+
+class RadarPanel(SettingsForm):
+    """A replay has no gains or presets, but can be processed as another waveform."""
+
+    def __init__(self, controls: Controls, open_reference: Callable[[], None]) -> None:
+        super().__init__(controls)
+        self._open_reference = open_reference
+        self._state: State | None = None
+        self.add_heading("Radio")
+        self.add_quantity("carrier", "Carrier", digits=10)
+        self._live_rows: list[QtWidgets.QWidget] = [
+            self.add_setting(name, title, Stepper(-200, 200, "dB", decimals=1))
+            for name, title in (("tx_gain", "Transmit gain"), ("rx_gain", "Receive gain"))
+        ]
+        self.add_quantity("sample_rate", "Sample rate", digits=9)
+
+        self.add_heading("Waveform")
+        self.preset = Choice({name: name for name in presets()}, "Choose…")
+        self.preset.chosen.connect(controls.apply_preset)
+        self._live_rows.append(
+            self.add_row("Preset", self.preset, "Sets the probe and the window.")
+        )
+        waveforms = {name: name for name in get_args(Waveform)} | {"from a file…": _REFERENCE}
+        self.add_setting("waveform", "Probe", Choice(waveforms))
+        self.add_quantity("bandwidth", "Bandwidth")
+        self.add_quantity("duration", "Frame")
+        self.add_quantity("delay_period", "Delay period")
+
+        self.add_heading("Window")
+        self.add_quantity("max_range", "Range to", digits=5)
+        self.add_quantity("max_velocity", "Velocity to ±", digits=4)
+
+        self.add_heading("Resolution")
+        self.range_cell = self.add_row("Range", label(), "c/2B, and 1/B.")
+        self.velocity_cell = self.add_row("Velocity", label(), "c/(2·fc·T), and 1/T.")
+        self._reach = self.add_row("Window", label(), "The window in delay and Doppler.")
+
+    def show_state(self, state: State) -> None:
+        super().show_state(state)
+        self._state, setup = state, state.plan.setup
+        self.preset.show_value(None)
+        for row in self._live_rows:
+            self.show_row(row, state.is_live)
+        delay, doppler = 1 / setup.grid.bandwidth, 1 / setup.probe.coherent_time
+        self.range_cell.setText(f"{quantity(range_of(delay), 'm', 3)}  ({quantity(delay, 's', 3)})")
+        self.velocity_cell.setText(
+            f"{velocity_of(doppler, setup.carrier):.3g} m/s  ({quantity(doppler, 'Hz', 3)})"
+        )
+        window = setup.window
+        self._reach.setText(
+            f"{quantity(window.max_delay, 's', 3)}, ±{quantity(window.max_doppler, 'Hz', 3)}"
+        )
+
+    def _values(self, state: State) -> dict[str, Any]:
+        setup = state.plan.setup
+        return super()._values(state) | {
+            "waveform": state.plan.settings.waveform or _REFERENCE,
+            "max_range": setup.max_range,
+            "max_velocity": setup.max_velocity,
+        }
+
+    def _choose(self, name: str, value: Any) -> None:
+        if (name, value) == ("waveform", _REFERENCE) and self._state:
+            self.show_state(self._state)  # The probe stays as it is until a file is chosen.
+            self._open_reference()
+        elif name in ("max_range", "max_velocity") and value is None:
+            rival = "max_delay" if name == "max_range" else "max_doppler"
+            self._controls.apply({name: None, rival: None})
+        else:
+            super()._choose(name, value)

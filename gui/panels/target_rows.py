@@ -1,0 +1,73 @@
+"""A frame's detections and tracks as the rows of a table."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sdrradar.processing.result import Detection, Result, Track
+from sdrradar.processing.setup import Setup
+
+from ..formatting import fixed
+from ..model.heatmap import Point
+from ..widgets.scales import Units
+
+_FINEST_CELLS = 2e-3
+
+
+@dataclass(frozen=True)
+class Row:
+    """A detection, or else a track that this frame missed."""
+
+    seen: Detection | Track
+    track: int | None
+    kind: Literal["detection", "ghost", "missed"]
+
+    @property
+    def point(self) -> Point:
+        return self.seen.range_m, self.seen.velocity_mps
+
+    def texts(self, units: Units, setup: Setup) -> tuple[str, ...]:
+        """Values are written to a small part of a cell, so a column's decimal points line up."""
+        seen, name = self.seen, "ghost?" if self.kind == "ghost" else "–"
+        places: list[str] = []
+        for value, error, cell, unit in (
+            (seen.range_m, seen.range_error_m, setup.range_cell, units.x),
+            (seen.velocity_mps, seen.velocity_error_mps, setup.velocity_cell, units.y),
+        ):
+            step = _FINEST_CELLS * cell * unit.factor
+            places += fixed(value * unit.factor, step), _error(error * unit.factor, step)
+        return (name if self.track is None else f"T{self.track}", *places, fixed(seen.snr_db, 0.1))
+
+    def key(self, column: int) -> tuple[float, float]:
+        """What a column sorts by. Rows that tie keep the order of their ranges."""
+        seen = self.seen
+        keys = (
+            float("inf") if self.track is None else self.track,
+            seen.range_m,
+            seen.range_error_m,
+            seen.velocity_mps,
+            seen.velocity_error_mps,
+            seen.snr_db,
+        )
+        return keys[column], seen.range_m
+
+
+def _error(error: float, step: float) -> str:
+    """One that would round to zero is written as less than the last digit."""
+    text = fixed(error, step)
+    return text if text.strip("0.") else f"<{text[:-1]}1"
+
+
+def titles(units: Units) -> tuple[str, ...]:
+    return "Track", units.x.title, "±", units.y.title, "±", "SNR (dB)"
+
+
+def rows_of(result: Result) -> list[Row]:
+    # A track carries the very SNR of its latest detection, which ties the two together.
+    owners = {track.snr_db: track.id for track in result.tracks if not track.missed}
+    return [
+        *(
+            Row(each, owners.pop(each.snr_db, None), "ghost" if each.ambiguous else "detection")
+            for each in result.detections
+        ),
+        *(Row(track, track.id, "missed") for track in result.tracks if track.missed),
+    ]

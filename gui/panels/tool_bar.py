@@ -1,0 +1,90 @@
+"""What is always within reach: the transmit switch, recording, the source and the level."""
+
+from pathlib import PurePath
+
+from sdrradar.errors import RadioError
+from sdrradar.runs.live import LiveRun
+from sdrradar.runs.preparation import DEFAULT_SCENE
+
+from ..formatting import clock, file_size, plain_tip, quantity
+from ..model.snapshots import Picture, State
+from ..model.worker import Worker
+from ..qt import Qt, QtWidgets
+from ..widgets import theme
+from ..widgets.labels import Cell
+from .commands import Commands
+from .level_meter import LevelMeter
+
+
+class ToolBar(QtWidgets.QToolBar):
+    """The transmit switch shows what the transmitter is doing, never what it was asked to do."""
+
+    def __init__(self, worker: Worker, commands: Commands) -> None:
+        super().__init__("Tools")
+        self._worker = worker
+        self.setObjectName("tools")
+        self.setMovable(False)
+        self.transmit = self._button("transmit", commands.transmit, 146)
+        self.record = self._button("record", commands.record, 146)
+        self.addSeparator()
+        self._button("radio", commands.connect_radio).setText("Radio…")
+        self._button("open", commands.open_recording).setText("Open…")
+        self.source, self.meter = Cell(300), LevelMeter()
+        policies = QtWidgets.QSizePolicy.Policy
+        self.source.setSizePolicy(policies.Expanding, policies.Preferred)
+        self.addSeparator()
+        self.addWidget(self.source)
+        self.addWidget(self.meter)
+
+    def show_state(self, state: State) -> None:
+        name = state.name
+        if state.is_emulator:
+            name = f"Emulator: {PurePath(state.settings.scene or DEFAULT_SCENE).name}"
+        setup = state.plan.setup
+        text = f"{name}   ·   {setup.probe.name} at {quantity(setup.carrier, 'Hz', 10)}"
+        self.source.show_text(text, theme.TEXT)
+        self.source.setToolTip(plain_tip(text))
+        self.record.setEnabled(state.is_live and state.failure is None)
+        self.show_switches()
+
+    def show_picture(self, picture: Picture) -> None:
+        self.meter.show_levels(picture.result.levels, picture.made_at - picture.clipped_at)
+
+    def show_switches(self) -> None:
+        """Follow the transmitter and the recorder, which change with no new state."""
+        state, run, is_on = self._worker.state, self._worker.run, self._worker.is_transmitting
+        idle = "Transmitter off" if state.is_live else "No transmitter"
+        if isinstance(self._worker.failure, RadioError):
+            idle = "Radio failed"  # It may be out of reach, and then "off" would be a guess.
+        can_transmit = state.is_live and not (state.failure or state.settings.receive_only)
+        self.transmit.setText("TRANSMITTING" if is_on else idle)
+        self.transmit.setChecked(is_on)
+        self.transmit.setEnabled(is_on or can_transmit)
+        recorder = run.recorder if isinstance(run, LiveRun) else None
+        self.record.setChecked(recorder is not None)
+        self.record.setText(
+            f"■  {clock(recorder.seconds)}   {file_size(recorder.size)}"
+            if recorder
+            else "●  Record"
+        )
+
+    def _button(self, name: str, action: QtWidgets.QAction, width: int = 0) -> "_Lamp":
+        button = _Lamp()
+        button.setObjectName(name)
+        button.setToolTip(action.toolTip())
+        button.setMinimumWidth(width)
+        button.clicked.connect(action.trigger)
+        self.addWidget(button)
+        return button
+
+
+class _Lamp(QtWidgets.QPushButton):
+    """A button that is lit by what has happened, and not by being clicked."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setCheckable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def nextCheckState(self) -> None:
+        pass

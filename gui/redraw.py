@@ -1,0 +1,57 @@
+"""Handing the newest picture to each view, at the pace that the view needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .model.picture_builder import Darkroom
+from .model.snapshots import Picture
+from .qt import Qt, QtCore, QtWidgets, Signal
+
+_TICK_MS = 30
+
+
+@dataclass
+class _View:
+    widget: QtWidgets.QWidget
+    show: Callable[[Picture], None]
+    every: int
+    phase: int
+    shown: int = 0
+
+
+class Refresher(QtCore.QObject):
+    """Frames that come between ticks are never drawn, so drawing cannot hold the radar back.
+
+    The slower views take turns, so that no tick keeps the GIL for long.
+    """
+
+    ticked = Signal()
+
+    def __init__(self, darkroom: Darkroom, parent: QtCore.QObject) -> None:
+        super().__init__(parent)
+        self._darkroom, self._ticks = darkroom, 0
+        self._views: list[_View] = []
+        self._timer = QtCore.QTimer(self)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start(_TICK_MS)
+
+    def add(
+        self, widget: QtWidgets.QWidget, show: Callable[[Picture], None], every: int = 1
+    ) -> None:
+        """Call `show` once in `every` ticks, if the widget is visible and the picture is new."""
+        self._views.append(_View(widget, show, every, len(self._views) % every))
+
+    def stop(self) -> None:
+        self._timer.stop()
+
+    def _tick(self) -> None:
+        self._ticks += 1
+        self.ticked.emit()
+        if (picture := self._darkroom.newest) is None:
+            return
+        for view in self._views:
+            is_due = self._ticks % view.every == view.phase and view.shown != picture.serial
+            if is_due and view.widget.isVisible():
+                view.shown = picture.serial
+                view.show(picture)

@@ -1,0 +1,89 @@
+"""Messages over the foot of the map, where they move nothing and block nothing."""
+
+from ..model.snapshots import Notice
+from ..qt import Qt, QtCore, QtWidgets
+from . import theme
+from .labels import label
+
+_COLOURS = {"info": theme.ACCENT, "warning": theme.WARNING, "error": theme.DANGER}
+_LASTS_MS = {"info": 6000, "warning": 8000, "error": 20000}
+_MOST_WIDTH, _MOST_LETTERS, _ABOVE_AXIS = 720, 700, 48
+
+
+class Banner(QtWidgets.QFrame):
+    """Shows the latest notice for a while. A warning does not displace an error.
+
+    Attributes:
+        notice: The one on show.
+    """
+
+    def __init__(self, over: QtWidgets.QWidget) -> None:
+        super().__init__(over)
+        self.notice: Notice | None = None
+        self._over = over
+        self._standing: Notice | None = None
+        self.text = label(wraps=True)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.offer, self._close = QtWidgets.QPushButton(), QtWidgets.QToolButton()
+        self._close.setText("×")
+        self._close.setToolTip("Dismiss")
+        self.offer.clicked.connect(self._take_offer)
+        self._close.clicked.connect(self.dismiss)
+        self._timer = QtCore.QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self.dismiss)
+        row = QtWidgets.QHBoxLayout(self)
+        row.setContentsMargins(12, 6, 6, 6)
+        row.addWidget(self.text, 1)
+        for button in (self.offer, self._close):
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            row.addWidget(button)
+        self.hide()
+
+    def show_notice(self, notice: Notice) -> None:
+        if not (notice.level == "warning" and self.notice and self.notice.level == "error"):
+            self._display(notice)
+            self._timer.start(_LASTS_MS[notice.level] * (2 if notice.offer else 1))
+
+    def stand(self, notice: Notice | None) -> None:
+        """Clear the banner, and from now on show this whenever there is nothing newer."""
+        self._standing = notice
+        self.dismiss()
+
+    def dismiss(self) -> None:
+        self._timer.stop()
+        self._display(self._standing)
+
+    def place(self) -> None:
+        """Fit the text, and sit in the middle of the map's foot."""
+        if self.notice is None:
+            return
+        lines = self.fontMetrics().size(0, self.text.text()).width()
+        buttons = sum(
+            b.sizeHint().width() + 6 for b in (self.offer, self._close) if b.isVisibleTo(self)
+        )
+        width = min(lines + buttons + 32, _MOST_WIDTH, self._over.width() - 20)
+        height = self.heightForWidth(width)
+        top = max(self._over.height() - height - _ABOVE_AXIS, 0)
+        self.setGeometry((self._over.width() - width) // 2, top, width, height)
+
+    def _display(self, notice: Notice | None) -> None:
+        self.notice = notice
+        if notice:
+            self.text.setText(notice.text[:_MOST_LETTERS])
+            self.offer.setText(notice.offer[0] if notice.offer else "")
+            self.offer.setVisible(notice.offer is not None)
+            self._close.setVisible(notice is not self._standing)
+            self.setStyleSheet(
+                f"Banner {{ background: {theme.RAISED}; border: 1px solid {theme.LINE}; "
+                f"border-left: 4px solid {_COLOURS[notice.level]}; }}"
+            )
+            self.place()
+            self.raise_()
+        self.setVisible(notice is not None)
+
+    def _take_offer(self) -> None:
+        offer = self.notice and self.notice.offer
+        self.dismiss()
+        if offer:
+            offer[1]()

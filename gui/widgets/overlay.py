@@ -1,0 +1,48 @@
+"""A sheet over a plotting area, painted in one go.
+
+A pyqtgraph item for each marker would cost more Python per picture than the receiver can spare.
+"""
+
+from typing import Any
+
+from ..qt import Qt, QtCore, QtGui, QtWidgets
+from .plots import view_of
+
+
+class Layer(QtWidgets.QGraphicsWidget):
+    """Covers a ViewBox, in pixels. Subclasses `draw`.
+
+    Attributes:
+        x_view: What the ViewBox shows of x, and likewise `y_view`.
+        to_pixels: From the plot's coordinates to the layer's.
+    """
+
+    def __init__(self, box: Any, depth: int) -> None:
+        super().__init__(box)
+        self._box = box
+        self.setZValue(depth)
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        box.sigResized.connect(self._follow)
+        box.sigRangeChanged.connect(self._follow)
+        self._follow()
+
+    def draw(self, painter: QtGui.QPainter) -> None:
+        raise NotImplementedError
+
+    def pixel(self, x: float, y: float) -> QtCore.QPointF:
+        """Where a point of the plot is drawn."""
+        return self.to_pixels.map(QtCore.QPointF(x, y))
+
+    def paint(self, painter: QtGui.QPainter | None, *_: object, **__: object) -> None:
+        if painter:
+            self.draw(painter)
+
+    def _follow(self) -> None:
+        size = self._box.size()
+        self.resize(size)
+        self.x_view, self.y_view = view_of(self._box)
+        x_scale, y_scale = size.width() / self.x_view.length, size.height() / self.y_view.length
+        self.to_pixels = QtGui.QTransform(
+            x_scale, 0, 0, -y_scale, -self.x_view.low * x_scale, self.y_view.high * y_scale
+        )
+        self.update()

@@ -1,0 +1,87 @@
+"""pyqtgraph's parts, dressed alike for every plot."""
+
+from typing import Any
+
+import pyqtgraph as pg
+
+from ..model.heatmap import Span
+from ..qt import Qt, QtGui, QtWidgets
+from . import theme
+
+_TICK_PIXELS = 11
+
+
+def canvas() -> Any:
+    """A widget that lays out plots in a grid, with no gaps."""
+    widget = pg.GraphicsLayoutWidget()
+    widget.setBackground(theme.PLOT)
+    widget.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+    widget.setAcceptDrops(False)
+    widget.ci.setSpacing(0)
+    widget.ci.setContentsMargins(4, 10, 14, 2)
+    return widget
+
+
+def fixed_box() -> Any:
+    """A plotting area that the mouse does not move."""
+    box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
+    box.disableAutoRange()
+    return box
+
+
+def axis(side: str, box: Any, thickness: int, title: str = "") -> Any:
+    """An axis along one side of a plotting area. Its thickness is fixed, so nothing shifts."""
+    item = pg.AxisItem(side, pen=theme.LINE, textPen=theme.MUTED, linkView=box, maxTickLength=4)
+    item.setTickPen(theme.FAINT)
+    item.enableAutoSIPrefix(False)
+    font = QtGui.QFont(QtWidgets.QApplication.font())
+    font.setPixelSize(_TICK_PIXELS)
+    item.setStyle(tickFont=font, maxTickLevel=1, maxTextLevel=0, hideOverlappingLabels=False)
+    item.label.setFont(font)
+    (item.setWidth if side in ("left", "right") else item.setHeight)(thickness)
+    if title:
+        label_axis(item, title)
+    return item
+
+
+def label_axis(item: Any, title: str, factor: float = 1.0) -> None:
+    """Give an axis a title, and number it in the plot's coordinates times a factor."""
+    if (item.labelText, item.scale) != (title, factor):
+        item.setScale(factor)
+        item.setLabel(title, color=theme.MUTED)
+        item.resizeEvent()  # Nothing else centres a new title.
+
+
+def curve(box: Any, colour: str = theme.ACCENT) -> Any:
+    item = pg.PlotCurveItem(pen=pg.mkPen(colour), skipFiniteCheck=True)
+    box.addItem(item, ignoreBounds=True)
+    return item
+
+
+def view_of(box: Any) -> tuple[Span, Span]:
+    """What a plotting area shows of x and of y."""
+    x, y = box.viewRange()
+    return Span(*x), Span(*y)
+
+
+def set_view(box: Any, x: Span, y: Span) -> None:
+    if (x, y) != view_of(box):
+        box.setRange(xRange=x, yRange=y, padding=0)
+
+
+class PlotPanel(QtWidgets.QWidget):
+    """A small plot with two axes."""
+
+    def __init__(self, x_title: str = "", y_title: str = "", tip: str = "") -> None:
+        super().__init__()
+        self.box, grid = fixed_box(), canvas()
+        self.x_axis = axis("bottom", self.box, 36, x_title)
+        self.y_axis = axis("left", self.box, 52, y_title)
+        grid.addItem(self.y_axis, 0, 0)
+        grid.addItem(self.box, 0, 1)
+        grid.addItem(self.x_axis, 1, 1)
+        self.box.setToolTip(tip)
+        layout = QtWidgets.QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(grid)
+        self.setMinimumSize(180, 110)

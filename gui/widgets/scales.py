@@ -1,0 +1,76 @@
+"""What the axes and the colours mean."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pyqtgraph as pg
+
+from sdrradar.units import delay_of, doppler_of
+
+from ..model.preferences import Look
+
+_STEP_DB, _LEAST_DB = 10, 30
+_SETTLING_SECONDS = 2.0
+
+
+class Unit(NamedTuple):
+    """How an axis is labelled. Plots are always in m and m/s, which `factor` turns into it."""
+
+    name: str
+    symbol: str
+    factor: float
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.symbol})"
+
+
+class Units(NamedTuple):
+    x: Unit
+    y: Unit
+
+    @classmethod
+    def of(cls, look: Look, carrier: float) -> "Units":
+        if look.shows_delay:
+            delay = Unit("Delay", "µs", 1e6 * delay_of(1))
+            return cls(delay, Unit("Doppler", "Hz", doppler_of(1, carrier)))
+        return cls(Unit("Range", "m", 1), Unit("Velocity", "m/s", 1))
+
+
+@dataclass(frozen=True)
+class Colours:
+    """A colour map over a span of dB."""
+
+    name: str = "inferno"
+    floor_db: float = 0
+    top_db: float = 50
+
+    @property
+    def table(self) -> list[int]:
+        """256 colours from the floor to the top, as 0xAARRGGBB."""
+        return _table(self.name)
+
+
+@functools.cache
+def _table(name: str) -> list[int]:
+    rows = pg.colormap.get(name).getLookupTable(nPts=256, alpha=False).tolist()
+    return [0xFF << 24 | red << 16 | green << 8 | blue for red, green, blue in rows]
+
+
+class PeakFollower:
+    """Chooses the colour scale. Its top rises at once and falls late, so it does not flicker."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self._top, self._needed_at = -math.inf, -math.inf
+
+    def colours(self, look: Look, peak_db: float, now: float) -> Colours:
+        wanted = _STEP_DB * math.ceil(max(peak_db, look.floor_db + _LEAST_DB) / _STEP_DB)
+        if wanted >= self._top or now - self._needed_at > _SETTLING_SECONDS:
+            self._top, self._needed_at = wanted, now
+        top = self._top if look.follows_peak else look.top_db
+        return Colours(look.colour_map, look.floor_db, max(top, look.floor_db + 1))
