@@ -6,7 +6,7 @@ from sdrradar.stream.radio import Block
 from .link import Chunk
 
 
-class Handout:
+class ChunkBuffer:
     """What is left of the latest chunk. Without timestamps, a gap is measured by the clock."""
 
     def __init__(self, sample_rate: float) -> None:

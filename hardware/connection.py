@@ -73,10 +73,10 @@ class Connection:
                 self._silence(self._link)
         if self.on_air and self._link:
             with suppress(OSError):
-                self._silence_afresh()
+                self._silence_by_new_link()
         if self.on_air:
             self.close()  # SoapySDR hands back a dead device for as long as it is open.
-            self._silence_afresh()
+            self._silence_by_new_link()
 
     def read(self) -> Chunk:
         with self._reading:
@@ -114,7 +114,7 @@ class Connection:
             link.silence()
             self.on_air = False
 
-    def _silence_afresh(self) -> None:
+    def _silence_by_new_link(self) -> None:
         link = self._connect()
         self.on_air = False
         self._discard(link)

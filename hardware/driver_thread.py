@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
-class Worker:
+class DriverThread:
     """Runs jobs in order. Unlike a `ThreadPoolExecutor`, it cannot keep the process alive."""
 
     def __init__(self, name: str) -> None:

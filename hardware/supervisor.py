@@ -17,9 +17,9 @@ from sdrradar.errors import InputError, RadarError, RadioError
 from sdrradar.stream.radio import Block, Tuning
 from sdrradar.units import format_quantity
 
-from .chunk_buffer import Handout
+from .chunk_buffer import ChunkBuffer
 from .connection import Connection
-from .driver_thread import Worker
+from .driver_thread import DriverThread
 from .link import Chunk, Link
 
 T = TypeVar("T")
@@ -33,7 +33,7 @@ _POLL_TIME = 0.2
 _STALL_TIME = 10.0
 _RECONNECT_TIME = 5.0
 _STOP_TIME = 5.0
-_MOST_DROPS, _DROP_MEMORY = 3, 30.0
+_MOST_DROPS, _DROP_WINDOW = 3, 30.0
 _GAPS_BEFORE_WARNING = 3
 
 _CHECK_CABLE = "Check its address, cable and power; `sdrradar doctor --scan` lists what it finds."
@@ -53,12 +53,12 @@ class Supervisor:
         self._spec = spec
         self._set_up_time = set_up_time
         self._connection = Connection(connect)
-        self._control = Worker("radio control")
-        self._reader = Worker("radio reader")
+        self._control = DriverThread("radio control")
+        self._reader = DriverThread("radio reader")
         self._tuning: Tuning | None = None
-        self._handout = Handout(1.0)
+        self._buffer = ChunkBuffer(1.0)
         self._reading: Future[Chunk] | None = None
-        self._fruitless_time = 0.0
+        self._stalled_time = 0.0
         self._gaps = 0
         self._reconnecting = False
         self._interrupted = threading.Event()
@@ -81,8 +81,8 @@ class Supervisor:
             raise InputError("a burst needs at least one sample.")
         self._stop_reading()
         self._tuning = self._command(lambda: self._connection.tune(wanted), "could not be tuned")
-        self._handout = Handout(self._tuning.sample_rate)
-        self._fruitless_time, self._gaps = 0.0, 0
+        self._buffer = ChunkBuffer(self._tuning.sample_rate)
+        self._stalled_time, self._gaps = 0.0, 0
         return self._tuning
 
     def transmit(self, frame: Samples) -> None:
@@ -113,9 +113,9 @@ class Supervisor:
 
     def receive(self, out: Samples) -> Block:
         tuning = self._configured()
-        if not len(self._handout):
+        if not len(self._buffer):
             self._await_chunk(tuning)
-        block = self._handout.take(out)
+        block = self._buffer.take(out)
         if block.lost and not tuning.burst_samples:
             self._count_gap(tuning)
         return block
@@ -148,7 +148,7 @@ class Supervisor:
         except RadarError:
             raise
         except Exception as error:  # pyadi-iio raises plain `Exception`s.
-            raise self._give_up(f"{failure} ({_reason(error)})") from error
+            raise self._mute_and_describe(f"{failure} ({_reason(error)})") from error
 
     def _interrupt(self) -> None:
         self._interrupted.set()
@@ -158,10 +158,10 @@ class Supervisor:
         if self._reading:
             self._interrupt()
             if not wait([self._reading], self._set_up_time).done:
-                raise self._give_up("does not stop receiving")
+                raise self._mute_and_describe("does not stop receiving")
             self._reading = None
             self._interrupted.clear()
-            self._handout.refill(Chunk(lost=1))
+            self._buffer.refill(Chunk(lost=1))
 
     def _await_chunk(self, tuning: Tuning) -> None:
         """Wait a moment for the read under way, and start the next as soon as it ends."""
@@ -169,17 +169,17 @@ class Supervisor:
         reading = self._reading = self._reading or self._reader.submit(self._read)
         if wait([reading], _POLL_TIME).done:
             self._reading = None
-            self._handout.refill(reading.result())
+            self._buffer.refill(reading.result())
             self._reading = self._reader.submit(self._read)
-        if len(self._handout):
-            self._fruitless_time = 0.0
+        if len(self._buffer):
+            self._stalled_time = 0.0
         elif not self._reconnecting:
             # Any longer than the wait, and it was this process that stood still.
-            self._fruitless_time += min(time.monotonic() - start, _POLL_TIME)
+            self._stalled_time += min(time.monotonic() - start, _POLL_TIME)
             burst_time = (tuning.burst_samples or 0) / tuning.sample_rate
-            if self._fruitless_time > _STALL_TIME + 5 * burst_time:
+            if self._stalled_time > _STALL_TIME + 5 * burst_time:
                 remedy = f"Check its cable and power. {_LOWER_RATE}"
-                raise self._give_up("delivers no unbroken samples", remedy)
+                raise self._mute_and_describe("delivers no unbroken samples", remedy)
 
     def _count_gap(self, tuning: Tuning) -> None:
         self._gaps += 1
@@ -205,9 +205,9 @@ class Supervisor:
 
     def _reconnect(self, cause: str) -> None:
         start = time.monotonic()
-        self._drop_times = [t for t in self._drop_times if t > start - _DROP_MEMORY] + [start]
+        self._drop_times = [t for t in self._drop_times if t > start - _DROP_WINDOW] + [start]
         if len(self._drop_times) > _MOST_DROPS:
-            raise self._give_up(f"keeps failing ({cause})")
+            raise self._mute_and_describe(f"keeps failing ({cause})")
         _log.warning("Lost %s (%s); reconnecting.", self._spec, cause)
         while not self._interrupted.is_set():
             with suppress(OSError):
@@ -216,7 +216,7 @@ class Supervisor:
                 _log.warning("Reconnected to %s.", self._spec)
                 return
             if time.monotonic() > start + _RECONNECT_TIME:
-                raise self._give_up(f"was lost ({cause}) and did not come back")
+                raise self._mute_and_describe(f"was lost ({cause}) and did not come back")
             self._interrupted.wait(_RECONNECT_TIME / 10)
 
     def _release(self) -> None:
@@ -224,7 +224,7 @@ class Supervisor:
         self._control.call(self._connection.close, None)
         self._control.finish()
 
-    def _give_up(self, what_happened: str, remedy: str = _CHECK_CABLE) -> RadioError:
+    def _mute_and_describe(self, what_happened: str, remedy: str = _CHECK_CABLE) -> RadioError:
         with suppress(RadioError):
             self.mute()
         return self._error(what_happened, remedy)

@@ -14,7 +14,7 @@ from ..link import Chunk, attempt_all
 from ..supervisor import Supervisor
 from . import libiio
 from .capture import Capture
-from .transceiver import DEVICES, RECEIVE_CORE, Chip
+from .transceiver import DEVICES, RECEIVE_CORE, Transceiver
 
 _log = logging.getLogger("sdrradar")
 
@@ -79,14 +79,14 @@ class _PlutoLink:
                 raise OSError(f"it has no {name}, so it is not a Pluto")
         self._sdr = adi.Pluto(context)
         self._sdr.tx_cyclic_buffer = True
-        self._chip = Chip(self._sdr)
+        self._transceiver = Transceiver(self._sdr)
         self._capture: Capture | None = None
         self._tx_gain: float | None = None
         self.silence()
 
     def tune(self, wanted: Tuning) -> Tuning:
         self._close_capture()
-        tuning = self._chip.tune(wanted)
+        tuning = self._transceiver.tune(wanted)
         self._tx_gain = tuning.tx_gain
         self._capture = Capture(self._sdr.ctx.find_device(RECEIVE_CORE), tuning)
         # libiio lets the radio wait only a quarter of this time for a block to fill.
@@ -94,18 +94,18 @@ class _PlutoLink:
         return tuning
 
     def transmit(self, frame: Samples) -> None:
-        self._chip.set_tx_gain(None)
+        self._transceiver.set_tx_gain(None)
         self._sdr.tx_destroy_buffer()
-        self._chip.power_transmitter(True)
+        self._transceiver.power_transmitter(True)
         self._sdr.tx(16 * np.round(2048 * frame))  # The DAC takes the top 12 bits of 16.
-        self._chip.set_tx_gain(self._tx_gain)
+        self._transceiver.set_tx_gain(self._tx_gain)
 
     def silence(self) -> None:
         attempt_all(
-            lambda: self._chip.set_tx_gain(None),
+            lambda: self._transceiver.set_tx_gain(None),
             self._sdr.tx_destroy_buffer,
-            self._chip.zero_tones,
-            lambda: self._chip.power_transmitter(False),
+            self._transceiver.zero_tones,
+            lambda: self._transceiver.power_transmitter(False),
         )
 
     def read(self) -> Chunk:

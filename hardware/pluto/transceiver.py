@@ -33,7 +33,7 @@ _TRACKING_LOOPS = ("bb_dc_offset_tracking_en", "rf_dc_offset_tracking_en", "quad
 _SETTLING_TIME = 0.02
 
 
-class Chip:
+class Transceiver:
     """Applies settings through an `adi.Pluto`, and reads them back."""
 
     def __init__(self, sdr: Any) -> None:

@@ -16,7 +16,7 @@ from .capture import Capture
 from .channel import Channel
 from .libsoapy import RX, TX
 from .stream import Stream
-from .transmitter import Feeder
+from .transmitter import CyclicTransmitter
 
 _log = logging.getLogger("sdrradar")
 
@@ -57,7 +57,7 @@ class _SoapyLink:
         self._tuning: Tuning | None = None
         self._tx_gain: float | None = None
         self._capture: Capture | None = None
-        self._feeder: Feeder | None = None
+        self._transmitter: CyclicTransmitter | None = None
         self._underflow_reported = False
         self._device: int = libsoapy.call("makeStrArgs", arguments.encode())
         try:
@@ -97,24 +97,24 @@ class _SoapyLink:
     def transmit(self, frame: Samples) -> None:
         if self._tuning is None:
             raise OSError("not tuned")
-        self._stop_feeding()
+        self._stop_transmitter()
         self._tx.set_gain(self._tx_gain, _DEFAULT_TX_GAIN)
-        self._feeder = Feeder(self._streams[TX], frame, self._tuning.sample_rate)
+        self._transmitter = CyclicTransmitter(self._streams[TX], frame, self._tuning.sample_rate)
 
     def silence(self) -> None:
         if self._tx.exists:
-            attempt_all(lambda: self._tx.set_gain(None), self._stop_feeding)
+            attempt_all(lambda: self._tx.set_gain(None), self._stop_transmitter)
 
     def read(self) -> Chunk:
         if self._tuning is None or self._capture is None:
             raise OSError("not tuned")
         if not self._streams[RX].active:
-            feeder = self._feeder
-            self._streams[RX].activate(feeder.next_frame_time() if feeder else None)
+            transmitter = self._transmitter
+            self._streams[RX].activate(transmitter.next_frame_time() if transmitter else None)
         elif self._tuning.burst_samples:
             self._capture.skip_backlog()
         chunk = self._capture.read()
-        if (feeder := self._feeder) and feeder.slipped():
+        if (transmitter := self._transmitter) and transmitter.slipped():
             if not self._underflow_reported:
                 _log.warning("The transmitter ran out of samples. If it recurs, lower --bandwidth.")
                 self._underflow_reported = True
@@ -141,17 +141,19 @@ class _SoapyLink:
             "Use a full-duplex radio, or --receive-only with another transmitter."
         )
 
-    def _stop_feeding(self) -> None:
-        feeder, self._feeder = self._feeder, None
-        if feeder:
-            feeder.stop()
+    def _stop_transmitter(self) -> None:
+        transmitter, self._transmitter = self._transmitter, None
+        if transmitter:
+            transmitter.stop()
         if TX in self._streams:
             self._streams[TX].deactivate()
 
     def _close_streams(self) -> None:
         self._tuning = self._capture = None
         try:
-            attempt_all(self._stop_feeding, *(stream.close for stream in self._streams.values()))
+            attempt_all(
+                self._stop_transmitter, *(stream.close for stream in self._streams.values())
+            )
         finally:
             self._streams = {}
 

@@ -18,7 +18,7 @@ _STALL_TIME = 2.0
 _MOST_EVENTS = 1000
 
 
-class Feeder:
+class CyclicTransmitter:
     """One transmission: a thread that writes the frame over and over until `stop`.
 
     Where the radio has a clock, the first sample is timed a little ahead, so that the radio's
