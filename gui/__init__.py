@@ -1,6 +1,6 @@
 """The bench console. Installed as `sdrradar.gui`.
 
-The flow is one way. Panels give orders through `controls`, the `worker` thread carries them out
+The flow is one way. Panels give tasks through `controller`, the `worker` thread carries them out
 between frames, and the `window` draws the `snapshots` that come back.
 """
 

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 from sdrradar.runs.run import Run
 
-from .error_hooks import guarded, warnings_shown
+from .error_hooks import muting_on_faults, warnings_shown
 from .model.worker import OnResult, Worker
 from .qt import Qt, QtCore, QtWidgets
 from .widgets.theme import apply_theme
@@ -33,7 +33,7 @@ def show(
     """
     application()
     worker, store = Worker(run, on_result, is_finite=frames is not None), _store()
-    with guarded(worker), warnings_shown(worker), ExitStack() as steps:
+    with muting_on_faults(worker), warnings_shown(worker), ExitStack() as steps:
         # They run last first, so the worker has ended before the window that it signals is gone.
         steps.callback(store.sync)
         window = Window(worker, store)

@@ -16,7 +16,7 @@ _DISPLAY_LOST = "The X11 connection broke"
 
 
 @contextmanager
-def guarded(worker: Worker) -> Iterator[None]:
+def muting_on_faults(worker: Worker) -> Iterator[None]:
     """Make an exception in a slot a failure of the run, and mute before Qt ends the process.
 
     PyQt aborts on such an exception unless there is a hook for it. Qt itself exits without

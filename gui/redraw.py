@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .model.picture_builder import Darkroom
+from .model.picture_builder import PictureBuilder
 from .model.snapshots import Picture
 from .qt import Qt, QtCore, QtWidgets, Signal
 
@@ -19,7 +19,7 @@ class _View:
     shown: int = 0
 
 
-class Refresher(QtCore.QObject):
+class RedrawScheduler(QtCore.QObject):
     """Frames that come between ticks are never drawn, so drawing cannot hold the radar back.
 
     The slower views take turns, so that no tick keeps the GIL for long.
@@ -27,9 +27,9 @@ class Refresher(QtCore.QObject):
 
     ticked = Signal()
 
-    def __init__(self, darkroom: Darkroom, parent: QtCore.QObject) -> None:
+    def __init__(self, pictures: PictureBuilder, parent: QtCore.QObject) -> None:
         super().__init__(parent)
-        self._darkroom, self._ticks = darkroom, 0
+        self._darkroom, self._ticks = pictures, 0
         self._views: list[_View] = []
         self._timer = QtCore.QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)

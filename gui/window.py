@@ -6,14 +6,14 @@ from typing import Any
 
 from sdrradar.errors import InputError
 
-from .dialogs.file_commands import Files
+from .dialogs.file_commands import FileCommands
 from .dialogs.file_options import FileOptionsDialog
 from .dialogs.radio import RadioDialog
-from .dialogs.shortcuts import show_help
+from .dialogs.shortcuts import show_shortcuts
 from .docks import Docks
 from .map.panel import MapPanel
 from .map.scene_editor import SceneEditor
-from .model.controller import Controls
+from .model.controller import Controller
 from .model.preferences import Preferences
 from .model.snapshots import Notice, State
 from .model.worker import Worker
@@ -26,7 +26,7 @@ from .panels.tool_bar import ToolBar
 from .panels.transport_bar import TransportBar
 from .panels.waterfall import WaterfallPanel
 from .qt import Qt, QtCore, QtGui, QtWidgets
-from .redraw import Refresher
+from .redraw import RedrawScheduler
 from .widgets import theme
 from .widgets.icons import icon
 
@@ -34,7 +34,7 @@ _ZOOM_STEP = 1.6
 
 
 class Window(QtWidgets.QMainWindow):
-    """The console. `store` keeps its layout and look from one run to the next."""
+    """The console. `store` keeps its layout and display from one run to the next."""
 
     def __init__(self, worker: Worker, store: QtCore.QSettings) -> None:
         super().__init__()
@@ -53,19 +53,19 @@ class Window(QtWidgets.QMainWindow):
     def _make_parts(self) -> None:
         worker, menus = self._worker, QtWidgets.QMenuBar(self)
         self.setMenuBar(menus)
-        self.controls, self.preferences = Controls(worker, self), Preferences(self)
+        self.controller, self.preferences = Controller(worker, self), Preferences(self)
         self.commands = Commands(menus, self.preferences)
         self.map = MapPanel()
-        self.files = Files(worker, self.controls, self.map)
-        self.sidebar = Sidebar(self.controls, self.preferences, self.files)
+        self.files = FileCommands(worker, self.controller, self.map)
+        self.sidebar = Sidebar(self.controller, self.preferences, self.files)
         self.editor = SceneEditor(
-            self.map, self.controls, self.preferences, self.sidebar.scene.snr.value
+            self.map, self.controller, self.preferences, self.sidebar.scene.snr.value
         )
         self.targets, self.spectrum = TargetsPanel(), SpectrumPanel()
-        self.waterfall = WaterfallPanel(worker.darkroom.history, self.map)
+        self.waterfall = WaterfallPanel(worker.pictures.waterfall, self.map)
         self.tools, self.status = ToolBar(worker, self.commands), StatusBar()
-        self.transport = TransportBar(self.controls, self.commands)
-        self._refresher = Refresher(worker.darkroom, self)
+        self.transport = TransportBar(self.controller, self.commands)
+        self._redraw = RedrawScheduler(worker.pictures, self)
 
     def _lay_out(self) -> None:
         centre = QtWidgets.QWidget()
@@ -85,7 +85,7 @@ class Window(QtWidgets.QMainWindow):
         )
 
     def _join_views(self) -> None:
-        refresh, panel = self._refresher.add, self.map
+        refresh, panel = self._redraw.add, self.map
         refresh(panel, panel.show_picture)
         refresh(panel, lambda _: panel.show_cursor(), every=4)
         refresh(self.transport, self.transport.show_picture, every=2)
@@ -93,20 +93,27 @@ class Window(QtWidgets.QMainWindow):
         refresh(self.spectrum, self.spectrum.show_picture, every=8)
         refresh(self.tools, self.tools.show_picture, every=4)
         refresh(self.targets, self.targets.show_picture, every=8)
-        refresh(self.status, lambda p: self.status.show_picture(p, panel.raster.drawn), every=8)
-        self._refresher.ticked.connect(self.tools.show_switches)
-        self._refresher.ticked.connect(self.status.show_activity)
-        self._refresher.ticked.connect(panel.follow_mouse)
-        for view in (panel, self.targets, self.waterfall, self.controls):
-            self.preferences.changed.connect(view.set_look)
+        refresh(
+            self.status, lambda p: self.status.show_picture(p, panel.heatmap_item.drawn), every=8
+        )
+        self._redraw.ticked.connect(self.tools.show_switches)
+        self._redraw.ticked.connect(self.status.show_activity)
+        self._redraw.ticked.connect(panel.follow_mouse)
+        for view in (panel, self.targets, self.waterfall, self.controller):
+            self.preferences.changed.connect(view.set_display)
         self.targets.row_chosen.connect(lambda row: panel.put_cursor_on(row.point, row.track))
         self._worker.state_changed.connect(self._show_state)
         self._worker.noticed.connect(panel.banner.show_notice)
         self.files.saver.noticed.connect(panel.banner.show_notice)
-        self.controls.options_needed.connect(self._ask_for_options)
+        self.controller.options_needed.connect(self._ask_for_options)
 
     def _join_commands(self) -> None:
-        commands, controls, files, worker = self.commands, self.controls, self.files, self._worker
+        commands, controller, files, worker = (
+            self.commands,
+            self.controller,
+            self.files,
+            self._worker,
+        )
         effects: dict[QtWidgets.QAction, Callable[[], object]] = {
             commands.open_recording: files.open_recording,
             commands.open_settings: files.open_settings,
@@ -117,23 +124,23 @@ class Window(QtWidgets.QMainWindow):
             commands.save_scene: files.save_scene,
             commands.quit: self.close,
             commands.connect_radio: self._choose_radio,
-            commands.restart: controls.restart,
+            commands.restart: controller.restart,
             commands.transmit: lambda: worker.set_transmit(not self.tools.transmit.isChecked()),
             commands.mute: lambda: worker.set_transmit(False),
             commands.record: files.toggle_recording,
             commands.record_as: files.record_as,
-            commands.play: controls.toggle_playing,
-            commands.step_back: lambda: controls.step(-1),
-            commands.step_forward: lambda: controls.step(1),
-            commands.rewind: lambda: controls.seek(0),
-            commands.loop: lambda: controls.set_looping(commands.loop.isChecked()),
+            commands.play: controller.toggle_playing,
+            commands.step_back: lambda: controller.step(-1),
+            commands.step_forward: lambda: controller.step(1),
+            commands.rewind: lambda: controller.seek(0),
+            commands.loop: lambda: controller.set_looping(commands.loop.isChecked()),
             commands.zoom_in: lambda: self.map.zoom(_ZOOM_STEP),
             commands.zoom_out: lambda: self.map.zoom(1 / _ZOOM_STEP),
             commands.fit: self.map.box.fit,
-            commands.clear_hold: controls.clear_hold,
+            commands.clear_hold: controller.clear_hold,
             commands.full_screen: self._toggle_full_screen,
             commands.reset_layout: self.docks.reset,
-            commands.help: lambda: show_help(self, commands.listing),
+            commands.help: lambda: show_shortcuts(self, commands.listing),
         }
         for action, effect in effects.items():
             action.triggered.connect(lambda _, effect=effect: effect())
@@ -154,17 +161,17 @@ class Window(QtWidgets.QMainWindow):
             part.show_state(state)
         self.setWindowTitle(f"{state.name} – sdrradar")
         if (state.source, state.failure) != (before.source, before.failure):
-            restart = ("Restart", self.controls.restart)
+            restart = ("Restart", self.controller.restart)
             stopped = Notice(f"The radar has stopped. {state.failure}", "error", restart)
-            self.map.banner.stand(stopped if state.failure else None)
+            self.map.banner.set_persistent(stopped if state.failure else None)
 
     def _choose_radio(self) -> None:
-        dialog = RadioDialog(self, self.controls, str(self._store.value("radio", "")))
+        dialog = RadioDialog(self, self.controller, str(self._store.value("radio", "")))
         dialog.accepted.connect(lambda: self._store.setValue("radio", dialog.radio))
         dialog.show()
 
     def _ask_for_options(self, path: Path, tried: Mapping[str, Any], problem: InputError) -> None:
-        FileOptionsDialog(self, self.controls, path, tried, problem).show()
+        FileOptionsDialog(self, self.controller, path, tried, problem).show()
 
     def _toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
@@ -175,7 +182,7 @@ class Window(QtWidgets.QMainWindow):
 
     def dispose(self) -> None:
         """Finish saving, and destroy the widgets now, before another thread can collect them."""
-        self._refresher.stop()
+        self._redraw.stop()
         self.files.saver.finish()
         self.deleteLater()
         QtCore.QCoreApplication.sendPostedEvents(self, QtCore.QEvent.Type.DeferredDelete)
@@ -192,7 +199,7 @@ class Window(QtWidgets.QMainWindow):
     def dropEvent(self, event: QtGui.QDropEvent | None) -> None:
         if event and (path := _dropped_file(event)):
             event.acceptProposedAction()
-            self.controls.open_file(path)
+            self.controller.open_file(path)
 
 
 def _dropped_file(event: QtGui.QDropEvent) -> Path | None:

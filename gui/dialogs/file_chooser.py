@@ -8,7 +8,7 @@ from ..qt import Qt, QtWidgets
 OnChosen = Callable[[Path], None]
 
 
-class Chooser:
+class FileChooser:
     """Its dialogs are not modal, so the transmit switch stays within reach.
 
     Attributes:

@@ -7,10 +7,10 @@ from pathlib import Path
 from sdrradar.iq.sigmf_names import META_SUFFIX, pair_of
 
 from ..map.panel import MapPanel
-from ..model.controller import Controls
-from ..model.file_saver import Saver
+from ..model.controller import Controller
+from ..model.file_saver import FileSaver
 from ..model.worker import Worker
-from .file_chooser import Chooser
+from .file_chooser import FileChooser
 
 RECORDINGS = [
     "Recordings (*.sigmf-meta *.sigmf *.sigmf-collection *.cf32 *.cs16 *.cs8 *.cu8 *.cfile "
@@ -19,40 +19,40 @@ RECORDINGS = [
 ]
 
 
-class Files:
+class FileCommands:
     """What is saved is what was on show when the command was given, not when it is named."""
 
-    def __init__(self, worker: Worker, controls: Controls, panel: MapPanel) -> None:
-        self._worker, self._controls, self._panel = worker, controls, panel
-        self.chooser, self.saver = Chooser(panel), Saver(panel)
+    def __init__(self, worker: Worker, controller: Controller, panel: MapPanel) -> None:
+        self._worker, self._controller, self._panel = worker, controller, panel
+        self.chooser, self.saver = FileChooser(panel), FileSaver(panel)
 
     def open_recording(self) -> None:
-        self.chooser.open("Open a recording", RECORDINGS, self._controls.open_file)
+        self.chooser.open("Open a recording", RECORDINGS, self._controller.open_file)
 
     def open_reference(self) -> None:
         self.chooser.open(
-            "Open a reference", RECORDINGS, lambda path: self._controls.apply({"reference": path})
+            "Open a reference", RECORDINGS, lambda path: self._controller.apply({"reference": path})
         )
 
     def open_scene(self) -> None:
         self.chooser.open(
-            "Open a scene", ["Scenes (*.toml)"], lambda path: self._controls.load_scene(str(path))
+            "Open a scene", ["Scenes (*.toml)"], lambda path: self._controller.load_scene(str(path))
         )
 
     def open_settings(self) -> None:
-        self.chooser.open("Load settings", ["Configs (*.toml)"], self._controls.apply_config)
+        self.chooser.open("Load settings", ["Configs (*.toml)"], self._controller.apply_config)
 
     def toggle_recording(self) -> None:
         """A recording begins at once, under a name made from the time."""
         if self._worker.state.recording:
-            self._controls.stop_recording()
+            self._controller.stop_recording()
         else:
-            self._controls.start_recording(_unused(self.chooser.folder / _stamped("radar")))
+            self._controller.start_recording(_unused(self.chooser.folder / _stamped("radar")))
 
     def record_as(self) -> None:
         def start(path: Path) -> None:
             # The dialog has asked about the file that was named, and about no other.
-            self._controls.start_recording(path, overwrite=path.exists())
+            self._controller.start_recording(path, overwrite=path.exists())
 
         self.chooser.save("Record", _stamped("radar"), {META_SUFFIX: "SigMF"}, start)
 

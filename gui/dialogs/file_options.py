@@ -6,14 +6,14 @@ from typing import Any
 
 from sdrradar.errors import InputError, MissingOptionError
 
-from ..model.controller import Controls
+from ..model.controller import Controller
 from ..qt import QtWidgets
 from ..widgets.form import help_of
 from ..widgets.icons import icon
 from ..widgets.labels import label
-from .file_chooser import Chooser
+from .file_chooser import FileChooser
 from .file_commands import RECORDINGS
-from .form_dialog import Dialog
+from .form_dialog import FormDialog
 
 _SAMPLES = {"sample_rate": "Sample rate", "carrier": "Carrier"}
 _TRANSMISSION = {
@@ -26,7 +26,7 @@ _TITLES = {"format": "Sample type", "variable": "Array"}
 _EXAMPLES = {"sample_rate": "such as 8 MHz", "carrier": "such as 2.45 GHz"}
 
 
-class FileOptionsDialog(Dialog):
+class FileOptionsDialog(FormDialog):
     """Has the file opened again with the answers. An empty field leaves the matter to the file.
 
     Attributes:
@@ -36,14 +36,14 @@ class FileOptionsDialog(Dialog):
     def __init__(
         self,
         parent: QtWidgets.QWidget,
-        controls: Controls,
+        controller: Controller,
         path: Path,
         tried: Mapping[str, Any],
         problem: InputError,
     ) -> None:
         super().__init__(parent, "Open a recording", "Open")
         self.fields: dict[str, QtWidgets.QLineEdit] = {}
-        self._controls, self._path, self._tried = controls, path, tried
+        self._controller, self._path, self._tried = controller, path, tried
         missing = problem if isinstance(problem, MissingOptionError) else MissingOptionError("")
         self.problem = self.form.add_row("", label(str(problem), wraps=True))
 
@@ -63,7 +63,7 @@ class FileOptionsDialog(Dialog):
     def accept(self) -> None:
         answers = {name: field.text().strip() or None for name, field in self.fields.items()}
         kept = {k: v for k, v in self._tried.items() if v is not None and answers[k] == str(v)}
-        self._controls.open_file(self._path, answers | kept)
+        self._controller.open_file(self._path, answers | kept)
         super().accept()
 
     def _add(self, name: str, title: str, choices: tuple[str, ...] = ()) -> None:
@@ -80,7 +80,7 @@ class FileOptionsDialog(Dialog):
         self.form.add_row(title, widget, help_of(name))
 
     def _offer_browsing(self, field: QtWidgets.QLineEdit) -> None:
-        chooser = Chooser(self)
+        chooser = FileChooser(self)
         chooser.folder = self._path.parent
         browse = QtWidgets.QAction(icon("folder"), "Browse…", field)
         browse.triggered.connect(

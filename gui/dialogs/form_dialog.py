@@ -4,7 +4,7 @@ from ..qt import Qt, QtWidgets
 from ..widgets.form import Form
 
 
-class Dialog(QtWidgets.QDialog):
+class FormDialog(QtWidgets.QDialog):
     """A form over two buttons. It is not modal, so the transmit switch stays within reach."""
 
     def __init__(self, parent: QtWidgets.QWidget, title: str, verb: str) -> None:

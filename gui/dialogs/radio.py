@@ -9,12 +9,12 @@ from sdrradar.runs.preparation import DEFAULT_SCENE
 from sdrradar.settings import presets
 from sdrradar.settings.layers import checked, read_preset
 
-from ..model.controller import Controls
+from ..model.controller import Controller
 from ..qt import QtWidgets
 from ..widgets.form import help_of
 from ..widgets.inputs import Choice, Switch
 from ..widgets.labels import label
-from .form_dialog import Dialog
+from .form_dialog import FormDialog
 
 _NAMES = {"pluto": "ADALM-Pluto", "soapy": "SoapySDR"}
 _EXAMPLES = {"pluto": "such as ip:192.168.2.1", "soapy": "such as driver=lime"}
@@ -25,16 +25,16 @@ _CAUTION = (
 )
 
 
-class RadioDialog(Dialog):
+class RadioDialog(FormDialog):
     """The carrier is never filled in for the user, and nothing carries over from the last run.
 
     Args:
         last_radio: The address that was tried last, as ``--radio`` takes it.
     """
 
-    def __init__(self, parent: QtWidgets.QWidget, controls: Controls, last_radio: str) -> None:
+    def __init__(self, parent: QtWidgets.QWidget, controller: Controller, last_radio: str) -> None:
         super().__init__(parent, "Choose a radio", "Connect")
-        self._controls, add = controls, self.form.add_row
+        self._controller, add = controller, self.form.add_row
         kinds = sorted(entry_points(group="sdrradar.radios").names)
         radios = {"Emulator": "emulator"} | {_NAMES.get(kind, kind): kind for kind in kinds}
         self.kind = add("Radio", Choice(radios))
@@ -73,7 +73,7 @@ class RadioDialog(Dialog):
             self.problem.setText(str(error))
             self.problem.show()
         else:
-            self._controls.open_live(options)
+            self._controller.open_live(options)
             super().accept()
 
     def _options(self) -> dict[str, Any]:

@@ -17,7 +17,7 @@ _MOUSE = {
 _COLUMNS = (("File", "Radar"), ("Replay", "View"), ("On the map",))
 
 
-def show_help(parent: QtWidgets.QWidget, menus: Mapping[str, list[QtWidgets.QAction]]) -> None:
+def show_shortcuts(parent: QtWidgets.QWidget, menus: Mapping[str, list[QtWidgets.QAction]]) -> None:
     """Open the list. `menus` gives each menu's title with its actions that have a shortcut."""
     sections = {
         title: {each.shortcut().toString(): each.iconText().rstrip("…") for each in actions}

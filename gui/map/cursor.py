@@ -40,7 +40,7 @@ class Cursor:
         for each in result.detections:
             if x.low <= each.range_m <= x.high and y.low <= each.velocity_mps <= y.high:
                 return (each.range_m, each.velocity_mps), "Strongest"
-        field = picture.field.within(x, y)
-        columns, rows = field.power.shape
-        column, row = divmod(int(np.argmax(field.power)), rows)
-        return (field.x.centres(columns)[column], field.y.centres(rows)[row]), "Highest"
+        heatmap = picture.heatmap.within(x, y)
+        columns, rows = heatmap.power.shape
+        column, row = divmod(int(np.argmax(heatmap.power)), rows)
+        return (heatmap.x.centres(columns)[column], heatmap.y.centres(rows)[row]), "Highest"

@@ -5,9 +5,9 @@ from typing import Any
 from sdrradar.arrays import Real
 from sdrradar.export.pooling import max_pool
 
-from ..model.heatmap import Field, Point, Span, decibels
+from ..model.heatmap import Heatmap, Point, Span, decibels
 from ..widgets import plots
-from ..widgets.scales import Colours
+from ..widgets.scales import ColourScale
 
 _THICKNESS = 64
 _BELOW_FLOOR_DB = 10
@@ -37,10 +37,10 @@ class Cuts:
         for item in (self.velocity_box, self.velocity_axis):
             item.setFixedWidth(_THICKNESS * is_shown)
 
-    def show_cuts(self, field: Field, through: Point, colours: Colours) -> None:
+    def show_cuts(self, heatmap: Heatmap, through: Point, colours: ColourScale) -> None:
         if not self.is_shown:
             return
-        (x, y), (column, row) = plots.view_of(self._map_box), field.cell(*through)
+        (x, y), (column, row) = plots.view_of(self._map_box), heatmap.cell(*through)
         levels = Span(colours.floor_db - _BELOW_FLOOR_DB, colours.top_db + 2)
         if levels != self._levels:
             self._levels = levels
@@ -49,9 +49,9 @@ class Cuts:
             self.velocity_axis.setTicks(ticks)
         plots.set_view(self.range_box, x, levels)
         plots.set_view(self.velocity_box, levels, y)
-        places, level = _trace(field.power[:, row], field.x, x, self.range_box.width())
+        places, level = _trace(heatmap.power[:, row], heatmap.x, x, self.range_box.width())
         self.range_curve.setData(places, level.clip(levels.low + 1))
-        places, level = _trace(field.power[column], field.y, y, self.velocity_box.height())
+        places, level = _trace(heatmap.power[column], heatmap.y, y, self.velocity_box.height())
         self.velocity_curve.setData(level.clip(levels.low + 1), places)
 
 

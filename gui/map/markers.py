@@ -5,11 +5,11 @@ from typing import Any
 from sdrradar.runs.scoring import truth_of
 
 from ..model.heatmap import Point
-from ..model.preferences import Look
+from ..model.preferences import DisplayOptions
 from ..model.snapshots import Picture
 from ..qt import Qt, QtCore, QtGui
 from ..widgets import theme
-from ..widgets.overlay import Layer
+from ..widgets.overlay import PlotOverlay
 from .symbols import draw_symbol
 
 _MOST_MARKS, _MOST_LABELS = 300, 40
@@ -48,7 +48,7 @@ class Trails:
             line.append(QtCore.QPointF(track.range_m, track.velocity_mps))
 
 
-class Markers(Layer):
+class Markers(PlotOverlay):
     """Only so many of each are drawn, so that a flood of false alarms cannot stall the window.
 
     Attributes:
@@ -60,15 +60,15 @@ class Markers(Layer):
         self.truth: list[Point] = []
         self._picture: Picture | None = None
         self._cursor: Point | None = None
-        self._look, self._trails = Look(), Trails()
+        self._display, self._trails = DisplayOptions(), Trails()
         self._trail_pen, self._label_pen = theme.pen(theme.TRACK, 1, 190), theme.pen(theme.TRACK)
         self._cursor_pen, self._shadow_pen = theme.pen("white", 1, 70), theme.pen("black")
 
-    def show_picture(self, picture: Picture, look: Look) -> None:
+    def show_picture(self, picture: Picture, display: DisplayOptions) -> None:
         if picture is not self._picture:
             self._trails.follow(picture)
-        self._picture, self._look, self.truth = picture, look, []
-        if picture.scene and look.shows_truth:
+        self._picture, self._display, self.truth = picture, display, []
+        if picture.scene and display.shows_truth:
             scene = picture.scene
             if len(scene.targets) > _MOST_LABELS:
                 scene = scene.model_copy(update={"targets": scene.targets[:_MOST_LABELS]})
@@ -88,18 +88,18 @@ class Markers(Layer):
     def draw(self, painter: QtGui.QPainter) -> None:
         if self._picture is None:
             return
-        result, look = self._picture.result, self._look
+        result, display = self._picture.result, self._display
         if self._cursor:
             self._draw_cursor(painter, self.pixel(*self._cursor))
-        if look.shows_trails:
+        if display.shows_trails:
             self._draw_trails(painter, self._picture)
         for target in self.truth:
             draw_symbol(painter, "truth", self.pixel(*target))
-        if look.shows_detections:
+        if display.shows_detections:
             for each in result.detections[:_MOST_MARKS]:
                 centre = self.pixel(each.range_m, each.velocity_mps)
                 draw_symbol(painter, "ghost" if each.ambiguous else "detection", centre)
-        if look.shows_tracks:
+        if display.shows_tracks:
             self._draw_labels(painter, self._picture)
 
     def _draw_cursor(self, painter: QtGui.QPainter, at: QtCore.QPointF) -> None:

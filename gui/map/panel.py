@@ -5,20 +5,20 @@ import time
 
 from ..formatting import fixed
 from ..model.heatmap import Point
-from ..model.preferences import Look
+from ..model.preferences import DisplayOptions
 from ..model.snapshots import Picture, State
 from ..qt import QtGui, QtWidgets
 from ..widgets import plots
 from ..widgets.banner import Banner
 from ..widgets.colour_bar import ColourBar
-from ..widgets.heatmap_item import Raster
-from ..widgets.scales import Colours, PeakFollower, Units
+from ..widgets.heatmap_item import HeatmapItem
+from ..widgets.scales import AutoScale, ColourScale, Units
 from .cursor import Cursor
 from .cuts import Cuts
 from .markers import Markers
 from .readout import Readout
 from .symbols import Symbol
-from .view_box import MapBox
+from .view_box import MapViewBox
 
 _GAP, _FADED = 10, 0.3
 
@@ -34,12 +34,12 @@ class MapPanel(QtWidgets.QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.picture: Picture | None = None
-        self.colours, self.probe = Colours(), Cursor()
+        self.colours, self.map_cursor = ColourScale(), Cursor()
         self._state: State | None = None
         self._has_moved = False
-        self._look, self._follower = Look(), PeakFollower()
-        self.canvas, self.box, self.readout = plots.canvas(), MapBox(), Readout()
-        self.raster, self.markers = Raster(self.box), Markers(self.box)
+        self._display, self._auto_scale = DisplayOptions(), AutoScale()
+        self.canvas, self.box, self.readout = plots.canvas(), MapViewBox(), Readout()
+        self.heatmap_item, self.markers = HeatmapItem(self.box), Markers(self.box)
         self.cuts, self._bar = Cuts(self.box), ColourBar()
         self.x_axis = plots.axis("bottom", self.box, 36)
         self.y_axis = plots.axis("left", self.box, 58)
@@ -73,11 +73,11 @@ class MapPanel(QtWidgets.QWidget):
         layout.addWidget(self.canvas)
         self.setMinimumSize(420, 260)
 
-    def set_look(self, look: Look) -> None:
-        self._look = look
-        self.box.set_locked(look.locks_axes)
-        self.cuts.set_shown(look.shows_cuts)
-        self._follower.reset()
+    def set_display(self, display: DisplayOptions) -> None:
+        self._display = display
+        self.box.set_locked(display.locks_axes)
+        self.cuts.set_shown(display.shows_cuts)
+        self._auto_scale.reset()
         if self.picture:
             self.show_picture(self.picture)
             self.show_cursor()
@@ -89,22 +89,22 @@ class MapPanel(QtWidgets.QWidget):
 
     def show_picture(self, picture: Picture) -> None:
         """Draw the map and its markers. `show_cursor` does the rest, and can be called less."""
-        before, self.picture, field = self.picture, picture, picture.field
+        before, self.picture, heatmap = self.picture, picture, picture.heatmap
         is_new_plan = before is None or before.plan is not picture.plan
         if is_new_plan:
-            self._follower.reset()
-        peak_db = 10 * math.log10(min(max(float(field.power.max()), 1), 1e30))
-        self.colours = self._follower.colours(self._look, peak_db, time.monotonic())
-        units = Units.of(self._look, picture.plan.setup.carrier)
+            self._auto_scale.reset()
+        peak_db = 10 * math.log10(min(max(float(heatmap.power.max()), 1), 1e30))
+        self.colours = self._auto_scale.colours(self._display, peak_db, time.monotonic())
+        units = Units.of(self._display, picture.plan.setup.carrier)
         plots.label_axis(self.x_axis, units.x.title, units.x.factor)
         plots.label_axis(self.y_axis, units.y.title, units.y.factor)
-        self.box.set_extent(field.x, field.y)
+        self.box.set_extent(heatmap.x, heatmap.y)
         if before and before.source != picture.source:
-            self.probe.release()
+            self.map_cursor.release()
             self.box.fit()
         self._bar.show_colours(self.colours)
-        self.raster.show_field(field, self.colours)
-        self.markers.show_picture(picture, self._look)
+        self.heatmap_item.show_heatmap(heatmap, self.colours)
+        self.markers.show_picture(picture, self._display)
         if is_new_plan:
             self._fade()
             self.show_cursor()
@@ -113,19 +113,24 @@ class MapPanel(QtWidgets.QWidget):
         """Bring the crosshair, the readout and the cuts up to the picture."""
         if self.picture is None:
             return
-        field, units = self.picture.field, Units.of(self._look, self.picture.plan.setup.carrier)
-        point, reason = self.probe.locate(self.picture, *plots.view_of(self.box))
+        heatmap, units = (
+            self.picture.heatmap,
+            Units.of(self._display, self.picture.plan.setup.carrier),
+        )
+        point, reason = self.map_cursor.locate(self.picture, *plots.view_of(self.box))
         self.markers.show_cursor(None if reason == "Highest" else point)
-        self.cuts.show_cuts(field, point, self.colours)
+        self.cuts.show_cuts(heatmap, point, self.colours)
         places = (
             f"{fixed(value * unit.factor, span.length / count * unit.factor / 10)} {unit.symbol}"
             for value, unit, span, count in zip(
-                point, units, (field.x, field.y), field.power.shape, strict=True
+                point, units, (heatmap.x, heatmap.y), heatmap.power.shape, strict=True
             )
         )
-        level = 10 * math.log10(max(float(field.power[field.cell(*point)]), 1e-6))
+        level = 10 * math.log10(max(float(heatmap.power[heatmap.cell(*point)]), 1e-6))
         values = (reason, *places, f"{fixed(level, 0.1)} dB")
-        self.readout.show_values(values, _mode(self._look), _symbols(self.picture, self._look))
+        self.readout.show_values(
+            values, _mode(self._display), _symbols(self.picture, self._display)
+        )
 
     def follow_mouse(self) -> None:
         """Called once a tick, as a mouse reports far more often than is worth drawing."""
@@ -136,18 +141,18 @@ class MapPanel(QtWidgets.QWidget):
     def zoom(self, factor: float) -> None:
         """Zoom about the cursor."""
         if self.picture:
-            self.box.zoom(factor, self.probe.locate(self.picture, *plots.view_of(self.box))[0])
+            self.box.zoom(factor, self.map_cursor.locate(self.picture, *plots.view_of(self.box))[0])
 
     def release_cursor(self) -> None:
-        self.probe.release()
+        self.map_cursor.release()
         self.show_cursor()
 
     def put_cursor_on(self, point: Point, track: int | None) -> None:
         """Follow a track, or with none, pin the cursor to a point."""
         if track is None:
-            self.probe.pin(point)
+            self.map_cursor.pin(point)
         else:
-            self.probe.follow(track)
+            self.map_cursor.follow(track)
         self.show_cursor()
 
     def snapshot(self) -> QtGui.QImage:
@@ -163,39 +168,39 @@ class MapPanel(QtWidgets.QWidget):
     def _fade(self) -> None:
         if self._state and self.picture:
             is_stale = self._state.failure or self.picture.source < self._state.source
-            for layer in (self.raster, self.markers):
+            for layer in (self.heatmap_item, self.markers):
                 layer.setOpacity(_FADED if is_stale else 1)
 
     def _hover(self, point: Point | None) -> None:
-        self.probe.hover = point
+        self.map_cursor.hover = point
         self._note_motion()
 
     def _note_motion(self) -> None:
         self._has_moved = True
 
     def _click(self, point: Point) -> None:
-        if self.probe.is_held:
-            self.probe.release()
+        if self.map_cursor.is_held:
+            self.map_cursor.release()
         else:
-            self.probe.pin(point)
+            self.map_cursor.pin(point)
         self.show_cursor()
 
 
-def _mode(look: Look) -> str:
+def _mode(display: DisplayOptions) -> str:
     modes = {
-        f"Average of {look.averaged_frames}": look.averaged_frames > 1,
-        "Max-hold": look.holds,
-        "Axes locked": look.locks_axes,
+        f"Average of {display.averaged_frames}": display.averaged_frames > 1,
+        "Max-hold": display.holds,
+        "Axes locked": display.locks_axes,
     }
     return " · ".join(name for name, is_on in modes.items() if is_on)
 
 
-def _symbols(picture: Picture, look: Look) -> tuple[Symbol, ...]:
+def _symbols(picture: Picture, display: DisplayOptions) -> tuple[Symbol, ...]:
     has_ghosts = any(each.ambiguous for each in picture.result.detections)
     shown: dict[Symbol, bool] = {
-        "ghost": look.shows_detections and has_ghosts,
-        "detection": look.shows_detections,
-        "track": look.shows_trails,
-        "truth": look.shows_truth and picture.scene is not None,
+        "ghost": display.shows_detections and has_ghosts,
+        "detection": display.shows_detections,
+        "track": display.shows_trails,
+        "truth": display.shows_truth and picture.scene is not None,
     }
     return tuple(symbol for symbol, is_shown in shown.items() if is_shown)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..model.controller import Controls
+from ..model.controller import Controller
 from ..model.heatmap import Point
 from ..model.preferences import Preferences
 from ..model.scene_edits import with_target, with_target_moved, without_target
@@ -17,12 +17,12 @@ class SceneEditor(QtCore.QObject):
     def __init__(
         self,
         panel: MapPanel,
-        controls: Controls,
+        controller: Controller,
         preferences: Preferences,
         new_snr_db: Callable[[], float],
     ) -> None:
         super().__init__(panel)
-        self._panel, self._controls, self._preferences = panel, controls, preferences
+        self._panel, self._controller, self._preferences = panel, controller, preferences
         self._new_snr_db, self._can_edit = new_snr_db, False
         panel.box.grab = self._target_near
         panel.box.double_clicked.connect(self.add)
@@ -35,21 +35,23 @@ class SceneEditor(QtCore.QObject):
     def add(self, point: Point) -> None:
         if self._can_edit:
             snr_db = self._new_snr_db()
-            self._controls.edit_scene(lambda scene, now, _: with_target(scene, point, snr_db, now))
+            self._controller.edit_scene(
+                lambda scene, now, _: with_target(scene, point, snr_db, now)
+            )
             self._preferences.change(shows_truth=True)
             self._panel.release_cursor()
 
     def move(self, index: int, point: Point) -> None:
-        self._controls.edit_scene(
+        self._controller.edit_scene(
             lambda scene, now, carrier: with_target_moved(scene, index, point, now, carrier),
             key=("move", index),
         )
 
     def remove(self, index: int) -> None:
-        self._controls.edit_scene(lambda scene, *_: without_target(scene, index))
+        self._controller.edit_scene(lambda scene, *_: without_target(scene, index))
 
     def remove_hovered(self) -> None:
-        hover = self._panel.probe.hover
+        hover = self._panel.map_cursor.hover
         if hover and (index := self._target_near(hover)) is not None:
             self.remove(index)
 
@@ -63,7 +65,7 @@ class SceneEditor(QtCore.QObject):
             menu.addAction("Remove this target", lambda: self.remove(index))
         elif self._can_edit:
             menu.addAction("Add a target here", lambda: self.add(point))
-        if self._panel.probe.is_held:
+        if self._panel.map_cursor.is_held:
             menu.addAction("Release the cursor", self._panel.release_cursor)
         menu.addAction("Show the whole map", self._panel.box.fit)
         menu.popup(QtGui.QCursor.pos())

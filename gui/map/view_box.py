@@ -12,7 +12,7 @@ from ..widgets import plots, theme
 _MOST_ZOOM = 5000
 
 
-class MapBox(pg.ViewBox):  # type: ignore[misc]
+class MapViewBox(pg.ViewBox):  # type: ignore[misc]
     """Shows the whole map until it is zoomed. A zoom lasts through changes of settings.
 
     Attributes:

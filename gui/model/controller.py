@@ -13,7 +13,7 @@ from sdrradar.settings import Settings, read_config
 
 from ..formatting import cause_of
 from ..qt import QtCore, Signal
-from .preferences import Look
+from .preferences import DisplayOptions
 from .snapshots import Notice
 from .sources import open_live, open_replay, preset_changes
 from .worker import Worker
@@ -24,8 +24,8 @@ SceneEdit = Callable[[Scene, float, float], Scene]
 """Gives a new scene from the one being played, its time in s and the carrier in Hz."""
 
 
-class Controls(QtCore.QObject):
-    """An order for one kind of run is dropped if another kind is running when its turn comes.
+class Controller(QtCore.QObject):
+    """An task for one kind of run is dropped if another kind is running when its turn comes.
 
     `options_needed` carries a file's path, the options that were tried, and their `InputError`.
     """
@@ -40,33 +40,33 @@ class Controls(QtCore.QObject):
 
     def apply(self, changes: Mapping[str, Any]) -> None:
         """Change options, where None restores a default."""
-        self._order(lambda: self._apply(changes), key=frozenset(changes))
+        self._submit(lambda: self._apply(changes), key=frozenset(changes))
 
     def apply_preset(self, name: str) -> None:
-        self._order(lambda: self._apply(preset_changes(name)), key="preset")
+        self._submit(lambda: self._apply(preset_changes(name)), key="preset")
 
     def apply_config(self, path: Path) -> None:
         """Take a config file's settings in place of those in force. The source stays."""
 
-        def order() -> None:
+        def task() -> None:
             given = {k: v for k, v in read_config(path).items() if k in Settings.model_fields}
             source = ("radio", "seed", "scene", "format", "channel", "variable", "swap_iq")
             cleared = dict.fromkeys(Settings.model_fields.keys() - source)
             self._apply(cleared | given)
 
-        self._order(order)
+        self._submit(task)
 
-    def set_look(self, look: Look) -> None:
-        def order() -> None:
-            darkroom = self._worker.darkroom
-            darkroom.persistence.frames = look.averaged_frames
-            darkroom.persistence.holds = look.holds
-            darkroom.history.seconds = look.waterfall_seconds
+    def set_display(self, display: DisplayOptions) -> None:
+        def task() -> None:
+            pictures = self._worker.pictures
+            pictures.persistence.frames = display.averaged_frames
+            pictures.persistence.holds = display.holds
+            pictures.waterfall.seconds = display.waterfall_seconds
 
-        self._worker.orders.put(order, "look")
+        self._worker.tasks.put(task, "display")
 
     def clear_hold(self) -> None:
-        self._order(self._worker.darkroom.persistence.clear)
+        self._submit(self._worker.pictures.persistence.clear)
 
     def _apply(self, changes: Mapping[str, Any]) -> None:
         self._worker.run.apply(changes)
@@ -75,11 +75,11 @@ class Controls(QtCore.QObject):
     # Sources
 
     def open_live(self, options: Mapping[str, Any]) -> None:
-        self._worker.orders.put(lambda: self._open_live(options), "source")
+        self._worker.tasks.put(lambda: self._open_live(options), "source")
 
     def open_file(self, path: Path, options: Mapping[str, Any] | None = None) -> None:
         """Replay a file under these options alone. Nothing carries over from the last run."""
-        self._worker.orders.put(lambda: self._open_file(path, options or {}), "source")
+        self._worker.tasks.put(lambda: self._open_file(path, options or {}), "source")
 
     def restart(self) -> None:
         """Open the same source again, with the same options."""
@@ -91,7 +91,9 @@ class Controls(QtCore.QObject):
 
     def _open_live(self, options: Mapping[str, Any]) -> None:
         worker, radio = self._worker, options.get("radio", "emulator")
-        self._tell(Notice("Starting the emulator…" if radio == "emulator" else f"Opening {radio}…"))
+        self._notify(
+            Notice("Starting the emulator…" if radio == "emulator" else f"Opening {radio}…")
+        )
         # A radio takes one client, so it must be let go before it can be opened again.
         is_same = isinstance(worker.run, LiveRun) and worker.run.settings.radio == radio
         is_released = is_same and radio != "emulator"
@@ -106,7 +108,7 @@ class Controls(QtCore.QObject):
         worker.replace_run(run)
         if radio != "emulator" and not run.settings.receive_only:
             gain = f"{run.plan.settings.tx_gain:g} dB"
-            self._tell(Notice(f"Connected with the transmitter off. Its gain is {gain}."))
+            self._notify(Notice(f"Connected with the transmitter off. Its gain is {gain}."))
 
     def _open_file(self, path: Path, options: Mapping[str, Any]) -> None:
         try:
@@ -120,69 +122,69 @@ class Controls(QtCore.QObject):
             if options or isinstance(error, MissingOptionError):
                 ask()
             else:
-                self._tell(Notice(str(error), "error", ("Options…", ask)))
+                self._notify(Notice(str(error), "error", ("Options…", ask)))
         except (RadarError, OSError) as error:
             raise InputError(cause_of(error)) from error
         else:
             self._worker.replace_run(run)
             notes = run.tape.notes
-            self._tell(Notice("\n".join(notes), "warning" if len(notes) > 1 else "info"))
+            self._notify(Notice("\n".join(notes), "warning" if len(notes) > 1 else "info"))
 
     # Live runs
 
     def start_recording(self, path: Path, *, overwrite: bool = False) -> None:
-        def order(run: LiveRun) -> None:
+        def task(run: LiveRun) -> None:
             try:
                 run.start_recording(path, overwrite=overwrite)
             except (RadarError, OSError) as error:
                 raise InputError(cause_of(error)) from error
 
-        self._order_for(LiveRun, order)
+        self._submit_for(LiveRun, task)
 
     def stop_recording(self) -> None:
-        def order(run: LiveRun) -> None:
+        def task(run: LiveRun) -> None:
             if recorder := run.recorder:
                 run.stop_recording()
                 text = f"Recorded {recorder.seconds:.1f} s to {recorder.path}."
-                self._tell(Notice(text, offer=("Replay", lambda: self.open_file(recorder.path))))
+                self._notify(Notice(text, offer=("Replay", lambda: self.open_file(recorder.path))))
 
-        self._order_for(LiveRun, order)
+        self._submit_for(LiveRun, task)
 
     def load_scene(self, source: str) -> None:
         """Play a scene file or a bundled scene, under the settings that it suggests."""
 
-        def order(run: LiveRun) -> None:
+        def task(run: LiveRun) -> None:
             if source == run.options.get("scene"):
                 run.set_scene(Scene.load(source))
             else:
                 run.apply({"scene": source})
 
-        self._order_for(LiveRun, order, "scene")
+        self._submit_for(LiveRun, task, "scene")
 
     def edit_scene(self, edit: SceneEdit, key: Hashable = None) -> None:
-        def order(run: LiveRun) -> None:
+        def task(run: LiveRun) -> None:
             if run.scene:
                 run.set_scene(edit(run.scene, run.scene_time, run.setup.carrier))
 
-        self._order_for(LiveRun, order, key)
+        self._submit_for(LiveRun, task, key)
 
     # Replays
 
     def toggle_playing(self) -> None:
         """Play or pause. Playing from the end begins again."""
 
-        def order(run: ReplayRun) -> None:
+        def task(run: ReplayRun) -> None:
             playback = self._worker.playback
             playback.is_playing = not playback.is_playing
             if playback.is_playing and (playback.has_ended or run.cursor >= run.tape.frames):
                 self._seek(run, 0)
 
-        self._order_for(ReplayRun, order)
+        self._submit_for(ReplayRun, task)
 
     def step(self, frames: int) -> None:
         """Pause, and show the frame this many after the one on show."""
 
-        def order(run: ReplayRun) -> None:
+        def task(run: ReplayRun) -> None:
             playback = self._worker.playback
             playback.is_playing = False
             if frames == 1:
@@ -190,34 +192,34 @@ class Controls(QtCore.QObject):
             else:
                 self._seek(run, run.cursor - 1 + playback.steps + frames)
 
-        self._order_for(ReplayRun, order)
+        self._submit_for(ReplayRun, task)
 
     def seek(self, frame: int) -> None:
-        self._order_for(ReplayRun, lambda run: self._seek(run, frame), "seek")
+        self._submit_for(ReplayRun, lambda run: self._seek(run, frame), "seek")
 
     def set_speed(self, speed: float) -> None:
-        self._order(lambda: setattr(self._worker.playback, "speed", speed))
+        self._submit(lambda: setattr(self._worker.playback, "speed", speed))
 
     def set_looping(self, loops: bool) -> None:
-        self._order_for(ReplayRun, lambda run: setattr(run, "loops", loops))
+        self._submit_for(ReplayRun, lambda run: setattr(run, "loops", loops))
 
     def _seek(self, run: ReplayRun, frame: int) -> None:
         run.seek(min(max(frame, 0), run.tape.frames - 1))
-        self._worker.darkroom.persistence.clear()
+        self._worker.pictures.persistence.clear()
         self._worker.playback.steps = 1
 
-    def _order(self, action: Callable[[], None], key: Hashable = None) -> None:
-        """A failed run takes no orders, as new settings would put it back on the air."""
-        self._worker.orders.put(lambda: None if self._worker.failure else action(), key)
+    def _submit(self, action: Callable[[], None], key: Hashable = None) -> None:
+        """A failed run takes no tasks, as new settings would put it back on the air."""
+        self._worker.tasks.put(lambda: None if self._worker.failure else action(), key)
 
-    def _order_for(
+    def _submit_for(
         self, kind: type[_Run], action: Callable[[_Run], None], key: Hashable = None
     ) -> None:
-        def order() -> None:
+        def task() -> None:
             if isinstance(run := self._worker.run, kind):
                 action(run)
 
-        self._order(order, key)
+        self._submit(task, key)
 
-    def _tell(self, notice: Notice) -> None:
+    def _notify(self, notice: Notice) -> None:
         self._worker.noticed.emit(notice)

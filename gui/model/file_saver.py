@@ -18,7 +18,7 @@ from .scene_edits import starting_at
 from .snapshots import Notice, Picture, State
 
 
-class Saver(QtCore.QObject):
+class FileSaver(QtCore.QObject):
     """The user has already agreed to replace a file that exists. The outcome is `noticed`."""
 
     noticed = Signal(Notice)

@@ -48,7 +48,7 @@ class Span(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Heatmap:
     """Power over noise, indexed ``[x, y]``, on even samples that fill the two spans."""
 
     power: Real
@@ -56,29 +56,29 @@ class Field:
     y: Span
 
     @classmethod
-    def of(cls, picture: Map) -> "Field":
+    def of(cls, source: Map) -> "Heatmap":
         """The map with range as x and velocity as y."""
-        power = np.abs(picture.ambiguity.T)
-        power *= 1 / math.sqrt(picture.noise)
+        power = np.abs(source.ambiguity.T)
+        power *= 1 / math.sqrt(source.noise)
         power *= power
-        return cls(power, Span.around(picture.range_m), Span.around(picture.velocity_mps))
+        return cls(power, Span.around(source.range_m), Span.around(source.velocity_mps))
 
-    def has_axes_of(self, other: "Field") -> bool:
+    def has_axes_of(self, other: "Heatmap") -> bool:
         return (self.power.shape, self.x, self.y) == (other.power.shape, other.x, other.y)
 
     def cell(self, x: float, y: float) -> tuple[int, int]:
         """The index of the sample nearest to a point."""
         return self.x.nearest(x, self.power.shape[0]), self.y.nearest(y, self.power.shape[1])
 
-    def within(self, x: Span, y: Span) -> "Field":
+    def within(self, x: Span, y: Span) -> "Heatmap":
         """The samples that reach into a view."""
         columns, x = self.x.crop(x, self.power.shape[0])
         rows, y = self.y.crop(y, self.power.shape[1])
-        return Field(self.power[columns, rows], x, y)
+        return Heatmap(self.power[columns, rows], x, y)
 
-    def pooled(self, width: int, height: int) -> "Field":
+    def pooled(self, width: int, height: int) -> "Heatmap":
         """At most this many samples, each the highest of those that it stands for."""
-        return Field(max_pool(self.power, (width, height)), self.x, self.y)
+        return Heatmap(max_pool(self.power, (width, height)), self.x, self.y)
 
 
 def decibels(power: Real) -> Real:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .heatmap import Field
+from .heatmap import Heatmap
 
 
 class Persistence:
@@ -18,23 +18,23 @@ class Persistence:
         self.clear()
 
     def clear(self) -> None:
-        self._mean: Field | None = None
-        self._highest: Field | None = None
+        self._mean: Heatmap | None = None
+        self._highest: Heatmap | None = None
         self._count = 0
 
-    def add(self, field: Field) -> Field:
+    def add(self, heatmap: Heatmap) -> Heatmap:
         """What to draw for this frame. No array is changed after it has been returned."""
-        if self._mean and not field.has_axes_of(self._mean):
+        if self._mean and not heatmap.has_axes_of(self._mean):
             self.clear()
         # The first frames weigh equally, so that the level is right from the start.
         self._count = min(self._count + 1, self.frames)
         if self._mean and self._count > 1:
-            power = field.power * (1 / (self._count - 1))
+            power = heatmap.power * (1 / (self._count - 1))
             power += self._mean.power
             power *= 1 - 1 / self._count
-            field = Field(power, field.x, field.y)
-        self._mean = field
+            heatmap = Heatmap(power, heatmap.x, heatmap.y)
+        self._mean = heatmap
         if self.holds and self._highest:
-            field = Field(np.maximum(field.power, self._highest.power), field.x, field.y)
-        self._highest = field if self.holds else None
-        return field
+            heatmap = Heatmap(np.maximum(heatmap.power, self._highest.power), heatmap.x, heatmap.y)
+        self._highest = heatmap if self.holds else None
+        return heatmap

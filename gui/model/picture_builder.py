@@ -7,13 +7,13 @@ from sdrradar.processing.result import Result
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
 
-from .heatmap import Field
+from .heatmap import Heatmap
 from .persistence import Persistence
 from .snapshots import Picture
-from .waterfall_buffer import History
+from .waterfall_buffer import WaterfallBuffer
 
 
-class Darkroom:
+class PictureBuilder:
     """Max-hold and the waterfall see each frame here, though the window skips some.
 
     Attributes:
@@ -21,22 +21,22 @@ class Darkroom:
     """
 
     def __init__(self) -> None:
-        self.persistence, self.history = Persistence(), History()
+        self.persistence, self.waterfall = Persistence(), WaterfallBuffer()
         self.newest: Picture | None = None
         self._clipped_at = -math.inf
 
     def clear(self) -> None:
         """Forget the frames so far, because the next comes from another source."""
         self.persistence.clear()
-        self.history.clear()
+        self.waterfall.clear()
         self._clipped_at = -math.inf
 
-    def develop(self, result: Result, run: Run, source: int) -> None:
+    def add(self, result: Result, run: Run, source: int) -> None:
         assert result.map is not None
-        field, before = Field.of(result.map), self.newest
+        heatmap, before = Heatmap.of(result.map), self.newest
         if before and before.plan.setup is not run.setup:
             self.persistence.clear()
-        self.history.add(field, result.time_s, run.setup.grid.duration)
+        self.waterfall.add(heatmap, result.time_s, run.setup.grid.duration)
         now = time.monotonic()
         if result.levels.clipped:
             self._clipped_at = now
@@ -45,7 +45,7 @@ class Darkroom:
             source=source,
             made_at=now,
             result=result,
-            field=self.persistence.add(field),
+            heatmap=self.persistence.add(heatmap),
             plan=run.plan,
             scene=run.scene,
             scene_time=run.scene_time,

@@ -12,11 +12,14 @@ ColourMap = Literal["inferno", "viridis", "magma", "plasma", "cividis"]
 COLOUR_MAPS: tuple[str, ...] = get_args(ColourMap)
 """All are perceptually uniform."""
 
-_PASSING = {"averaged_frames", "holds", "locks_axes"}
+_STORE_KEY = "look"
+"""The key in console.ini. Users' files hold it and the fields' names, so neither may change."""
+
+_NOT_SAVED = {"averaged_frames", "holds", "locks_axes"}
 """These would puzzle someone who came back to them another day, so they are not remembered."""
 
 
-class Look(Document):
+class DisplayOptions(Document):
     """The display's settings.
 
     Attributes:
@@ -42,24 +45,24 @@ class Look(Document):
 
 
 class Preferences(QtCore.QObject):
-    """Holds the one `look` that menus and panels share."""
+    """Holds the one `display` that menus and panels share."""
 
     changed = Signal(object)
 
     def __init__(self, parent: QtCore.QObject) -> None:
         super().__init__(parent)
-        self.look = Look()
+        self.display = DisplayOptions()
 
     def change(self, **values: Any) -> None:
-        self.look = self.look.model_copy(update=values)
-        self.changed.emit(self.look)
+        self.display = self.display.model_copy(update=values)
+        self.changed.emit(self.display)
 
     def save(self, store: QtCore.QSettings) -> None:
-        store.setValue("look", self.look.model_dump_json(exclude=_PASSING))
+        store.setValue(_STORE_KEY, self.display.model_dump_json(exclude=_NOT_SAVED))
 
     def restore(self, store: QtCore.QSettings) -> None:
         try:
-            self.look = Look.model_validate_json(str(store.value("look", "{}")))
+            self.display = DisplayOptions.model_validate_json(str(store.value(_STORE_KEY, "{}")))
         except ValidationError:
-            self.look = Look()
-        self.changed.emit(self.look)
+            self.display = DisplayOptions()
+        self.changed.emit(self.display)

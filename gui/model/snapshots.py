@@ -11,7 +11,7 @@ from sdrradar.processing.result import Result
 from sdrradar.runs.planning import Plan
 from sdrradar.settings import Settings
 
-from .heatmap import Field
+from .heatmap import Heatmap
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Picture:
         serial: Counts the results since the window opened.
         source: Which of the sources that were opened it came from.
         made_at: When it was made, by `time.monotonic`.
-        field: The map over range and velocity, after any averaging or max-hold.
+        heatmap: The map over range and velocity, after any averaging or max-hold.
         scene: The truth, where it is known.
         scene_time: The scene's time at the middle of the frame, in s.
         clipped_at: When the latest frame that clipped was made, or minus infinity.
@@ -33,7 +33,7 @@ class Picture:
     source: int
     made_at: float
     result: Result
-    field: Field
+    heatmap: Heatmap
     plan: Plan
     scene: Scene | None
     scene_time: float

@@ -7,12 +7,12 @@ import numpy as np
 
 from sdrradar.export.pooling import max_pool
 
-from .heatmap import Field, Span
+from .heatmap import Heatmap, Span
 
 _MOST_COLUMNS, _MOST_ROWS = 400, 1024
 
 
-class History:
+class WaterfallBuffer:
     """A ring of velocity profiles. The worker adds every frame, and any thread may read.
 
     Attributes:
@@ -32,18 +32,18 @@ class History:
             self._velocities, self._step = Span(0, 0), 0.0
             self._newest, self._origin = 0, 0.0
 
-    def add(self, field: Field, time: float, duration: float) -> None:
+    def add(self, heatmap: Heatmap, time: float, duration: float) -> None:
         """Enter a frame that begins at `time`. A gap stays empty, and going back erases."""
-        gated = field.within(self.gate or field.x, field.y)
+        gated = heatmap.within(self.gate or heatmap.x, heatmap.y)
         profile = max_pool(gated.power.max(axis=0), (_MOST_ROWS,))
         step = duration * math.ceil(self.seconds / duration / _MOST_COLUMNS)
         columns = math.ceil(self.seconds / step)
         with self._lock:
             column = math.floor((time + duration / 2 - self._origin) / step)
-            layout = ((columns, len(profile)), field.y, step)
+            layout = ((columns, len(profile)), heatmap.y, step)
             if layout != (self._ring.shape, self._velocities, self._step):
                 self._ring = np.zeros(layout[0], np.float32)
-                self._velocities, self._step, self._origin = field.y, step, time
+                self._velocities, self._step, self._origin = heatmap.y, step, time
                 column = self._newest = 0
             self._move_to(column)
             newest = self._ring[column % columns]
@@ -58,10 +58,10 @@ class History:
             self._ring[each % len(self._ring)] = 0
         self._newest = column
 
-    def field(self) -> Field | None:
+    def heatmap(self) -> Heatmap | None:
         """A copy with time as x, in s up to 0 for now, and velocity as y."""
         with self._lock:
             if not self._ring.size:
                 return None
             power = np.roll(self._ring, -self._newest - 1, axis=0)
-            return Field(power, Span(-len(power) * self._step, 0), self._velocities)
+            return Heatmap(power, Span(-len(power) * self._step, 0), self._velocities)

@@ -13,32 +13,32 @@ from sdrradar.runs.run import Run
 
 from ..formatting import cause_of
 from ..qt import QtCore, Signal
-from .picture_builder import Darkroom
+from .picture_builder import PictureBuilder
 from .playback import Playback
 from .snapshots import Notice, State, Transport
 
 OnResult = Callable[[Result, Run], bool]
-Order = Callable[[], None]
+Task = Callable[[], None]
 
 
-class Orders:
-    """First in, first out, but an order displaces a waiting one with the same key.
+class TaskQueue:
+    """First in, first out, but an task displaces a waiting one with the same key.
 
     So a dragged slider leaves no backlog.
     """
 
     def __init__(self) -> None:
-        self._waiting: dict[Hashable, Order] = {}
+        self._waiting: dict[Hashable, Task] = {}
         self._changed = threading.Condition()
 
-    def put(self, order: Order, key: Hashable = None) -> None:
+    def put(self, task: Task, key: Hashable = None) -> None:
         key = object() if key is None else key
         with self._changed:
             self._waiting.pop(key, None)
-            self._waiting[key] = order
+            self._waiting[key] = task
             self._changed.notify()
 
-    def take(self, timeout: float | None) -> list[Order]:
+    def take(self, timeout: float | None) -> list[Task]:
         """All that are waiting, once there is one or the time is up. None waits for ever."""
         with self._changed:
             if timeout != 0:
@@ -48,9 +48,9 @@ class Orders:
 
 
 class Worker(QtCore.QObject):
-    """Takes results from a run, and carries out `orders` between them.
+    """Takes results from a run, and carries out `tasks` between them.
 
-    An order that raises `InputError` is refused, and the run goes on. Any other exception is a
+    An task that raises `InputError` is refused, and the run goes on. Any other exception is a
     failure: the transmitter goes off, and no frame is made until the run is replaced.
 
     Args:
@@ -69,7 +69,7 @@ class Worker(QtCore.QObject):
 
     def __init__(self, run: Run, on_result: OnResult, is_finite: bool = False) -> None:
         super().__init__()
-        self.run, self.orders, self.darkroom = run, Orders(), Darkroom()
+        self.run, self.tasks, self.pictures = run, TaskQueue(), PictureBuilder()
         self.playback = Playback()
         self.failure: BaseException | None = None
         self.is_done = False
@@ -98,7 +98,7 @@ class Worker(QtCore.QObject):
             self.failure = error
             with suppress(RuntimeError):  # The switch has shut down, and muted as it did.
                 self.set_transmit(False)
-            self.orders.put(self._keep_recording)
+            self.tasks.put(self._keep_recording)
 
     # The window's thread calls these.
 
@@ -112,14 +112,14 @@ class Worker(QtCore.QObject):
         self._is_stopping = True
         self.run.interrupt()
         self.set_transmit(False)
-        self.orders.put(lambda: None)
+        self.tasks.put(lambda: None)
         if self._thread.ident:
             self._thread.join()
         self._switch.shutdown()
         if self._replacements:
             self.run.close()
 
-    # Orders call these.
+    # TaskQueue call these.
 
     def close_run(self, run: Run) -> None:
         """Trouble in releasing a run is reported, but does not hold back its successor."""
@@ -132,17 +132,17 @@ class Worker(QtCore.QObject):
         old, run.with_spectrum = self.run, True
         self.run, self.failure, self.playback = run, None, Playback()
         self._replacements += 1
-        self.darkroom.clear()
+        self.pictures.clear()
         self._publish()
         self.close_run(old)
 
     def _work(self) -> None:
         try:
             while not self._is_stopping and not (self.failure and self._is_finite):
-                orders = self.orders.take(self._wait())
-                for order in orders:
-                    self._obey(order)
-                if orders:
+                tasks = self.tasks.take(self._wait())
+                for task in tasks:
+                    self._run_task(task)
+                if tasks:
                     self._publish()
                 try:
                     if self._wait() == 0 and not self._is_stopping and not self._advance():
@@ -158,11 +158,11 @@ class Worker(QtCore.QObject):
             return None
         return self.playback.wait() if isinstance(self.run, ReplayRun) else 0
 
-    def _obey(self, order: Order) -> None:
+    def _run_task(self, task: Task) -> None:
         self._will_resume = self.is_transmitting
         try:
             if not self._is_stopping:
-                order()
+                task()
         except InputError as error:
             self.noticed.emit(Notice(str(error), "error"))
         except Exception as error:
@@ -181,7 +181,7 @@ class Worker(QtCore.QObject):
             return not self._is_finite
         self.playback.advance(run.setup.grid.duration)
         wants_more = self._on_result(result, run)
-        self.darkroom.develop(result, run, self._replacements)
+        self.pictures.add(result, run, self._replacements)
         if run.plan is not self.state.plan:
             self._publish()
         return wants_more

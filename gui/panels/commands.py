@@ -1,7 +1,7 @@
 """Every command of the menus, with its shortcut. The window connects them to what they do."""
 
 from ..formatting import plain_tip
-from ..model.preferences import Look, Preferences
+from ..model.preferences import DisplayOptions, Preferences
 from ..model.snapshots import State
 from ..qt import QtGui, QtWidgets
 
@@ -24,7 +24,7 @@ class Commands:
         self._view_menu()
         self._begin("&Help")
         self.help = self._add("&Keys and mouse", "F1")
-        preferences.changed.connect(self._show_look)
+        preferences.changed.connect(self._show_display)
 
     def _file_menu(self) -> None:
         self._begin("&File")
@@ -95,9 +95,9 @@ class Commands:
         self.save_scene.setEnabled(state.scene is not None)
         self.loop.setChecked(bool(state.transport and state.transport.loops))
 
-    def _show_look(self, look: Look) -> None:
+    def _show_display(self, display: DisplayOptions) -> None:
         for name, action in self._toggles.items():
-            action.setChecked(getattr(look, name))
+            action.setChecked(getattr(display, name))
 
     def _begin(self, title: str) -> None:
         self._menu = QtWidgets.QMenu(title, self._bar)

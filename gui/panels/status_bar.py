@@ -9,7 +9,7 @@ from ..formatting import clock, fixed
 from ..model.snapshots import Picture, State
 from ..qt import QtWidgets
 from ..widgets import theme
-from ..widgets.labels import Cell
+from ..widgets.labels import StatusLabel
 
 _RATE_SECONDS = 2.0
 _LATE_SECONDS, _LATE_FRAMES = 1.0, 6
@@ -39,12 +39,18 @@ class StatusBar(QtWidgets.QStatusBar):
         super().__init__()
         self.setSizeGripEnabled(False)
         self.setContentsMargins(8, 0, 8, 0)
-        self.activity = Cell(90)
-        self.lock = Cell(250, "The direct path's level and frequency offset, if sync is on.")
-        self.place = Cell(200, "The frame's number, and its time on the receiver's clock.")
-        self.rates = Cell(215, "Frames processed, and pictures drawn. The newest frame is drawn.")
-        self.load = Cell(100, "The time that a frame takes to process, over the time it lasts.")
-        self.dropped = Cell(190, "Samples lost by the radio, or because processing fell behind.")
+        self.activity = StatusLabel(90)
+        self.lock = StatusLabel(250, "The direct path's level and frequency offset, if sync is on.")
+        self.place = StatusLabel(200, "The frame's number, and its time on the receiver's clock.")
+        self.rates = StatusLabel(
+            215, "Frames processed, and pictures drawn. The newest frame is drawn."
+        )
+        self.load = StatusLabel(
+            100, "The time that a frame takes to process, over the time it lasts."
+        )
+        self.dropped = StatusLabel(
+            190, "Samples lost by the radio, or because processing fell behind."
+        )
         for cell in (self.activity, self.lock):
             self.addPermanentWidget(cell)
         self.addPermanentWidget(QtWidgets.QWidget(), 1)

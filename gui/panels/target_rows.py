@@ -14,7 +14,7 @@ _FINEST_CELLS = 2e-3
 
 
 @dataclass(frozen=True)
-class Row:
+class TargetRow:
     """A detection, or else a track that this frame missed."""
 
     seen: Detection | Track
@@ -61,13 +61,15 @@ def titles(units: Units) -> tuple[str, ...]:
     return "Track", units.x.title, "±", units.y.title, "±", "SNR (dB)"
 
 
-def rows_of(result: Result) -> list[Row]:
+def rows_of(result: Result) -> list[TargetRow]:
     # A track carries the very SNR of its latest detection, which ties the two together.
     owners = {track.snr_db: track.id for track in result.tracks if not track.missed}
     return [
         *(
-            Row(each, owners.pop(each.snr_db, None), "ghost" if each.ambiguous else "detection")
+            TargetRow(
+                each, owners.pop(each.snr_db, None), "ghost" if each.ambiguous else "detection"
+            )
             for each in result.detections
         ),
-        *(Row(track, track.id, "missed") for track in result.tracks if track.missed),
+        *(TargetRow(track, track.id, "missed") for track in result.tracks if track.missed),
     ]

@@ -1,12 +1,12 @@
 """The sortable table of targets."""
 
 from ..formatting import plain_tip
-from ..model.preferences import Look
+from ..model.preferences import DisplayOptions
 from ..model.snapshots import Picture, State
 from ..qt import Qt, QtGui, QtWidgets, Signal
 from ..widgets import theme
 from ..widgets.scales import Units
-from .target_rows import Row, rows_of, titles
+from .target_rows import TargetRow, rows_of, titles
 
 _MOST_ROWS = 100
 _WIDTHS = (58, 88, 54, 108, 54, 78)
@@ -30,13 +30,13 @@ class TargetsPanel(QtWidgets.QTableWidget):
         rows: In the order shown.
     """
 
-    row_chosen = Signal(Row)
+    row_chosen = Signal(TargetRow)
 
     def __init__(self) -> None:
         super().__init__(0, len(_WIDTHS))
-        self.rows: list[Row] = []
+        self.rows: list[TargetRow] = []
         self._picture: Picture | None = None
-        self._look, self._order = Look(), (0, Qt.SortOrder.AscendingOrder)
+        self._display, self._order = DisplayOptions(), (0, Qt.SortOrder.AscendingOrder)
         self._titles: list[str] = []
         self._brushes = {kind: QtGui.QBrush(QtGui.QColor(c)) for kind, c in _COLOURS.items()}
         self.setShowGrid(False)
@@ -45,10 +45,10 @@ class TargetsPanel(QtWidgets.QTableWidget):
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setSelectionMode(self.SelectionMode.NoSelection)
         self.setMinimumSize(200, 80)
-        self._dress_headers()
+        self._style_headers()
         self.cellClicked.connect(lambda row, _: self.row_chosen.emit(self.rows[row]))
 
-    def _dress_headers(self) -> None:
+    def _style_headers(self) -> None:
         across, down = self.horizontalHeader(), self.verticalHeader()
         assert across is not None
         assert down is not None
@@ -61,8 +61,8 @@ class TargetsPanel(QtWidgets.QTableWidget):
         for column, width in enumerate(_WIDTHS):
             across.resizeSection(column, width)
 
-    def set_look(self, look: Look) -> None:
-        self._look = look
+    def set_display(self, display: DisplayOptions) -> None:
+        self._display = display
         self._refill()
 
     def show_state(self, state: State) -> None:
@@ -81,7 +81,7 @@ class TargetsPanel(QtWidgets.QTableWidget):
     def _refill(self) -> None:
         if self._picture is None:
             return
-        units, (by, order) = Units.of(self._look, self._picture.plan.setup.carrier), self._order
+        units, (by, order) = Units.of(self._display, self._picture.plan.setup.carrier), self._order
         arrow = "▴" if order == Qt.SortOrder.AscendingOrder else "▾"
         self._show_titles([f"{arrow * (n == by)} {text}" for n, text in enumerate(titles(units))])
         self.rows = sorted(

@@ -11,7 +11,7 @@ from ..model.snapshots import Picture, State
 from ..model.worker import Worker
 from ..qt import Qt, QtWidgets
 from ..widgets import theme
-from ..widgets.labels import Cell
+from ..widgets.labels import StatusLabel
 from .commands import Commands
 from .level_meter import LevelMeter
 
@@ -29,7 +29,7 @@ class ToolBar(QtWidgets.QToolBar):
         self.addSeparator()
         self._button("radio", commands.connect_radio).setText("Radio…")
         self._button("open", commands.open_recording).setText("Open…")
-        self.source, self.meter = Cell(300), LevelMeter()
+        self.source, self.meter = StatusLabel(300), LevelMeter()
         policies = QtWidgets.QSizePolicy.Policy
         self.source.setSizePolicy(policies.Expanding, policies.Preferred)
         self.addSeparator()
@@ -68,8 +68,8 @@ class ToolBar(QtWidgets.QToolBar):
             else "●  Record"
         )
 
-    def _button(self, name: str, action: QtWidgets.QAction, width: int = 0) -> "_Lamp":
-        button = _Lamp()
+    def _button(self, name: str, action: QtWidgets.QAction, width: int = 0) -> "_IndicatorButton":
+        button = _IndicatorButton()
         button.setObjectName(name)
         button.setToolTip(action.toolTip())
         button.setMinimumWidth(width)
@@ -78,7 +78,7 @@ class ToolBar(QtWidgets.QToolBar):
         return button
 
 
-class _Lamp(QtWidgets.QPushButton):
+class _IndicatorButton(QtWidgets.QPushButton):
     """A button that is lit by what has happened, and not by being clicked."""
 
     def __init__(self) -> None:

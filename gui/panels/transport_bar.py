@@ -2,13 +2,13 @@
 
 import math
 
-from ..model.controller import Controls
+from ..model.controller import Controller
 from ..model.snapshots import Picture, State
 from ..qt import Qt, QtGui, QtWidgets
 from ..widgets import theme
 from ..widgets.icons import icon
 from ..widgets.inputs import Choice
-from ..widgets.labels import Cell
+from ..widgets.labels import StatusLabel
 from .commands import Commands
 
 _SPEEDS = {f"{speed:g}×": speed for speed in (0.02, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0)}
@@ -16,7 +16,7 @@ _HANDLE = 12
 
 
 class TransportBar(QtWidgets.QWidget):
-    def __init__(self, controls: Controls, commands: Commands) -> None:
+    def __init__(self, controller: Controller, commands: Commands) -> None:
         super().__init__()
         self._row = QtWidgets.QHBoxLayout(self)
         self._row.setContentsMargins(0, 5, 4, 1)
@@ -26,11 +26,11 @@ class TransportBar(QtWidgets.QWidget):
         self._add_button(commands.step_forward).setIcon(icon("forward"))
         self.slider = _Scrubber(Qt.Orientation.Horizontal)
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.slider.actionTriggered.connect(lambda: controls.seek(self.slider.sliderPosition()))
-        self.place = Cell(130, "The frame on show, and the file's last.")
+        self.slider.actionTriggered.connect(lambda: controller.seek(self.slider.sliderPosition()))
+        self.place = StatusLabel(130, "The frame on show, and the file's last.")
         self.speed = Choice(_SPEEDS | {"Fastest": math.inf})
         self.speed.setToolTip("The speed of play")
-        self.speed.chosen.connect(controls.set_speed)
+        self.speed.chosen.connect(controller.set_speed)
         self._row.addWidget(self.slider, 1)
         self._row.addWidget(self.place)
         self._row.addWidget(self.speed)

@@ -21,7 +21,7 @@ class Banner(QtWidgets.QFrame):
         super().__init__(over)
         self.notice: Notice | None = None
         self._over = over
-        self._standing: Notice | None = None
+        self._persistent: Notice | None = None
         self.text = label(wraps=True)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.offer, self._close = QtWidgets.QPushButton(), QtWidgets.QToolButton()
@@ -42,17 +42,17 @@ class Banner(QtWidgets.QFrame):
 
     def show_notice(self, notice: Notice) -> None:
         if not (notice.level == "warning" and self.notice and self.notice.level == "error"):
-            self._display(notice)
+            self._show(notice)
             self._timer.start(_LASTS_MS[notice.level] * (2 if notice.offer else 1))
 
-    def stand(self, notice: Notice | None) -> None:
+    def set_persistent(self, notice: Notice | None) -> None:
         """Clear the banner, and from now on show this whenever there is nothing newer."""
-        self._standing = notice
+        self._persistent = notice
         self.dismiss()
 
     def dismiss(self) -> None:
         self._timer.stop()
-        self._display(self._standing)
+        self._show(self._persistent)
 
     def place(self) -> None:
         """Fit the text, and sit in the middle of the map's foot."""
@@ -67,13 +67,13 @@ class Banner(QtWidgets.QFrame):
         top = max(self._over.height() - height - _ABOVE_AXIS, 0)
         self.setGeometry((self._over.width() - width) // 2, top, width, height)
 
-    def _display(self, notice: Notice | None) -> None:
+    def _show(self, notice: Notice | None) -> None:
         self.notice = notice
         if notice:
             self.text.setText(notice.text[:_MOST_LETTERS])
             self.offer.setText(notice.offer[0] if notice.offer else "")
             self.offer.setVisible(notice.offer is not None)
-            self._close.setVisible(notice is not self._standing)
+            self._close.setVisible(notice is not self._persistent)
             self.setStyleSheet(
                 f"Banner {{ background: {theme.RAISED}; border: 1px solid {theme.LINE}; "
                 f"border-left: 4px solid {_COLOURS[notice.level]}; }}"

@@ -1,19 +1,19 @@
-"""Drawing a field in colour."""
+"""Drawing a heatmap in colour."""
 
 from typing import Any
 
 import numpy as np
 
-from ..model.heatmap import Field, decibels
+from ..model.heatmap import Heatmap, decibels
 from ..qt import QtCore, QtGui
-from .overlay import Layer
-from .scales import Colours
+from .overlay import PlotOverlay
+from .scales import ColourScale
 
 _COARSE_PIXELS = 5
-"""Samples that are drawn larger than this are blended, so that they do not look like tiles."""
+"""Samples that are drawn larger than this are blended, so that they do not display like tiles."""
 
 
-class Raster(Layer):
+class HeatmapItem(PlotOverlay):
     """Where samples outnumber pixels, each pixel shows its highest, so no peak is lost.
 
     Attributes:
@@ -23,18 +23,18 @@ class Raster(Layer):
     def __init__(self, box: Any, *, blends: bool = True) -> None:
         super().__init__(box, depth=-1)
         self.drawn, self._blends = 0, blends
-        self._field: Field | None = None
-        self._colours, self._is_new = Colours(), False
+        self._heatmap: Heatmap | None = None
+        self._colours, self._is_new = ColourScale(), False
 
-    def show_field(self, field: Field | None, colours: Colours) -> None:
-        self._is_new |= field is not self._field
-        self._field, self._colours = field, colours
+    def show_heatmap(self, heatmap: Heatmap | None, colours: ColourScale) -> None:
+        self._is_new |= heatmap is not self._heatmap
+        self._heatmap, self._colours = heatmap, colours
         self.update()
 
     def draw(self, painter: QtGui.QPainter) -> None:
-        if self._field is None:
+        if self._heatmap is None:
             return
-        seen = self._field.within(self.x_view, self.y_view)
+        seen = self._heatmap.within(self.x_view, self.y_view)
         target = QtCore.QRectF(
             self.pixel(seen.x.low, seen.y.high), self.pixel(seen.x.high, seen.y.low)
         )
@@ -52,8 +52,8 @@ class Raster(Layer):
         self._is_new = False
 
 
-def _image(field: Field, colours: Colours) -> QtGui.QImage:
-    level = decibels(field.power)
+def _image(heatmap: Heatmap, colours: ColourScale) -> QtGui.QImage:
+    level = decibels(heatmap.power)
     level -= colours.floor_db
     level *= 256 / (colours.top_db - colours.floor_db)
     np.clip(level, 0, 255, out=level)

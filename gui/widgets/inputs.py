@@ -67,7 +67,7 @@ class Switch(QtWidgets.QCheckBox):
         self.setChecked(value == self._on)
 
 
-class Quantity(QtWidgets.QLineEdit):
+class QuantityEdit(QtWidgets.QLineEdit):
     """A number typed with or without its unit. It signals the text, or None once emptied."""
 
     chosen = Signal(object)
@@ -129,4 +129,4 @@ class Stepper(QtWidgets.QDoubleSpinBox):
             event.ignore()
 
 
-Input = Choice | Switch | Quantity | Stepper
+Input = Choice | Switch | QuantityEdit | Stepper

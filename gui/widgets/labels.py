@@ -13,7 +13,7 @@ def label(text: str = "", role: str = "", *, wraps: bool = False) -> QtWidgets.Q
     return widget
 
 
-class Cell(QtWidgets.QWidget):
+class StatusLabel(QtWidgets.QWidget):
     """One line of changing plain text. Its size is fixed, so that a change moves nothing."""
 
     def __init__(self, width: int, tip: str = "") -> None:

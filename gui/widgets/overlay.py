@@ -9,7 +9,7 @@ from ..qt import Qt, QtCore, QtGui, QtWidgets
 from .plots import view_of
 
 
-class Layer(QtWidgets.QGraphicsWidget):
+class PlotOverlay(QtWidgets.QGraphicsWidget):
     """Covers a ViewBox, in pixels. Subclasses `draw`.
 
     Attributes:

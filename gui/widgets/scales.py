@@ -9,7 +9,7 @@ import pyqtgraph as pg
 
 from sdrradar.units import delay_of, doppler_of
 
-from ..model.preferences import Look
+from ..model.preferences import DisplayOptions
 
 _STEP_DB, _LEAST_DB = 10, 30
 _SETTLING_SECONDS = 2.0
@@ -32,15 +32,15 @@ class Units(NamedTuple):
     y: Unit
 
     @classmethod
-    def of(cls, look: Look, carrier: float) -> "Units":
-        if look.shows_delay:
+    def of(cls, display: DisplayOptions, carrier: float) -> "Units":
+        if display.shows_delay:
             delay = Unit("Delay", "µs", 1e6 * delay_of(1))
             return cls(delay, Unit("Doppler", "Hz", doppler_of(1, carrier)))
         return cls(Unit("Range", "m", 1), Unit("Velocity", "m/s", 1))
 
 
 @dataclass(frozen=True)
-class Colours:
+class ColourScale:
     """A colour map over a span of dB."""
 
     name: str = "inferno"
@@ -59,7 +59,7 @@ def _table(name: str) -> list[int]:
     return [0xFF << 24 | red << 16 | green << 8 | blue for red, green, blue in rows]
 
 
-class PeakFollower:
+class AutoScale:
     """Chooses the colour scale. Its top rises at once and falls late, so it does not flicker."""
 
     def __init__(self) -> None:
@@ -68,9 +68,9 @@ class PeakFollower:
     def reset(self) -> None:
         self._top, self._needed_at = -math.inf, -math.inf
 
-    def colours(self, look: Look, peak_db: float, now: float) -> Colours:
-        wanted = _STEP_DB * math.ceil(max(peak_db, look.floor_db + _LEAST_DB) / _STEP_DB)
+    def colours(self, display: DisplayOptions, peak_db: float, now: float) -> ColourScale:
+        wanted = _STEP_DB * math.ceil(max(peak_db, display.floor_db + _LEAST_DB) / _STEP_DB)
         if wanted >= self._top or now - self._needed_at > _SETTLING_SECONDS:
             self._top, self._needed_at = wanted, now
-        top = self._top if look.follows_peak else look.top_db
-        return Colours(look.colour_map, look.floor_db, max(top, look.floor_db + 1))
+        top = self._top if display.follows_peak else display.top_db
+        return ColourScale(display.colour_map, display.floor_db, max(top, display.floor_db + 1))

@@ -93,17 +93,17 @@ class Console:
         return self.worker.state
 
     def settle(self):
-        """Wait until the orders so far are done, and the window has heard of it."""
+        """Wait until the tasks so far are done, and the window has heard of it."""
         for _ in range(2):
             done = threading.Event()
-            self.worker.orders.put(done.set)
+            self.worker.tasks.put(done.set)
             until(done.is_set)
         QtWidgets.QApplication.processEvents()
 
     def fresh_picture(self):
-        """One that was made after the orders so far."""
+        """One that was made after the tasks so far."""
         self.settle()
-        serial = self.worker.darkroom.newest.serial
+        serial = self.worker.pictures.newest.serial
         return until(lambda: self.picture.serial > serial and self.picture)
 
     def until_paused_at(self, frame):

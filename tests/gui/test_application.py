@@ -74,7 +74,7 @@ def test_a_run_opened_in_the_window_is_closed_and_ends_an_earlier_failure(record
     def go_on_with_a_file():
         if window().map.banner.notice and not runs:
             runs.append(None)
-            window().controls.open_file(recording)
+            window().controller.open_file(recording)
         return len(runs) > 1
 
     with live_run(radio) as first:

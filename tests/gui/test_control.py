@@ -1,6 +1,8 @@
 """Settings, the transmitter, the scene and failures, on a live radar."""
 
+import json
 import threading
+from pathlib import Path
 
 import pytest
 from pyqtgraph.Qt import QtCore, QtWidgets
@@ -8,7 +10,7 @@ from pyqtgraph.Qt import QtCore, QtWidgets
 from sdrradar.gui.dialogs.radio import RadioDialog
 from sdrradar.gui.model import sources
 from sdrradar.runs import live
-from tests.gui.support import PATIENCE, PLACE, Bench, choose, live_run, type_in, until
+from tests.gui.support import PATIENCE, PLACE, Bench, Qt, choose, live_run, type_in, until
 
 
 def found(console, point):
@@ -71,7 +73,7 @@ def test_the_transmit_switch_shows_what_the_radio_does(open_console):
     switch.click()
     until(lambda: not radio.on_air and switch.text() == "Transmitter off")
     until(lambda: not console.picture.result.detections)
-    console.window.controls.apply({"waveform": "chirp-train"})
+    console.window.controller.apply({"waveform": "chirp-train"})
     console.settle()
     assert not radio.on_air
     console.press("Ctrl+T")
@@ -81,7 +83,7 @@ def test_the_transmit_switch_shows_what_the_radio_does(open_console):
 def test_the_transmitter_goes_off_while_the_worker_is_stuck(open_console):
     radio, is_stuck, release = Bench(), threading.Event(), threading.Event()
     console = open_console(live_run(radio))
-    console.worker.orders.put(lambda: (is_stuck.set(), release.wait(2 * PATIENCE)))
+    console.worker.tasks.put(lambda: (is_stuck.set(), release.wait(2 * PATIENCE)))
     try:
         until(is_stuck.is_set)
         console.press("Esc")
@@ -97,7 +99,7 @@ def test_a_failure_shows_its_cause_mutes_and_can_be_got_over(open_console):
     radio.is_unplugged = True
     until(lambda: "unplugged" in banner.text.text() and not radio.on_air)
     console.worker.set_transmit(True).result()
-    console.window.controls.apply({"tx_gain": -3})
+    console.window.controller.apply({"tx_gain": -3})
     console.settle()
     assert not radio.on_air
     banner.offer.click()
@@ -132,7 +134,7 @@ def test_a_real_radio_needs_a_carrier_and_comes_up_silent_at_low_gain(open_conso
 
 
 def test_a_radio_that_cannot_be_opened_leaves_the_old_one_running(console):
-    console.window.controls.open_live({"radio": "nonesuch:1", "carrier": 2.45e9})
+    console.window.controller.open_live({"radio": "nonesuch:1", "carrier": 2.45e9})
     assert console.fresh_picture().source == 0
     assert "no radio called" in console.map.banner.text.text()
 
@@ -155,18 +157,38 @@ def test_targets_are_added_dragged_and_removed_on_the_map(console):
     assert is_placed(0, (20000, -150))
 
 
-def test_the_layout_and_the_look_are_remembered(open_console):
+def test_the_layout_and_the_display_options_are_remembered(open_console):
     first = open_console(live_run())
     first.press("U")
     first.press("H")
     first.window.spectrum.parent().hide()
     first.close()
     second = open_console(live_run()).window
-    assert second.preferences.look.shows_delay
-    assert not second.preferences.look.holds
+    assert second.preferences.display.shows_delay
+    assert not second.preferences.display.holds
     assert not second.spectrum.isVisible()
     second.commands.reset_layout.trigger()
     assert second.spectrum.isVisible()
+
+
+def test_the_preferences_that_version_0_1_0_saved_load_whole(open_console, store):
+    path = Path(__file__).with_name("console-0.1.0.ini")
+    saved = QtCore.QSettings(str(path), QtCore.QSettings.Format.IniFormat)
+    for key in saved.allKeys():
+        store.setValue(key, saved.value(key))
+    console = open_console(live_run())
+    window, areas = console.window, Qt.DockWidgetArea
+    options = json.loads(saved.value("look"))
+    assert window.preferences.display.model_dump(include=set(options)) == options
+    for panel, area in (
+        (window.sidebar, areas.RightDockWidgetArea),
+        (window.targets, areas.TopDockWidgetArea),
+        (window.waterfall, areas.LeftDockWidgetArea),
+    ):
+        assert window.dockWidgetArea(panel.parent()) == area
+    assert not window.spectrum.isVisible()
+    window.commands.connect_radio.trigger()
+    assert console.dialog(RadioDialog).radio == "pluto:ip:127.0.0.1:1"
 
 
 def test_a_damaged_memory_is_ignored(open_console, store):

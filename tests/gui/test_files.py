@@ -37,7 +37,7 @@ def test_a_run_is_recorded_and_then_replayed(console, tmp_path):
 
 
 def test_a_recording_that_cannot_start_does_not_stop_the_radar(console, tmp_path):
-    console.window.controls.start_recording(tmp_path / "absent" / "run")
+    console.window.controller.start_recording(tmp_path / "absent" / "run")
     console.fresh_picture()
     assert console.notices[-1].level == "error"
     assert console.worker.failure is None
@@ -147,7 +147,7 @@ def test_the_picture_the_map_and_the_detections_are_saved(replay, tmp_path):
 
 
 def test_saved_settings_and_scenes_give_the_same_radar_again(console, tmp_path):
-    console.window.controls.apply({"waveform": "chirp-train", "pfa": 1e-6, "carrier": "2GHz"})
+    console.window.controller.apply({"waveform": "chirp-train", "pfa": 1e-6, "carrier": "2GHz"})
     console.window.editor.add((20000, -100))
     now = console.fresh_picture()
     truth = truth_of(now.scene, now.scene_time, 2e9)
@@ -160,6 +160,6 @@ def test_saved_settings_and_scenes_give_the_same_radar_again(console, tmp_path):
     save(console, console.window.commands.save_scene, tmp_path / "two.toml")
     assert len(Scene.load(tmp_path / "two.toml").targets) == 2
 
-    console.window.controls.apply({"waveform": "pulsone", "taper": "hann"})
-    console.window.controls.apply_config(tmp_path / "radar.toml")
+    console.window.controller.apply({"waveform": "pulsone", "taper": "hann"})
+    console.window.controller.apply_config(tmp_path / "radar.toml")
     assert dict(console.fresh_picture().plan.settings) | {"scene": None} == dict(now.plan.settings)

@@ -8,23 +8,25 @@ from pyqtgraph.Qt import QtCore, QtTest
 
 from sdrradar.emulator.scene import Scene
 from sdrradar.gui.map.panel import MapPanel
-from sdrradar.gui.model.heatmap import Field
-from sdrradar.gui.model.picture_builder import Darkroom
-from sdrradar.gui.model.preferences import Look
+from sdrradar.gui.model.heatmap import Heatmap
+from sdrradar.gui.model.picture_builder import PictureBuilder
+from sdrradar.gui.model.preferences import DisplayOptions
 from sdrradar.gui.panels.target_rows import rows_of
 from sdrradar.gui.widgets import plots
 from sdrradar.gui.widgets.scales import Units
 from sdrradar.runs.live import LiveRun
 from tests.gui.support import PLACE, SCENE, SMALL, Qt, brightness, live_run, until
 
-BARE = Look(shows_detections=False, shows_tracks=False, shows_trails=False, shows_truth=False)
+BARE = DisplayOptions(
+    shows_detections=False, shows_tracks=False, shows_trails=False, shows_truth=False
+)
 
 
 def picture_of(scene, **options):
-    darkroom = Darkroom()
+    pictures = PictureBuilder()
     with LiveRun(SMALL | options, scene=scene) as run:
-        darkroom.develop(run.next(), run, 0)
-    return darkroom.newest
+        pictures.add(run.next(), run, 0)
+    return pictures.newest
 
 
 @pytest.fixture
@@ -32,7 +34,7 @@ def panel(qtbot):
     panel = MapPanel()
     qtbot.addWidget(panel)
     panel.resize(900, 500)
-    panel.set_look(BARE)
+    panel.set_display(BARE)
     with qtbot.waitExposed(panel):
         panel.show()
     return panel
@@ -73,17 +75,17 @@ def test_a_known_target_lands_on_the_right_pixel(panel, zoom):
 def test_its_marks_land_on_it_too(panel, mark):
     panel.show_picture(picture_of(SCENE, bandwidth=2e6))
     bare = drawn(panel)
-    panel.set_look(BARE.model_copy(update={mark: True}))
+    panel.set_display(BARE.model_copy(update={mark: True}))
     assert centre_of(drawn(panel) != bare) == pytest.approx(pixel_of(panel, *PLACE), abs=1.5)
 
 
 def test_one_bright_sample_among_millions_stays_visible(panel):
     picture = picture_of(SCENE)
-    x, y = picture.field.x, picture.field.y
+    x, y = picture.heatmap.x, picture.heatmap.y
     power = np.ones((3001, 1009), np.float32)
     places = [(n * 293 + 40, n * 97 + 20) for n in range(10)]
     power[tuple(zip(*places, strict=True))] = 1e5
-    panel.show_picture(replace(picture, field=Field(power, x, y)))
+    panel.show_picture(replace(picture, heatmap=Heatmap(power, x, y)))
     image = drawn(panel)
     assert image.max() > 600
     for column, row in places:
@@ -93,7 +95,7 @@ def test_one_bright_sample_among_millions_stays_visible(panel):
 
 def test_a_frame_is_drawn_on_its_own_axes_whatever_is_in_force(console):
     old = console.picture
-    console.window.controls.apply({"carrier": 2e9, "max_range": 12000})
+    console.window.controller.apply({"carrier": 2e9, "max_range": 12000})
     new = console.fresh_picture()
     for picture, reach in ((old, (27000, 300)), (new, (12000, 150))):
         console.map.show_picture(picture)
@@ -109,13 +111,13 @@ def test_a_zoom_outlasts_new_settings_and_locked_axes_outlast_everything(console
     console.press("+")
     zoomed = view()
     assert np.ptp(zoomed[:2]) < 0.7 * np.ptp(whole[:2])
-    console.window.controls.apply({"waveform": "chirp-train"})
+    console.window.controller.apply({"waveform": "chirp-train"})
     console.fresh_picture()
     assert view() == pytest.approx(zoomed)
     console.press("F")
     assert view() == pytest.approx(whole)
     console.press("L")
-    console.window.controls.apply({"max_range": 12000})
+    console.window.controller.apply({"max_range": 12000})
     console.fresh_picture()
     console.press("+")
     console.drag((20000, -100), (15000, 0))
@@ -143,9 +145,9 @@ def test_the_cursor_reads_the_map_in_either_units_and_cuts_through_it(replay):
 
 
 def test_the_waterfall_and_the_spectrum_follow_the_radar(replay):
-    history = replay.worker.darkroom.history.field()
-    velocities = history.y.centres(history.power.shape[1])
-    assert velocities[history.power[-1].argmax()] == pytest.approx(PLACE[1], abs=4)
+    waterfall = replay.worker.pictures.waterfall.heatmap()
+    velocities = waterfall.y.centres(waterfall.power.shape[1])
+    assert velocities[waterfall.power[-1].argmax()] == pytest.approx(PLACE[1], abs=4)
     until(lambda: replay.window.spectrum.curve.getData()[0].size)
     assert plots.view_of(replay.window.spectrum.box)[0] == (-2e5, 2e5)
 
@@ -175,7 +177,7 @@ def test_the_table_sorts_by_value_and_a_row_takes_the_cursor(open_console):
 def test_ghosts_are_flagged():
     picture = picture_of(Scene.load("paper-four"), waveform="chirp-pair", bandwidth=4e6)
     rows, setup = rows_of(picture.result), picture.plan.setup
-    names = [row.texts(Units.of(Look(), setup.carrier), setup)[0] for row in rows]
+    names = [row.texts(Units.of(DisplayOptions(), setup.carrier), setup)[0] for row in rows]
     assert names.count("ghost?") == sum(each.ambiguous for each in picture.result.detections) > 0
 
 

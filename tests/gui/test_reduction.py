@@ -1,79 +1,84 @@
-"""Averaging, max-hold, the waterfall's history, and pacing."""
+"""Averaging, max-hold, the waterfall's buffer, and pacing."""
 
 import numpy as np
 import pytest
 
 from sdrradar.gui.formatting import clock, fixed
 from sdrradar.gui.model import playback
-from sdrradar.gui.model.heatmap import Field, Span
+from sdrradar.gui.model.heatmap import Heatmap, Span
 from sdrradar.gui.model.persistence import Persistence
-from sdrradar.gui.model.preferences import Look
-from sdrradar.gui.model.waterfall_buffer import History
-from sdrradar.gui.model.worker import Orders
+from sdrradar.gui.model.preferences import DisplayOptions
+from sdrradar.gui.model.waterfall_buffer import WaterfallBuffer
+from sdrradar.gui.model.worker import TaskQueue
 from sdrradar.gui.panels.status_bar import RateMeter
-from sdrradar.gui.widgets.scales import PeakFollower
+from sdrradar.gui.widgets.scales import AutoScale
 
 
-def field(power, y=None):
-    return Field(np.array(power, np.float32), Span(0, len(power)), y or Span(-1, 1))
+def heatmap(power, y=None):
+    return Heatmap(np.array(power, np.float32), Span(0, len(power)), y or Span(-1, 1))
 
 
 def test_a_view_beside_the_map_still_has_a_sample():
-    assert field(np.ones((4, 4))).within(Span(9, 10), Span(-9, -8)).power.shape == (1, 1)
+    assert heatmap(np.ones((4, 4))).within(Span(9, 10), Span(-9, -8)).power.shape == (1, 1)
 
 
 def test_the_average_is_a_plain_mean_at_first_and_then_forgets():
     persistence = Persistence()
     persistence.frames = 3
-    levels = [persistence.add(field([[level]])).power.item() for level in (3, 6, 9, 0)]
+    levels = [persistence.add(heatmap([[level]])).power.item() for level in (3, 6, 9, 0)]
     assert levels == pytest.approx([3, 4.5, 6, 4])
 
 
 def test_max_hold_keeps_each_peak_and_changes_no_earlier_picture():
     persistence = Persistence()
     persistence.holds = True
-    first = persistence.add(field([[5, 1]]))
-    assert persistence.add(field([[2, 7]])).power.tolist() == [[5, 7]]
+    first = persistence.add(heatmap([[5, 1]]))
+    assert persistence.add(heatmap([[2, 7]])).power.tolist() == [[5, 7]]
     assert first.power.tolist() == [[5, 1]]
-    assert persistence.add(field([[1, 1]], Span(-2, 2))).power.tolist() == [[1, 1]]
+    assert persistence.add(heatmap([[1, 1]], Span(-2, 2))).power.tolist() == [[1, 1]]
 
 
 def test_the_waterfall_takes_the_gated_ranges_and_leaves_lost_frames_empty():
-    history = History()
-    history.seconds, history.gate = 4, Span(1.2, 1.8)
+    waterfall = WaterfallBuffer()
+    waterfall.seconds, waterfall.gate = 4, Span(1.2, 1.8)
     for time in (0, 1, 2, 3, 5):
-        history.add(field([[99, 99], [time, 1]]), time, 1)
-    assert history.field().power.tolist() == [[2, 1], [3, 1], [0, 0], [5, 1]]
-    assert history.field().x == (-4, 0)
+        waterfall.add(heatmap([[99, 99], [time, 1]]), time, 1)
+    assert waterfall.heatmap().power.tolist() == [[2, 1], [3, 1], [0, 0], [5, 1]]
+    assert waterfall.heatmap().x == (-4, 0)
 
 
 def test_the_waterfall_loses_no_frame_when_they_outnumber_its_columns():
-    history = History()
+    waterfall = WaterfallBuffer()
     for frame in range(200):
-        history.add(field([[50 if frame == 77 else 1]]), frame / 1000, 1e-3)
-    assert np.count_nonzero(history.field().power == 50) == 1
+        waterfall.add(heatmap([[50 if frame == 77 else 1]]), frame / 1000, 1e-3)
+    assert np.count_nonzero(waterfall.heatmap().power == 50) == 1
 
 
 def test_the_waterfall_forgets_what_is_later_when_time_goes_back():
-    history = History()
-    history.seconds = 5
+    waterfall = WaterfallBuffer()
+    waterfall.seconds = 5
     for time, level in ((0, 1), (1, 2), (2, 9), (3, 9), (2, 3)):
-        history.add(field([[level]]), time, 1)
-    assert history.field().power.ravel().tolist() == [0, 0, 1, 2, 3]
+        waterfall.add(heatmap([[level]]), time, 1)
+    assert waterfall.heatmap().power.ravel().tolist() == [0, 0, 1, 2, 3]
 
 
 def test_the_colour_scale_rises_at_once_and_falls_late():
-    follower = PeakFollower()
+    scale = AutoScale()
     peaks = ((0, 43), (1, 57), (2, 31), (4, 31))
-    assert [follower.colours(Look(), db, time).top_db for time, db in peaks] == [50, 60, 60, 40]
+    assert [scale.colours(DisplayOptions(), db, time).top_db for time, db in peaks] == [
+        50,
+        60,
+        60,
+        40,
+    ]
 
 
-def test_an_order_displaces_only_a_waiting_one_with_its_key():
-    orders = Orders()
-    for order, key in (("a", "seek"), ("b", None), ("c", None), ("d", "seek")):
-        orders.put(order, key)
-    assert orders.take(None) == ["b", "c", "d"]
-    assert orders.take(0) == []
+def test_a_task_displaces_only_a_waiting_one_with_its_key():
+    tasks = TaskQueue()
+    for task, key in (("a", "seek"), ("b", None), ("c", None), ("d", "seek")):
+        tasks.put(task, key)
+    assert tasks.take(None) == ["b", "c", "d"]
+    assert tasks.take(0) == []
 
 
 def test_playback_keeps_its_pace_and_does_not_race_after_a_stall(monkeypatch):

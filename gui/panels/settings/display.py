@@ -1,12 +1,12 @@
-"""Colours, averaging, axes and overlays."""
+"""ColourScale, averaging, axes and overlays."""
 
-from ...model.preferences import COLOUR_MAPS, Look, Preferences
+from ...model.preferences import COLOUR_MAPS, DisplayOptions, Preferences
 from ...widgets.form import Form
 from ...widgets.inputs import Choice, Input, Stepper, Switch
 
 
 class DisplayPanel(Form):
-    """Its `inputs` are named for the fields of `Look`."""
+    """Its `inputs` are named for the fields of `DisplayOptions`."""
 
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
@@ -37,10 +37,10 @@ class DisplayPanel(Form):
         add("shows_truth", "", Switch("Truth"), "Where the scene's targets really are.")
         add("shows_cuts", "", Switch("Cuts through the cursor"))
 
-    def set_look(self, look: Look) -> None:
+    def set_display(self, display: DisplayOptions) -> None:
         for name, widget in self.inputs.items():
-            widget.show_value(getattr(look, name))
-        self.inputs["top_db"].setEnabled(not look.follows_peak)
+            widget.show_value(getattr(display, name))
+        self.inputs["top_db"].setEnabled(not display.follows_peak)
 
     def _add(self, name: str, title: str, widget: Input, tip: str = "") -> None:
         self.inputs[name] = self.add_row(title, widget, tip)

@@ -1,13 +1,13 @@
 """How frames are aligned, cleaned and searched."""
 
-from ...model.controller import Controls
+from ...model.controller import Controller
 from ...widgets.inputs import Choice, Switch
 from .settings_form import SettingsForm
 
 
 class ProcessingPanel(SettingsForm):
-    def __init__(self, controls: Controls) -> None:
-        super().__init__(controls)
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
         self.add_heading("Alignment")
         self.add_setting("sync", "", Switch("Sync to the direct path", "none", "direct-path"))
         self.add_quantity("max_offset", "Largest offset")

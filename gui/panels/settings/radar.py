@@ -8,7 +8,7 @@ from sdrradar.settings.model import Waveform
 from sdrradar.units import range_of, velocity_of
 
 from ...formatting import quantity
-from ...model.controller import Controls
+from ...model.controller import Controller
 from ...model.snapshots import State
 from ...qt import QtWidgets
 from ...widgets.inputs import Choice, Stepper
@@ -21,8 +21,8 @@ _REFERENCE = "reference"
 class RadarPanel(SettingsForm):
     """A replay has no gains or presets, but can be processed as another waveform."""
 
-    def __init__(self, controls: Controls, open_reference: Callable[[], None]) -> None:
-        super().__init__(controls)
+    def __init__(self, controller: Controller, open_reference: Callable[[], None]) -> None:
+        super().__init__(controller)
         self._open_reference = open_reference
         self._state: State | None = None
         self.add_heading("Radio")
@@ -35,7 +35,7 @@ class RadarPanel(SettingsForm):
 
         self.add_heading("Waveform")
         self.preset = Choice({name: name for name in presets()}, "Choose…")
-        self.preset.chosen.connect(controls.apply_preset)
+        self.preset.chosen.connect(controller.apply_preset)
         self._live_rows.append(
             self.add_row("Preset", self.preset, "Sets the probe and the window.")
         )
@@ -84,6 +84,6 @@ class RadarPanel(SettingsForm):
             self._open_reference()
         elif name in ("max_range", "max_velocity") and value is None:
             rival = "max_delay" if name == "max_range" else "max_doppler"
-            self._controls.apply({name: None, rival: None})
+            self._controller.apply({name: None, rival: None})
         else:
             super()._choose(name, value)

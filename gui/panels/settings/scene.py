@@ -5,8 +5,8 @@ from collections.abc import Callable
 from sdrradar.emulator.scene import bundled_scenes
 from sdrradar.runs.preparation import DEFAULT_SCENE
 
-from ...dialogs.file_commands import Files
-from ...model.controller import Controls
+from ...dialogs.file_commands import FileCommands
+from ...model.controller import Controller
 from ...model.scene_edits import without_targets
 from ...model.snapshots import State
 from ...qt import Qt, QtWidgets
@@ -21,11 +21,11 @@ _HINT = "Double-click the map to add a target. Drag one to move it, or right-cli
 class ScenePanel(Form):
     """`snr` is the level of the next target to be added."""
 
-    def __init__(self, controls: Controls, files: Files) -> None:
+    def __init__(self, controller: Controller, files: FileCommands) -> None:
         super().__init__()
         self.add_heading("Scene")
         self.bundled = Choice({name: name for name in bundled_scenes()}, "from a file")
-        self.bundled.chosen.connect(controls.load_scene)
+        self.bundled.chosen.connect(controller.load_scene)
         self.add_row("Playing", self.bundled, "Settings that you have changed win over a scene's.")
         self.description = self.add_row("", label(wraps=True))
         self.description.setMinimumWidth(1)
@@ -39,7 +39,7 @@ class ScenePanel(Form):
         self.snr.show_value(30)
         self.add_row("New target", self.snr, "Its SNR after integration over a frame.")
         self._add_button(
-            "Remove all", lambda: controls.edit_scene(lambda scene, *_: without_targets(scene))
+            "Remove all", lambda: controller.edit_scene(lambda scene, *_: without_targets(scene))
         )
 
     def show_state(self, state: State) -> None:

@@ -1,7 +1,7 @@
 """The tabs of settings beside the map."""
 
-from ...dialogs.file_commands import Files
-from ...model.controller import Controls
+from ...dialogs.file_commands import FileCommands
+from ...model.controller import Controller
 from ...model.preferences import Preferences
 from ...model.snapshots import State
 from ...qt import Qt, QtWidgets
@@ -14,12 +14,14 @@ _WIDTH = 262
 
 
 class Sidebar(QtWidgets.QTabWidget):
-    def __init__(self, controls: Controls, preferences: Preferences, files: Files) -> None:
+    def __init__(
+        self, controller: Controller, preferences: Preferences, files: FileCommands
+    ) -> None:
         super().__init__()
-        self.radar = RadarPanel(controls, files.open_reference)
-        self.processing = ProcessingPanel(controls)
+        self.radar = RadarPanel(controller, files.open_reference)
+        self.processing = ProcessingPanel(controller)
         self.display = DisplayPanel(preferences)
-        self.scene = ScenePanel(controls, files)
+        self.scene = ScenePanel(controller, files)
         for title, panel in (
             ("Radar", self.radar),
             ("Processing", self.processing),
@@ -34,7 +36,7 @@ class Sidebar(QtWidgets.QTabWidget):
             area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
             self.addTab(area, title)
         self.setMinimumWidth(_WIDTH)
-        preferences.changed.connect(self.display.set_look)
+        preferences.changed.connect(self.display.set_display)
 
     def show_state(self, state: State) -> None:
         for panel in (self.radar, self.processing, self.scene):
