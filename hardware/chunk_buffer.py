@@ -1,4 +1,4 @@
-"""Hands a link's chunks out in pieces of the caller's size, and sizes the gaps between them."""
+"""Buffers a link's chunks for reads of any size, and works out the length of each gap."""
 
 from sdrradar.arrays import Samples
 from sdrradar.stream.radio import Block
@@ -7,7 +7,10 @@ from .link import Chunk
 
 
 class ChunkBuffer:
-    """What is left of the latest chunk. Without timestamps, a gap is measured by the clock."""
+    """The unread part of the latest chunk, and the number of samples lost before it.
+
+    If the radio has no timestamps, that number is estimated from the chunks' arrival times.
+    """
 
     def __init__(self, sample_rate: float) -> None:
         self._sample_rate = sample_rate
@@ -31,7 +34,7 @@ class ChunkBuffer:
         if self._end_time is None:
             self._lost, self._end_time = 0, chunk.arrival
         elif self._counted:
-            # Samples queue on their way here, so their count dates them better than their arrival.
+            # Queueing delays the arrival, so the sample count is the better clock.
             self._end_time += self._lost / self._sample_rate + duration
         else:
             gap = chunk.arrival - duration - self._end_time

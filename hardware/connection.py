@@ -1,4 +1,4 @@
-"""A link together with what it should be doing, so that it can be made again."""
+"""A link with its wanted settings and transmission, which are restored after a reconnect."""
 
 import threading
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from .link import Chunk, Link
 
 
 class Connection:
-    """Keeps a radio's settings and transmission across reconnects. It is threaded as `Link` is.
+    """Keeps a radio's settings and transmission across reconnects. `Link`'s threading rules apply.
 
     Attributes:
         frame: What should be on the air, if anything.

@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 
 class DriverThread:
-    """Runs jobs in order. Unlike a `ThreadPoolExecutor`, it cannot keep the process alive."""
+    """Runs jobs in order on a daemon thread, so that a hung driver cannot block the exit."""
 
     def __init__(self, name: str) -> None:
         self._jobs: SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = SimpleQueue()

@@ -90,7 +90,10 @@ def transfer_length(sample_rate: float) -> int:
 
 
 def attempt_all(*steps: Callable[[], object]) -> None:
-    """Take every step even if one fails, unless the connection is gone; then raise the failure."""
+    """Run every step even if one raises `OSError`, and then raise the first such error.
+
+    A `ConnectionError` or `TimeoutError` is raised at once, as the later steps would fail too.
+    """
     for index, step in enumerate(steps):
         try:
             step()

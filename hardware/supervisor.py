@@ -29,11 +29,20 @@ _log = logging.getLogger("sdrradar")
 _PEAK = 2047 / 2048
 
 # Times are in seconds.
+
+# The longest that `receive` blocks, so that its caller can stop or retune promptly.
 _POLL_TIME = 0.2
+# How long a radio may deliver nothing usable. It outlasts the back ends' own timeouts and restarts,
+# of about 3 s, so that those get their chance first.
 _STALL_TIME = 10.0
+# How long to keep trying to reconnect, in ten attempts: enough for a brief loss of USB or network.
 _RECONNECT_TIME = 5.0
+# The longest wait for muting or closing. It outlasts one 3 s driver timeout, which leaves time to
+# mute through a new link, yet a dead radio does not hold up the exit for long.
 _STOP_TIME = 5.0
+# More drops than this within the window mean a bad cable or supply, which reconnecting would hide.
 _MOST_DROPS, _DROP_WINDOW = 3, 30.0
+# A gap or two can come from start-up or a passing load. More suggest that the rate is too high.
 _GAPS_BEFORE_WARNING = 3
 
 _CHECK_CABLE = "Check its address, cable and power; `sdrradar doctor --scan` lists what it finds."
@@ -97,7 +106,10 @@ class Supervisor:
         self._command(lambda: self._connection.transmit(clipped), "could not transmit")
 
     def mute(self) -> None:
-        """Stop radiating, or raise `RadioError`. After that error it tries without waiting."""
+        """Stop radiating, or raise `RadioError`.
+
+        Once the radio has failed to answer, later calls queue another attempt and do not wait.
+        """
         if self._closed:
             return
         self._connection.frame = None  # A reconnect under way must not put it back on the air.
@@ -148,7 +160,7 @@ class Supervisor:
         except RadarError:
             raise
         except Exception as error:  # pyadi-iio raises plain `Exception`s.
-            raise self._mute_and_describe(f"{failure} ({_reason(error)})") from error
+            raise self._mute_and_error(f"{failure} ({_reason(error)})") from error
 
     def _interrupt(self) -> None:
         self._interrupted.set()
@@ -158,13 +170,13 @@ class Supervisor:
         if self._reading:
             self._interrupt()
             if not wait([self._reading], self._set_up_time).done:
-                raise self._mute_and_describe("does not stop receiving")
+                raise self._mute_and_error("does not stop receiving")
             self._reading = None
             self._interrupted.clear()
             self._buffer.refill(Chunk(lost=1))
 
     def _await_chunk(self, tuning: Tuning) -> None:
-        """Wait a moment for the read under way, and start the next as soon as it ends."""
+        """Wait up to `_POLL_TIME` for the read under way, and start the next when it ends."""
         start = time.monotonic()
         reading = self._reading = self._reading or self._reader.submit(self._read)
         if wait([reading], _POLL_TIME).done:
@@ -174,12 +186,13 @@ class Supervisor:
         if len(self._buffer):
             self._stalled_time = 0.0
         elif not self._reconnecting:
-            # Any longer than the wait, and it was this process that stood still.
+            # Time beyond the poll's length means that this process was paused, not the radio.
             self._stalled_time += min(time.monotonic() - start, _POLL_TIME)
+            # A burst delivers nothing until it is whole, so the limit grows with its length.
             burst_time = (tuning.burst_samples or 0) / tuning.sample_rate
             if self._stalled_time > _STALL_TIME + 5 * burst_time:
                 remedy = f"Check its cable and power. {_LOWER_RATE}"
-                raise self._mute_and_describe("delivers no unbroken samples", remedy)
+                raise self._mute_and_error("delivers no unbroken samples", remedy)
 
     def _count_gap(self, tuning: Tuning) -> None:
         self._gaps += 1
@@ -207,7 +220,7 @@ class Supervisor:
         start = time.monotonic()
         self._drop_times = [t for t in self._drop_times if t > start - _DROP_WINDOW] + [start]
         if len(self._drop_times) > _MOST_DROPS:
-            raise self._mute_and_describe(f"keeps failing ({cause})")
+            raise self._mute_and_error(f"keeps failing ({cause})")
         _log.warning("Lost %s (%s); reconnecting.", self._spec, cause)
         while not self._interrupted.is_set():
             with suppress(OSError):
@@ -216,7 +229,7 @@ class Supervisor:
                 _log.warning("Reconnected to %s.", self._spec)
                 return
             if time.monotonic() > start + _RECONNECT_TIME:
-                raise self._mute_and_describe(f"was lost ({cause}) and did not come back")
+                raise self._mute_and_error(f"was lost ({cause}) and did not come back")
             self._interrupted.wait(_RECONNECT_TIME / 10)
 
     def _release(self) -> None:
@@ -224,7 +237,8 @@ class Supervisor:
         self._control.call(self._connection.close, None)
         self._control.finish()
 
-    def _mute_and_describe(self, what_happened: str, remedy: str = _CHECK_CABLE) -> RadioError:
+    def _mute_and_error(self, what_happened: str, remedy: str = _CHECK_CABLE) -> RadioError:
+        """Try to mute, and return the error for the caller to raise."""
         with suppress(RadioError):
             self.mute()
         return self._error(what_happened, remedy)

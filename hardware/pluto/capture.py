@@ -15,21 +15,26 @@ from . import libiio
 
 _log = logging.getLogger("sdrradar")
 
+# The ADC gives signed 12-bit values.
 _FULL_SCALE = 2048
+# The receive core's DMA status register, and its overflow bit, which is cleared by writing it.
 _STATUS_REGISTER, _OVERFLOW = 0x80000088, 0b100
+# With blocks of 40 ms, the host can pause for 0.64 s without an overflow.
 _QUEUED_BLOCKS = 16
+# In samples. It holds the whole queue to 16 MiB of the radio's memory.
 _LONGEST_STREAMED_BLOCK = 2**18
+# In s: how long a read may take to end before it is cancelled. A streamed block takes far less.
 _GRACE_TIME = 1.0
 
 
 class Capture:
-    """The receive buffer for one tuning. It opens at the first `read`, so nothing is stale.
+    """The receive buffer for one tuning. It opens at the first `read`, so no sample is stale.
 
-    The radio fills a queue of blocks, and drops samples while the queue is full. A flag tells
-    that it has, but not where. So a block is passed on only if the flag is still clear after the
-    block has arrived; otherwise it is thrown away, along with the whole queue.
+    The radio fills a queue of blocks, and drops samples while the queue is full. An overflow flag
+    says that it has done so, but not where. So a block is passed on only if the flag is still clear
+    after the block has arrived; otherwise it is discarded, along with the whole queue.
 
-    A burst is one long block in a queue of one: contiguous in itself, and never with the next.
+    A burst is one long block in a queue of one. It has no gap inside, and always one before it.
 
     Attributes:
         block_time: The duration of one block in s.

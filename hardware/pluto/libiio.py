@@ -59,7 +59,7 @@ def scan() -> dict[str, str]:
 
 
 class IfSupported:
-    """Skips the rest of a block if the firmware lacks what it uses, or gives one of `errors`.
+    """A context that suppresses errors which mean that the firmware lacks a feature, and `errors`.
 
     Made with `contextmanager`, it would leave a reference cycle on Python 3.12 and later, and
     that would hold the radio open until the next garbage collection.

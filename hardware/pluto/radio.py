@@ -21,8 +21,11 @@ _log = logging.getLogger("sdrradar")
 # Given `ip:` without a host, libiio would search the network.
 _URI = re.compile(r"ip:(?!:\d*$|\[\])[!-~]+|usb:[\d.]*|serial:[!-~]+|local:")
 
+# In samples of 4 bytes: the 16 MiB that the firmware allows one DMA block.
 _LONGEST_BUFFER = 2**22
+# In samples/s. USB 2.0 sustains 4 to 7 MS/s, depending on the host, so gaps are likely above this.
 _USB_RATE = 4e6
+# libiio's timeout in s. It is under the supervisor's deadlines, so a dead link fails by itself.
 _ANSWER_TIME = 3.0
 
 
@@ -40,6 +43,7 @@ class Pluto(Supervisor):
                 "or pluto:usb:1.4.5 with the numbers from `sdrradar doctor --scan`."
             )
         libiio.load()
+        # Set-up is many short calls. 10 s is over three of libiio's timeouts.
         super().__init__(f"pluto:{uri}", lambda: _PlutoLink(uri), set_up_time=10)
 
     def configure(self, wanted: Tuning) -> Tuning:

@@ -20,6 +20,8 @@ DEVICES = TRANSCEIVER, RECEIVE_CORE, TRANSMIT_CORE = (
     "cf-ad9361-dds-core-lpc",
 )
 
+# In dB. Transmit is low, so that a first run with a direct cable cannot overload the receiver.
+# Receive is near the middle of its range.
 _DEFAULT_TX_GAIN, _DEFAULT_RX_GAIN = -40.0, 30.0
 
 # For a radio that does not state its own limits.
@@ -30,6 +32,7 @@ _TX_GAINS = Limits(-89.75, 0)
 _RX_GAINS = Limits(-3, 71)
 
 _TRACKING_LOOPS = ("bb_dc_offset_tracking_en", "rf_dc_offset_tracking_en", "quadrature_tracking_en")
+# In s: the time given to the DC and quadrature tracking loops to converge before they are frozen.
 _SETTLING_TIME = 0.02
 
 
@@ -138,7 +141,7 @@ class Transceiver:
         return self._rx.read("hardwaregain")
 
     def _try_tx_gain(self, gain: float | None) -> float:
-        """Return what the radio makes of a gain, without keeping it."""
+        """Set a gain, read back the value that the radio rounds it to, and mute again."""
         self.set_tx_gain(round(_DEFAULT_TX_GAIN if gain is None else gain, 2))
         actual = self._tx.read("hardwaregain")
         self.set_tx_gain(None)

@@ -11,9 +11,13 @@ from ..link import Chunk, transfer_length
 from .libsoapy import Status
 from .stream import Stream
 
+# Times are in seconds. One driver call blocks for at most this, so `interrupt` acts promptly.
 _READ_TIMEOUT = 0.1
+# A stream with no samples for ten such timeouts has stopped, and is restarted.
 _STALL_TIME = 1.0
+# If restarts do not help, the read fails and the supervisor reconnects, well inside its own limit.
 _MOST_RESTARTS = 2
+# Bounds the draining of a backlog, which would never end if samples came as fast as they are read.
 _LONGEST_BACKLOG = 0.5
 
 
@@ -21,7 +25,7 @@ class Capture:
     """The receive stream for one tuning.
 
     A gap shows as an overflow code or as a jump in the timestamps; some drivers give only one of
-    the two. A stream that dries up, as some do after an overflow, is restarted.
+    the two. A stream that stops delivering, as some do after an overflow, is restarted.
     """
 
     def __init__(self, stream: Stream, tuning: Tuning) -> None:

@@ -14,6 +14,7 @@ from . import libsoapy
 
 _log = logging.getLogger("sdrradar")
 
+# Relative. Far more than a synthesiser's step, so only a driver that clamps the carrier exceeds it.
 _CARRIER_TOLERANCE = 1e-3
 
 
@@ -61,7 +62,7 @@ class Channel:
         return actual
 
     def set_gain(self, gain: float | None, otherwise: float = 0.0) -> float:
-        """Set a gain in dB or, given None, go the fraction `otherwise` up the radio's range."""
+        """Set a gain in dB. None means the fraction `otherwise` of the radio's range."""
         if self._call("hasGainMode"):
             self._call("setGainMode", False)
         stated = self._call("getGainRange")

@@ -20,7 +20,8 @@ from .transmitter import CyclicTransmitter
 
 _log = logging.getLogger("sdrradar")
 
-# Fractions of the radio's range of gains.
+# Fractions of the radio's range of gains, as drivers share no scale. Transmit is low, so that a
+# first run is unlikely to overload the receiver.
 _DEFAULT_TX_GAIN, _DEFAULT_RX_GAIN = 0.25, 0.5
 
 
@@ -118,7 +119,7 @@ class _SoapyLink:
             if not self._underflow_reported:
                 _log.warning("The transmitter ran out of samples. If it recurs, lower --bandwidth.")
                 self._underflow_reported = True
-            # The shift lies in this chunk, or in what the driver still holds.
+            # The timing slipped in this chunk or in the driver's backlog, so both are discarded.
             self._capture.skip_backlog()
             return Chunk(lost=chunk.lost + len(chunk.samples), counted=chunk.counted)
         return chunk
@@ -159,6 +160,7 @@ class _SoapyLink:
 
 
 def _common_rate(rates: list[float]) -> float:
+    # The tolerance admits only rounding. Any real difference would make the frame drift.
     if not math.isclose(rates[0], rates[-1], rel_tol=1e-9):
         receive, transmit = (format_quantity(rate, "S/s", 9) for rate in rates)
         raise InputError(

@@ -12,9 +12,13 @@ from ..link import transfer_length
 from .libsoapy import Status
 from .stream import Stream
 
+# How far ahead a timed start is set: time to queue two 40 ms transfers before it is due.
 _LEAD_NS = 100_000_000
+# In s. One driver call blocks for at most this, so `stop` acts promptly.
 _WRITE_TIMEOUT = 0.1
+# In s. A radio that accepts nothing for twenty such timeouts has failed, and is not merely full.
 _STALL_TIME = 2.0
+# Bounds one poll of the status queue, in case a driver reports events without end.
 _MOST_EVENTS = 1000
 
 
@@ -51,6 +55,8 @@ class CyclicTransmitter:
             return None
         frames = max(0, math.ceil((now + _LEAD_NS // 2 - start) / self._period_ns))
         offset = round(frames * self._period_ns)
+        # With long frames the next start may be far off. Past 0.5 s, the receiver starts at once,
+        # since its read would otherwise be taken for a stall.
         return start + offset if offset < now - start + 5 * _LEAD_NS else None
 
     def slipped(self) -> bool:
