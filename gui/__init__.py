@@ -1,7 +1,10 @@
 """The bench console. Installed as `sdrradar.gui`.
 
-The flow is one way. Panels give tasks through `controller`, the `worker` thread carries them out
-between frames, and the `window` draws the `snapshots` that come back.
+Data flows one way. A widget calls the `Controller`, which queues a task. The `Worker` thread runs
+tasks between frames, and publishes immutable snapshots, which the `Window` draws.
+
+Imports run one way too. Each of these uses only those before it: `qt` and `formatting`, `model/`,
+`widgets/`, `map/`, `dialogs/`, `panels/`, `window`, `application`.
 """
 
 import os

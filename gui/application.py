@@ -14,6 +14,7 @@ from .qt import Qt, QtCore, QtWidgets
 from .widgets.theme import apply_theme
 from .window import Window
 
+# How often to look for a reason to close, such as Ctrl+C: too soon for the user to notice a wait.
 _POLL_MS = 50
 
 
@@ -71,8 +72,8 @@ def _run(window: Window, worker: Worker, should_stop: Callable[[], bool]) -> Non
             QtWidgets.QApplication.exit()  # This also ends the loop of any open dialog.
 
     window.show()
-    # The first paint is slow, and a full garbage collection holds the GIL for several frames.
-    # So the one is done before samples can be lost, and the other is spared all that exists now.
+    # The first paint is slow, so it is done before the radar starts and samples can be lost. A full
+    # garbage collection holds the GIL for several frames, so all existing objects are exempted.
     QtWidgets.QApplication.processEvents()
     gc.freeze()
     timer = QtCore.QTimer(window)

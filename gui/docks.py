@@ -1,15 +1,20 @@
-"""Where the panels round the map go, and remembering where the user has put them."""
+"""The layout of the dock widgets round the map, and saving and restoring it."""
 
 from .qt import Qt, QtCore, QtWidgets
 from .widgets.labels import label
 
+# Qt discards a saved layout of any other version.
 _LAYOUT_VERSION = 1
+# The default size, which is that of a small laptop's screen.
 _SIZE = QtCore.QSize(1366, 768)
 _FOOT_HEIGHT, _FOOT_WIDTHS = 178, (490, 330, 260)
 
 
 class Docks:
-    """The settings at the side, and the other panels in a row under the map."""
+    """The settings at the side, and the other panels in a row under the map.
+
+    A dock's object name is its title in lower case. Saved layouts use it, so it must not change.
+    """
 
     def __init__(
         self,
@@ -45,7 +50,7 @@ class Docks:
         store.setValue("docks", self._window.saveState(_LAYOUT_VERSION))
 
     def restore(self, store: QtCore.QSettings) -> None:
-        """With nothing remembered, a small screen is filled."""
+        """Restore the saved layout. If there is none, maximise the window on a small screen."""
         window, geometry, docks = self._window, store.value("geometry"), store.value("docks")
         if not (isinstance(geometry, QtCore.QByteArray) and window.restoreGeometry(geometry)):
             screen = window.screen()

@@ -1,4 +1,4 @@
-"""Keeping a fault in the window from leaving a radio on the air."""
+"""Hooks that mute the radio on a fault in the window, and show logged warnings in it."""
 
 import logging
 import os
@@ -11,6 +11,7 @@ from .model.snapshots import Notice
 from .model.worker import Worker
 from .qt import QtCore
 
+# A second longer than the hardware back ends wait for a radio to confirm that it is muted.
 _MUTING_SECONDS = 6
 _DISPLAY_LOST = "The X11 connection broke"
 

@@ -1,4 +1,4 @@
-"""Numbers and errors as the window writes them."""
+"""Formatting numbers, errors and tooltips for display."""
 
 import html
 import math
@@ -8,12 +8,12 @@ from sdrradar.units import format_quantity
 
 
 def cause_of(error: BaseException) -> str:
-    """An error in words. One that was not raised on purpose needs its type to make sense."""
+    """An error's message. An unexpected kind of error is given with its type."""
     return str(error) if isinstance(error, RadarError | OSError) else repr(error)
 
 
 def plain_tip(text: str) -> str:
-    """A tooltip that wraps, and in which nothing is taken for markup."""
+    """A tooltip that wraps. The text is escaped, so none of it is read as HTML."""
     return f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>"
 
 

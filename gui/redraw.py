@@ -1,4 +1,4 @@
-"""Handing the newest picture to each view, at the pace that the view needs."""
+"""The timer that passes the newest picture to each view, at that view's own rate."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from .model.picture_builder import PictureBuilder
 from .model.snapshots import Picture
 from .qt import Qt, QtCore, QtWidgets, Signal
 
+# About 33 redraws a second, which looks smooth. More would only take time from the radar.
 _TICK_MS = 30
 
 
@@ -20,9 +21,10 @@ class _View:
 
 
 class RedrawScheduler(QtCore.QObject):
-    """Frames that come between ticks are never drawn, so drawing cannot hold the radar back.
+    """Polls for the newest picture on a timer, so that slow drawing never delays the radar.
 
-    The slower views take turns, so that no tick keeps the GIL for long.
+    Pictures that are superseded between two ticks are not drawn. Views that update less often are
+    staggered over the ticks, so that no one tick holds the GIL for long.
     """
 
     ticked = Signal()

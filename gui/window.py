@@ -1,4 +1,4 @@
-"""The main window: it makes the panels, and joins them to the worker and to the commands."""
+"""The main window: it builds the panels, and connects them to the worker and to the commands."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -30,11 +30,12 @@ from .redraw import RedrawScheduler
 from .widgets import theme
 from .widgets.icons import icon
 
+# Five presses of the key zoom by ten.
 _ZOOM_STEP = 1.6
 
 
 class Window(QtWidgets.QMainWindow):
-    """The console. `store` keeps its layout and display from one run to the next."""
+    """The console. `store` keeps its layout and display options from one run to the next."""
 
     def __init__(self, worker: Worker, store: QtCore.QSettings) -> None:
         super().__init__()
@@ -42,15 +43,15 @@ class Window(QtWidgets.QMainWindow):
         self.setWindowIcon(icon("radar", theme.ACCENT))
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        self._make_parts()
+        self._build_widgets()
         self._lay_out()
-        self._join_views()
-        self._join_commands()
+        self._connect_views()
+        self._connect_commands()
         self._restore()
         self._show_state(worker.state)
         self.map.canvas.setFocus()
 
-    def _make_parts(self) -> None:
+    def _build_widgets(self) -> None:
         worker, menus = self._worker, QtWidgets.QMenuBar(self)
         self.setMenuBar(menus)
         self.controller, self.preferences = Controller(worker, self), Preferences(self)
@@ -84,7 +85,9 @@ class Window(QtWidgets.QMainWindow):
             {"Targets": self.targets, "Waterfall": self.waterfall, "Spectrum": self.spectrum},
         )
 
-    def _join_views(self) -> None:
+    def _connect_views(self) -> None:
+        # The map is drawn at every tick, plots about 8 times a second, and figures that must be
+        # read about 4 times.
         refresh, panel = self._redraw.add, self.map
         refresh(panel, panel.show_picture)
         refresh(panel, lambda _: panel.show_cursor(), every=4)
@@ -107,7 +110,7 @@ class Window(QtWidgets.QMainWindow):
         self.files.saver.noticed.connect(panel.banner.show_notice)
         self.controller.options_needed.connect(self._ask_for_options)
 
-    def _join_commands(self) -> None:
+    def _connect_commands(self) -> None:
         commands, controller, files, worker = (
             self.commands,
             self.controller,
@@ -181,7 +184,10 @@ class Window(QtWidgets.QMainWindow):
         self.preferences.restore(self._store)
 
     def dispose(self) -> None:
-        """Finish saving, and destroy the widgets now, before another thread can collect them."""
+        """Finish saving files, and destroy the widgets.
+
+        Left to the garbage collector, they could be destroyed on another thread, which Qt forbids.
+        """
         self._redraw.stop()
         self.files.saver.finish()
         self.deleteLater()
@@ -203,7 +209,7 @@ class Window(QtWidgets.QMainWindow):
 
 
 def _dropped_file(event: QtGui.QDropEvent) -> Path | None:
-    """The first, as both files of a SigMF pair open the same recording."""
+    """The first local file of a drop. One is enough: either file of a SigMF pair opens it."""
     data = event.mimeData()
     urls = data.urls() if data else []
     return next((Path(url.toLocalFile()) for url in urls if url.isLocalFile()), None)

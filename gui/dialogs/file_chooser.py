@@ -1,4 +1,4 @@
-"""Asking for a file's name."""
+"""The dialogs that ask for a file to open or to save."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -9,7 +9,7 @@ OnChosen = Callable[[Path], None]
 
 
 class FileChooser:
-    """Its dialogs are not modal, so the transmit switch stays within reach.
+    """Opens file dialogs. They are not modal, so the transmit switch stays within reach.
 
     Attributes:
         folder: Where the last choice was made.

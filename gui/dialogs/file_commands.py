@@ -20,7 +20,7 @@ RECORDINGS = [
 
 
 class FileCommands:
-    """What is saved is what was on show when the command was given, not when it is named."""
+    """The file commands. A save captures what is on show at once, before it asks for a name."""
 
     def __init__(self, worker: Worker, controller: Controller, panel: MapPanel) -> None:
         self._worker, self._controller, self._panel = worker, controller, panel
@@ -51,7 +51,7 @@ class FileCommands:
 
     def record_as(self) -> None:
         def start(path: Path) -> None:
-            # The dialog has asked about the file that was named, and about no other.
+            # The dialog confirmed overwriting only if this very file exists, not its data file.
             self._controller.start_recording(path, overwrite=path.exists())
 
         self.chooser.save("Record", _stamped("radar"), {META_SUFFIX: "SigMF"}, start)

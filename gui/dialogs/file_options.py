@@ -1,4 +1,4 @@
-"""Asking for what a recording does not say."""
+"""The dialog that asks for options, such as the sample rate, that a recording lacks."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -27,7 +27,7 @@ _EXAMPLES = {"sample_rate": "such as 8 MHz", "carrier": "such as 2.45 GHz"}
 
 
 class FileOptionsDialog(FormDialog):
-    """Has the file opened again with the answers. An empty field leaves the matter to the file.
+    """Opens the file again with the answers. An empty field means the file's own value.
 
     Attributes:
         fields: By the names of their settings.

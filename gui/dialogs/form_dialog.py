@@ -1,4 +1,4 @@
-"""What the console's dialogs share."""
+"""The base class of dialogs that are a form with two buttons."""
 
 from ..qt import Qt, QtWidgets
 from ..widgets.form import Form

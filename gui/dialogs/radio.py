@@ -26,7 +26,7 @@ _CAUTION = (
 
 
 class RadioDialog(FormDialog):
-    """The carrier is never filled in for the user, and nothing carries over from the last run.
+    """Opens a new live run, with no setting of the last one. The user must type the carrier.
 
     Args:
         last_radio: The address that was tried last, as ``--radio`` takes it.

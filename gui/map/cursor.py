@@ -7,7 +7,11 @@ from ..model.snapshots import Picture
 
 
 class Cursor:
-    """It stays where it is pinned, or follows a chosen track, the mouse or the strongest echo."""
+    """Chooses the point to read out.
+
+    In order of priority: a pinned point or a chosen track, the mouse, the strongest detection in
+    view, and the highest sample in view.
+    """
 
     def __init__(self) -> None:
         self.hover: Point | None = None
@@ -28,7 +32,7 @@ class Cursor:
         return self._pin is not None or self._track is not None
 
     def locate(self, picture: Picture, x: Span, y: Span) -> tuple[Point, str]:
-        """Its place in a picture of which these spans are in view, and a word for why."""
+        """The cursor's position, given the spans in view, and a label for the rule that applied."""
         result = picture.result
         if self._pin:
             return self._pin, "Pinned"

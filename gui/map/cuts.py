@@ -10,6 +10,7 @@ from ..widgets import plots
 from ..widgets.scales import ColourScale
 
 _THICKNESS = 64
+# A cut reaches below the colour scale's floor, so that the noise shows in it.
 _BELOW_FLOOR_DB = 10
 
 
@@ -56,7 +57,7 @@ class Cuts:
 
 
 def _trace(power: Real, whole: Span, view: Span, pixels: float) -> tuple[Real, Real]:
-    """The places and levels of what is in view, with a sample to spare at each end."""
+    """The positions and levels in dB of a cut's visible part, with one more sample at each end."""
     step = whole.length / len(power)
     part, span = whole.crop(Span(view.low - step, view.high + step), len(power))
     level = decibels(max_pool(power[part], (int(pixels),)))

@@ -12,15 +12,18 @@ from ..widgets import theme
 from ..widgets.overlay import PlotOverlay
 from .symbols import draw_symbol
 
+# Limits on what is drawn, so that a flood of false alarms cannot stall the window.
 _MOST_MARKS, _MOST_LABELS = 300, 40
+# How near the mouse must be to grab a target: just outside the arms of its truth mark.
 _REACH_PIXELS = 12
 _CURSOR_GAP = 14
 _LABEL_CORNERS = ((10, -21), (10, 8), (-34, -21), (-34, 8))
+# A trail is 6 s long, or 40 frames if those are longer.
 _TRAIL_POINTS, _TRAIL_SPACING_SECONDS = 40, 0.15
 
 
 class Trails:
-    """The last few seconds of each track.
+    """The recent path of each track.
 
     Attributes:
         lines: By track, in range and velocity. Each ends where its track is now.
@@ -49,7 +52,7 @@ class Trails:
 
 
 class Markers(PlotOverlay):
-    """Only so many of each are drawn, so that a flood of false alarms cannot stall the window.
+    """Draws the marks over the map.
 
     Attributes:
         truth: Where the scene's targets are, if that is shown.
@@ -117,7 +120,7 @@ class Markers(PlotOverlay):
             painter.drawPolyline(self.to_pixels.map(self._trails.lines[track.id]))
 
     def _draw_labels(self, painter: QtGui.QPainter, picture: Picture) -> None:
-        """Each goes in the first corner round its track that is free and on the map."""
+        """Put each label at the first corner of its track that is free and on the map."""
         taken, area = list[QtCore.QRectF](), self.rect()
         for track in picture.result.tracks[:_MOST_LABELS]:
             at = self.pixel(track.range_m, track.velocity_mps)

@@ -24,7 +24,7 @@ _GAP, _FADED = 10, 0.3
 
 
 class MapPanel(QtWidgets.QWidget):
-    """Takes its axes from each picture, so a frame is never drawn on another's.
+    """The map. Each picture carries its own axes, so a change of settings cannot mislabel it.
 
     Attributes:
         picture: The one on show.
@@ -83,16 +83,17 @@ class MapPanel(QtWidgets.QWidget):
             self.show_cursor()
 
     def show_state(self, state: State) -> None:
-        """Fade a picture that the radar has left behind, until another comes."""
+        """Dim the picture if the run has failed or been replaced, until a new one comes."""
         self._state = state
         self._fade()
 
     def show_picture(self, picture: Picture) -> None:
-        """Draw the map and its markers. `show_cursor` does the rest, and can be called less."""
+        """Draw the map and its markers. The readout and the cuts wait for `show_cursor`."""
         before, self.picture, heatmap = self.picture, picture, picture.heatmap
         is_new_plan = before is None or before.plan is not picture.plan
         if is_new_plan:
             self._auto_scale.reset()
+        # Clamped, so that a map of zeros or of infinities still gives a finite scale.
         peak_db = 10 * math.log10(min(max(float(heatmap.power.max()), 1), 1e30))
         self.colours = self._auto_scale.colours(self._display, peak_db, time.monotonic())
         units = Units.of(self._display, picture.plan.setup.carrier)
@@ -110,7 +111,7 @@ class MapPanel(QtWidgets.QWidget):
             self.show_cursor()
 
     def show_cursor(self) -> None:
-        """Bring the crosshair, the readout and the cuts up to the picture."""
+        """Update the crosshair, the readout and the cuts from the current picture."""
         if self.picture is None:
             return
         heatmap, units = (
@@ -133,7 +134,7 @@ class MapPanel(QtWidgets.QWidget):
         )
 
     def follow_mouse(self) -> None:
-        """Called once a tick, as a mouse reports far more often than is worth drawing."""
+        """Update the cursor if the mouse or the view has moved. Called once a redraw tick."""
         if self._has_moved:
             self._has_moved = False
             self.show_cursor()

@@ -29,7 +29,7 @@ class Readout(QtWidgets.QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def show_values(self, values: tuple[str, ...], mode: str, symbols: tuple[Symbol, ...]) -> None:
-        """`mode` warns that the map is more than the latest frame, or that its axes are locked."""
+        """`mode` names any averaging, max-hold or axis lock. `symbols` are those of the key."""
         if (values, mode, symbols) != (self.values, self._mode, self._symbols):
             self.values, self._mode, self._symbols = values, mode, symbols
             self.update()

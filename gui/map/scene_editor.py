@@ -1,4 +1,4 @@
-"""Editing the emulator's targets on the map, and the map's own menu."""
+"""Editing the emulator's targets on the map, and the map's context menu."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ from .panel import MapPanel
 
 
 class SceneEditor(QtCore.QObject):
-    """A target is held by its truth mark. An edit takes effect at the scene's present time."""
+    """Targets are dragged by their truth marks. An edit applies at the scene's present time."""
 
     def __init__(
         self,

@@ -40,7 +40,7 @@ def _sprite(symbol: Symbol, density: float) -> QtGui.QImage:
 
 
 def _outline(symbol: Symbol) -> QtGui.QPainterPath:
-    """Each leaves its middle open, so that the peak shows."""
+    """A symbol's path. Its centre is left open, so that the peak under it shows."""
     path = QtGui.QPainterPath()
     if symbol == "detection":
         path.addEllipse(QtCore.QPointF(0, 0), 6, 6)

@@ -1,4 +1,4 @@
-"""The map's plotting area: what it shows, and what the mouse does in it."""
+"""The map's plotting area: its limits, zooming, panning and mouse gestures."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,6 +9,7 @@ from ..model.heatmap import Point, Span
 from ..qt import Qt, Signal
 from ..widgets import plots, theme
 
+# Enough to see single cells of a map thousands wide, while the view's span never reaches zero.
 _MOST_ZOOM = 5000
 
 
@@ -73,6 +74,7 @@ class MapViewBox(pg.ViewBox):  # type: ignore[misc]
 
     def _note_zoom(self) -> None:
         pairs = zip(plots.view_of(self), self._extent or (), strict=False)
+        # The margin of 0.1% keeps rounding from counting as a zoom.
         self.is_zoomed = any(view.length < 0.999 * whole.length for view, whole in pairs)
 
     def _point(self, position: Any) -> Point:

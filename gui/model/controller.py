@@ -1,4 +1,4 @@
-"""What the user can have the radar do. Each method returns at once, and the worker does it."""
+"""The user's operations on the radar. Each queues a task for the worker, and returns at once."""
 
 from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
@@ -25,9 +25,12 @@ SceneEdit = Callable[[Scene, float, float], Scene]
 
 
 class Controller(QtCore.QObject):
-    """An task for one kind of run is dropped if another kind is running when its turn comes.
+    """Turns requests from the widgets into tasks that the worker runs between frames.
 
-    `options_needed` carries a file's path, the options that were tried, and their `InputError`.
+    A task for a live run is dropped if a replay is running when its turn comes, and vice versa.
+
+    `options_needed` is emitted when a file cannot be opened without more options. It carries the
+    file's path, the options that were tried, and their `InputError`.
     """
 
     options_needed = Signal(object, object, object)
@@ -46,7 +49,7 @@ class Controller(QtCore.QObject):
         self._submit(lambda: self._apply(preset_changes(name)), key="preset")
 
     def apply_config(self, path: Path) -> None:
-        """Take a config file's settings in place of those in force. The source stays."""
+        """Replace the settings with a config file's, but keep those that select the source."""
 
         def task() -> None:
             given = {k: v for k, v in read_config(path).items() if k in Settings.model_fields}
@@ -188,7 +191,7 @@ class Controller(QtCore.QObject):
             playback = self._worker.playback
             playback.is_playing = False
             if frames == 1:
-                playback.steps += 1  # With no seek, so the tracks go on.
+                playback.steps += 1  # A seek would reset the tracker.
             else:
                 self._seek(run, run.cursor - 1 + playback.steps + frames)
 
@@ -209,12 +212,14 @@ class Controller(QtCore.QObject):
         self._worker.playback.steps = 1
 
     def _submit(self, action: Callable[[], None], key: Hashable = None) -> None:
-        """A failed run takes no tasks, as new settings would put it back on the air."""
+        """Queue a task that is skipped if the run has failed: new settings would transmit again."""
         self._worker.tasks.put(lambda: None if self._worker.failure else action(), key)
 
     def _submit_for(
         self, kind: type[_Run], action: Callable[[_Run], None], key: Hashable = None
     ) -> None:
+        """Queue a task that is skipped unless the run is of this kind."""
+
         def task() -> None:
             if isinstance(run := self._worker.run, kind):
                 action(run)

@@ -1,4 +1,4 @@
-"""Writing what is on show to files, on a thread that neither the radar nor the window waits for."""
+"""Writing pictures, maps, tables and settings to files, on a background thread."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -19,7 +19,7 @@ from .snapshots import Notice, Picture, State
 
 
 class FileSaver(QtCore.QObject):
-    """The user has already agreed to replace a file that exists. The outcome is `noticed`."""
+    """Overwrites without asking, as the file dialog has asked. `noticed` reports the outcome."""
 
     noticed = Signal(Notice)
 

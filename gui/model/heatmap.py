@@ -1,4 +1,4 @@
-"""A grid of powers with its axes, and fitting it to a screen without losing a peak."""
+"""A 2-D array of powers with its axes, which can be cropped and pooled to fit the screen."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from sdrradar.processing.result import Map
 Point = tuple[float, float]
 """A range in m and a velocity in m/s."""
 
+# −60 dB keeps the logarithm of zero finite, and is below the lowest floor that can be chosen.
 _LEAST_POWER = 1e-6
 
 
@@ -28,7 +29,7 @@ class Span(NamedTuple):
 
     @classmethod
     def around(cls, centres: Real) -> "Span":
-        """From the outer edge of the first of some evenly spaced samples to that of the last."""
+        """The interval that evenly spaced samples cover: half a step beyond each end."""
         half = float(centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
         return cls(float(centres[0]) - half, float(centres[-1]) + half)
 
@@ -41,7 +42,7 @@ class Span(NamedTuple):
         return min(max(math.floor((value - self.low) / self.length * count), 0), count - 1)
 
     def crop(self, view: "Span", count: int) -> tuple[slice, "Span"]:
-        """Those of `count` equal parts that reach into a view, or the nearest, and their span."""
+        """Of `count` equal parts, the slice that overlaps a view (at least one), and its span."""
         first, stop = self.nearest(view.low, count), self.nearest(view.high, count) + 1
         step = self.length / count
         return slice(first, stop), Span(self.low + first * step, self.low + stop * step)
@@ -49,7 +50,7 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Heatmap:
-    """Power over noise, indexed ``[x, y]``, on even samples that fill the two spans."""
+    """Linear power over noise, indexed ``[x, y]``, on even samples that fill the two spans."""
 
     power: Real
     x: Span
@@ -71,13 +72,13 @@ class Heatmap:
         return self.x.nearest(x, self.power.shape[0]), self.y.nearest(y, self.power.shape[1])
 
     def within(self, x: Span, y: Span) -> "Heatmap":
-        """The samples that reach into a view."""
+        """The part that overlaps a view, or the nearest sample if none does. It is not a copy."""
         columns, x = self.x.crop(x, self.power.shape[0])
         rows, y = self.y.crop(y, self.power.shape[1])
         return Heatmap(self.power[columns, rows], x, y)
 
     def pooled(self, width: int, height: int) -> "Heatmap":
-        """At most this many samples, each the highest of those that it stands for."""
+        """Max-pooled to at most this many samples, so that no peak is lost."""
         return Heatmap(max_pool(self.power, (width, height)), self.x, self.y)
 
 

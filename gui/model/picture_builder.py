@@ -1,4 +1,4 @@
-"""Turning every result into a picture, on the worker's thread."""
+"""Turning every result into a `Picture`, on the worker's thread."""
 
 import math
 import time
@@ -14,7 +14,7 @@ from .waterfall_buffer import WaterfallBuffer
 
 
 class PictureBuilder:
-    """Max-hold and the waterfall see each frame here, though the window skips some.
+    """Feeds every frame to max-hold and the waterfall, including those that are never drawn.
 
     Attributes:
         newest: The latest picture, which any thread may read.
@@ -32,6 +32,7 @@ class PictureBuilder:
         self._clipped_at = -math.inf
 
     def add(self, result: Result, run: Run, source: int) -> None:
+        """Make `newest` from a result that has a map. `source` is as in `Picture`."""
         assert result.map is not None
         heatmap, before = Heatmap.of(result.map), self.newest
         if before and before.plan.setup is not run.setup:

@@ -1,9 +1,9 @@
-"""When a replay's next frame is due."""
+"""Pacing a replay: when its next frame is due."""
 
 import time
 
 _MOST_BEHIND = 0.1
-"""A replay that is late by more than this, in s, does not hurry to catch up."""
+"""Lateness in s that is made up, as jitter. After a longer stall, catching up would look a rush."""
 
 
 class Playback:
@@ -27,7 +27,7 @@ class Playback:
         return max(self._due - time.monotonic(), 0) if self.is_playing else None
 
     def advance(self, duration: float) -> None:
-        """Count a frame that lasts this long."""
+        """Note that a frame of this duration, in s, has been played, and schedule the next."""
         now = time.monotonic()
         is_on_pace = not self.steps and now - self._due < _MOST_BEHIND
         self._last_due = self._due if is_on_pace else now

@@ -1,4 +1,4 @@
-"""How the user wants the results drawn. Nothing here reaches the processor."""
+"""The display options, and saving them between runs. None of them affects processing."""
 
 from typing import Annotated, Any, Literal, get_args
 
@@ -16,7 +16,7 @@ _STORE_KEY = "look"
 """The key in console.ini. Users' files hold it and the fields' names, so neither may change."""
 
 _NOT_SAVED = {"averaged_frames", "holds", "locks_axes"}
-"""These would puzzle someone who came back to them another day, so they are not remembered."""
+"""Restored on another day, these would make a working radar look smeared or stuck."""
 
 
 class DisplayOptions(Document):
@@ -45,7 +45,7 @@ class DisplayOptions(Document):
 
 
 class Preferences(QtCore.QObject):
-    """Holds the one `display` that menus and panels share."""
+    """Holds the `display` options that menus and panels share, and signals each change."""
 
     changed = Signal(object)
 

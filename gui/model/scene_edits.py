@@ -17,7 +17,7 @@ def with_target(scene: Scene, point: Point, snr_db: float, time: float) -> Scene
 
 
 def with_target_moved(scene: Scene, index: int, point: Point, time: float, carrier: float) -> Scene:
-    """Put a target at `point`, whence it goes straight on. One with a fixed delay stays fixed."""
+    """Move a target to `point`, to go on at constant velocity. A fixed delay stays fixed."""
     targets = list(scene.targets)
     if index < len(targets):
         distance, velocity = max(point[0], 0.0), point[1]

@@ -1,4 +1,4 @@
-"""What the worker hands to the window. None of it changes once it is made."""
+"""The immutable records that the worker passes to the window."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from .heatmap import Heatmap
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """A result with all that is needed to draw it, so that it never meets newer settings.
+    """A result with the settings that produced it, so that it is never drawn on newer axes.
 
     Attributes:
         serial: Counts the results since the window opened.
@@ -55,7 +55,7 @@ class Transport:
 
 @dataclass(frozen=True)
 class State:
-    """What is in force.
+    """The source and the settings now in force.
 
     Attributes:
         source: Counts the sources opened since the window was.

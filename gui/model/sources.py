@@ -15,7 +15,7 @@ _FOLLOW_THE_PROBE = ("sample_rate", "spread_root", "max_delay", "max_doppler", "
 
 
 def open_live(options: Mapping[str, Any]) -> LiveRun:
-    """A real radio comes up at its low default gain, and silent until the user says otherwise."""
+    """Open a live run. A real radio starts muted, and at its low default transmit gain."""
     is_emulator = options.get("radio", "emulator") == "emulator"
     run = LiveRun(options if is_emulator else {**options, "tx_gain": None}, real_time=True)
     if not is_emulator:
@@ -24,7 +24,7 @@ def open_live(options: Mapping[str, Any]) -> LiveRun:
 
 
 def open_replay(path: Path, options: Mapping[str, Any]) -> ReplayRun:
-    """Where the command line would assume a sample rate, the window can ask for it."""
+    """Open a file. A missing sample rate is an error, so that the window asks for it."""
     asked = combine(options)
     if not (asked.sample_rate or asked.reference):
         with open_recording(
@@ -38,6 +38,6 @@ def open_replay(path: Path, options: Mapping[str, Any]) -> ReplayRun:
 
 
 def preset_changes(name: str) -> dict[str, Any]:
-    """The changes that give a preset, and leave nothing of another preset or an earlier probe."""
+    """A preset's settings, with None for those that another preset or probe may have set."""
     cleared = {key for each in presets() for key in read_preset(each)}
     return dict.fromkeys(cleared.union(_FOLLOW_THE_PROBE)) | read_preset(name)

@@ -1,4 +1,4 @@
-"""The velocities seen over the last while, from which the waterfall is drawn."""
+"""The recent velocity profiles, from which the waterfall is drawn."""
 
 import math
 import threading
@@ -9,15 +9,16 @@ from sdrradar.export.pooling import max_pool
 
 from .heatmap import Heatmap, Span
 
+# About the most pixels that the plot has. This bounds the copy made for each redraw to 1.6 MB.
 _MOST_COLUMNS, _MOST_ROWS = 400, 1024
 
 
 class WaterfallBuffer:
-    """A ring of velocity profiles. The worker adds every frame, and any thread may read.
+    """A ring buffer of power against velocity. The worker adds every frame; any thread may read.
 
     Attributes:
         seconds: How far back it reaches.
-        gate: The ranges whose highest power makes a profile. None is all of them.
+        gate: A profile is the maximum over these ranges, in m. None is all of them.
     """
 
     def __init__(self) -> None:
@@ -33,7 +34,11 @@ class WaterfallBuffer:
             self._newest, self._origin = 0, 0.0
 
     def add(self, heatmap: Heatmap, time: float, duration: float) -> None:
-        """Enter a frame that begins at `time`. A gap stays empty, and going back erases."""
+        """Enter a frame that begins at `time` and lasts `duration`, both in s.
+
+        Frames that share a column are combined by their maximum. Columns of lost frames stay empty,
+        and a seek backwards erases the columns that are now in the future.
+        """
         gated = heatmap.within(self.gate or heatmap.x, heatmap.y)
         profile = max_pool(gated.power.max(axis=0), (_MOST_ROWS,))
         step = duration * math.ceil(self.seconds / duration / _MOST_COLUMNS)
@@ -50,7 +55,7 @@ class WaterfallBuffer:
             np.maximum(newest, profile, out=newest)
 
     def _move_to(self, column: int) -> None:
-        """Empty the columns on the way."""
+        """Make this column the newest, and clear those between it and the last newest."""
         passed = range(self._newest + 1, column + 1)
         if column < self._newest:
             passed = range(column, self._newest + 1)

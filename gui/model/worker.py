@@ -1,4 +1,4 @@
-"""The thread that owns the run."""
+"""The thread that owns the run, and the queue of tasks that it runs between frames."""
 
 import threading
 from collections.abc import Callable, Hashable
@@ -22,9 +22,9 @@ Task = Callable[[], None]
 
 
 class TaskQueue:
-    """First in, first out, but an task displaces a waiting one with the same key.
+    """A first-in, first-out queue in which a task replaces any waiting one with the same key.
 
-    So a dragged slider leaves no backlog.
+    Dragging a slider therefore leaves one task waiting, not a backlog.
     """
 
     def __init__(self) -> None:
@@ -39,7 +39,7 @@ class TaskQueue:
             self._changed.notify()
 
     def take(self, timeout: float | None) -> list[Task]:
-        """All that are waiting, once there is one or the time is up. None waits for ever."""
+        """Remove and return all tasks, waiting up to `timeout` s for one. None waits for ever."""
         with self._changed:
             if timeout != 0:
                 self._changed.wait_for(lambda: self._waiting, timeout)
@@ -48,9 +48,9 @@ class TaskQueue:
 
 
 class Worker(QtCore.QObject):
-    """Takes results from a run, and carries out `tasks` between them.
+    """Takes results from a run, and runs queued `tasks` between them.
 
-    An task that raises `InputError` is refused, and the run goes on. Any other exception is a
+    A task that raises `InputError` is refused, and the run goes on. Any other exception is a
     failure: the transmitter goes off, and no frame is made until the run is replaced.
 
     Args:
@@ -59,6 +59,7 @@ class Worker(QtCore.QObject):
         is_finite: The work is also done at a failure, or at the end of a replay.
 
     Attributes:
+        pictures: Holds the newest result, ready to draw.
         state: The latest that `state_changed` carried.
         failure: What stopped the current run.
         is_done: The thread has ended.
@@ -85,7 +86,7 @@ class Worker(QtCore.QObject):
 
     @property
     def is_transmitting(self) -> bool:
-        """True also while new settings mute it for a moment, so that a click then means off."""
+        """Whether it transmits, or is only muted while settings change and will then resume."""
         run = self.run
         return self._will_resume or (isinstance(run, LiveRun) and run.is_transmitting)
 
@@ -93,12 +94,12 @@ class Worker(QtCore.QObject):
         return self._switch.submit(self._set_transmit, self.run, on)
 
     def fail(self, error: BaseException) -> None:
-        """Stop the run for this cause, unless it has stopped for another."""
+        """Mute, and stop the run with this error. Only the first failure is kept."""
         if self.failure is None:
             self.failure = error
             with suppress(RuntimeError):  # The switch has shut down, and muted as it did.
                 self.set_transmit(False)
-            self.tasks.put(self._keep_recording)
+            self.tasks.put(self._finish_recording)
 
     # The window's thread calls these.
 
@@ -119,10 +120,10 @@ class Worker(QtCore.QObject):
         if self._replacements:
             self.run.close()
 
-    # TaskQueue call these.
+    # Tasks call these.
 
     def close_run(self, run: Run) -> None:
-        """Trouble in releasing a run is reported, but does not hold back its successor."""
+        """Close a run. An error is shown but not raised, so that the next run can still start."""
         try:
             run.close()
         except (RadarError, OSError) as error:
@@ -194,13 +195,13 @@ class Worker(QtCore.QObject):
         except InputError as error:
             self.noticed.emit(Notice(str(error), "error"))
         except Exception as error:
-            # It may say that the radio is still on the air, which no earlier failure may hide.
+            # Shown even after an earlier failure, as it may say that the radio still transmits.
             self.noticed.emit(Notice(cause_of(error), "error"))
             if run is self.run:
                 self.fail(error)
 
-    def _keep_recording(self) -> None:
-        """Finish what a failed run was recording. It raises the failure again, which is known."""
+    def _finish_recording(self) -> None:
+        """Finalise a failed run's recording. That raises the run's error again, so is ignored."""
         if self.failure and isinstance(self.run, LiveRun):
             with suppress(Exception):
                 self.run.stop_recording()

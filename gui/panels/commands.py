@@ -84,7 +84,7 @@ class Commands:
         self.reset_layout = self._add("&Reset the layout")
 
     def show_state(self, state: State) -> None:
-        """Leave enabled only what the source can do. Muting always is."""
+        """Enable only the commands that the source supports. Muting is always enabled."""
         is_running = state.failure is None
         for action in (self.play, self.step_back, self.step_forward, self.rewind, self.loop):
             action.setEnabled(is_running and not state.is_live)

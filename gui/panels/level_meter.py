@@ -8,7 +8,9 @@ from ..formatting import fixed, plain_tip
 from ..qt import Qt, QtCore, QtGui, QtWidgets
 from ..widgets import theme
 
+# The bar spans a 12-bit converter's 74 dB. It turns amber with less than one bit of headroom.
 _RANGE_DB, _HOT_DBFS = 80, -6
+# One clipped frame keeps the warning lit for long enough to be seen.
 _WARNING_SECONDS = 2.0
 _TITLE_WIDTH, _BAR_WIDTH, _TEXT_WIDTH = 38, 130, 80
 _TIP = (
@@ -18,7 +20,7 @@ _TIP = (
 
 
 class LevelMeter(QtWidgets.QWidget):
-    """One clipped frame lights the warning for long enough to be seen."""
+    """Bars for the rms and the peak of the received samples in dBFS, with a clipping warning."""
 
     def __init__(self) -> None:
         super().__init__()

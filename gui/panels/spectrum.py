@@ -9,6 +9,7 @@ from ..model.snapshots import Picture
 from ..widgets import plots
 from ..widgets.plots import PlotPanel
 
+# Coarse steps keep the level axis still. Anything 140 dB under the peak is float32's rounding.
 _STEP_DB, _DEEPEST_DB = 20, 140
 
 

@@ -11,8 +11,12 @@ from ..qt import QtWidgets
 from ..widgets import theme
 from ..widgets.labels import StatusLabel
 
+# Rates are averaged over this long, so that their digits are steady enough to read.
 _RATE_SECONDS = 2.0
+# Frames have stopped if none comes for this long plus this many frames. The seconds cover the
+# host's pauses and the redraw interval, and the frames cover slow settings.
 _LATE_SECONDS, _LATE_FRAMES = 1.0, 6
+# At a load of 1 samples are dropped, so the warning comes a little before.
 _HEAVY_LOAD = 0.9
 
 
@@ -33,7 +37,7 @@ class RateMeter:
 
 
 class StatusBar(QtWidgets.QStatusBar):
-    """Whatever needs attention turns amber."""
+    """Shows activity, lock, rates, load and dropped samples. A warning is amber."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -72,7 +76,7 @@ class StatusBar(QtWidgets.QStatusBar):
         self.show_activity()
 
     def show_activity(self) -> None:
-        """A live radar whose frames have stopped coming must not pass for a working one."""
+        """Show the activity, which is "Waiting" if a live radar's frames have stopped coming."""
         text, colour = self._activity
         is_late = text == "Live" and time.monotonic() > self._late_at
         if is_late:
@@ -92,6 +96,7 @@ class StatusBar(QtWidgets.QStatusBar):
             frames = self._frames.rate(picture.made_at, picture.serial)
             pictures = min(self._pictures.rate(time.monotonic(), pictures_drawn), frames)
             self.rates.show_text(f"{frames:.1f} frames/s, {pictures:.0f} pictures/s", theme.MUTED)
+        # Smoothed over about three updates, or a second, so that one slow frame does not warn.
         self._load += 0.3 * (picture.load - self._load) if self._load else picture.load
         is_heavy = self._load > _HEAVY_LOAD
         self.load.show_text(f"Load {self._load:.0%}", theme.WARNING if is_heavy else theme.MUTED)

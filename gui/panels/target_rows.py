@@ -10,6 +10,7 @@ from ..formatting import fixed
 from ..model.heatmap import Point
 from ..widgets.scales import Units
 
+# The last digit shown, in resolution cells: about the standard error of a 50 dB echo.
 _FINEST_CELLS = 2e-3
 
 
@@ -52,7 +53,7 @@ class TargetRow:
 
 
 def _error(error: float, step: float) -> str:
-    """One that would round to zero is written as less than the last digit."""
+    """Format a standard error. One that would round to zero is written as, say, "<0.1"."""
     text = fixed(error, step)
     return text if text.strip("0.") else f"<{text[:-1]}1"
 
@@ -62,7 +63,7 @@ def titles(units: Units) -> tuple[str, ...]:
 
 
 def rows_of(result: Result) -> list[TargetRow]:
-    # A track carries the very SNR of its latest detection, which ties the two together.
+    # A track copies the SNR of its latest detection exactly, so equal SNRs identify the pair.
     owners = {track.snr_db: track.id for track in result.tracks if not track.missed}
     return [
         *(

@@ -8,6 +8,7 @@ from ..widgets import theme
 from ..widgets.scales import Units
 from .target_rows import TargetRow, rows_of, titles
 
+# A limit, so that a flood of false alarms cannot stall the window.
 _MOST_ROWS = 100
 _WIDTHS = (58, 88, 54, 108, 54, 78)
 _COLOURS = {"detection": theme.TEXT, "ghost": theme.GHOST, "missed": theme.FAINT}
@@ -24,7 +25,7 @@ _TIPS = (
 
 
 class TargetsPanel(QtWidgets.QTableWidget):
-    """Keeps its cells and changes their text, so that Qt repaints it with no help from Python.
+    """The table. Its cells are reused, so that Qt repaints them without calling Python.
 
     Attributes:
         rows: In the order shown.

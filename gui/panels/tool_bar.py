@@ -1,4 +1,4 @@
-"""What is always within reach: the transmit switch, recording, the source and the level."""
+"""The tool bar: the transmit switch, recording, the source's name and the level meter."""
 
 from pathlib import PurePath
 
@@ -17,7 +17,7 @@ from .level_meter import LevelMeter
 
 
 class ToolBar(QtWidgets.QToolBar):
-    """The transmit switch shows what the transmitter is doing, never what it was asked to do."""
+    """The transmit switch shows the transmitter's actual state, not the last request."""
 
     def __init__(self, worker: Worker, commands: Commands) -> None:
         super().__init__("Tools")
@@ -51,7 +51,7 @@ class ToolBar(QtWidgets.QToolBar):
         self.meter.show_levels(picture.result.levels, picture.made_at - picture.clipped_at)
 
     def show_switches(self) -> None:
-        """Follow the transmitter and the recorder, which change with no new state."""
+        """Poll the transmitter and the recorder, which can change without a new `State`."""
         state, run, is_on = self._worker.state, self._worker.run, self._worker.is_transmitting
         idle = "Transmitter off" if state.is_live else "No transmitter"
         if isinstance(self._worker.failure, RadioError):
@@ -79,7 +79,7 @@ class ToolBar(QtWidgets.QToolBar):
 
 
 class _IndicatorButton(QtWidgets.QPushButton):
-    """A button that is lit by what has happened, and not by being clicked."""
+    """A checkable button that only the program checks. A click does not toggle it."""
 
     def __init__(self) -> None:
         super().__init__()

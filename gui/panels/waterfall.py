@@ -13,13 +13,13 @@ from ..widgets.plots import PlotPanel
 from ..widgets.scales import Units
 
 _NOISE_PEAK_DB = 6
-"""The highest of many ranges stands about this far above the noise, so the floor does too."""
+"""Added to the floor, as the maximum over some 30 cells of noise is 6 dB over their mean."""
 
 _TIP = "The highest level at each velocity, over the ranges in view. Zoom the map to pick a target."
 
 
 class WaterfallPanel(PlotPanel):
-    """It takes its ranges, its velocities and its colours from the map."""
+    """The waterfall, which takes its range gate, velocity axis and colours from the map."""
 
     def __init__(self, buffer: WaterfallBuffer, map_panel: MapPanel) -> None:
         super().__init__("Time (s)", tip=plain_tip(_TIP))

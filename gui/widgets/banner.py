@@ -1,4 +1,4 @@
-"""Messages over the foot of the map, where they move nothing and block nothing."""
+"""Messages shown over the foot of the map. They neither shift the layout nor block input."""
 
 from ..model.snapshots import Notice
 from ..qt import Qt, QtCore, QtWidgets
@@ -6,7 +6,10 @@ from . import theme
 from .labels import label
 
 _COLOURS = {"info": theme.ACCENT, "warning": theme.WARNING, "error": theme.DANGER}
+# Time to read a sentence or two. An error stays longer, as it has a remedy to follow. A notice with
+# a button stays twice as long.
 _LASTS_MS = {"info": 6000, "warning": 8000, "error": 20000}
+# In pixels, characters and pixels. Even a very long message must leave most of the map visible.
 _MOST_WIDTH, _MOST_LETTERS, _ABOVE_AXIS = 720, 700, 48
 
 
@@ -46,7 +49,7 @@ class Banner(QtWidgets.QFrame):
             self._timer.start(_LASTS_MS[notice.level] * (2 if notice.offer else 1))
 
     def set_persistent(self, notice: Notice | None) -> None:
-        """Clear the banner, and from now on show this whenever there is nothing newer."""
+        """Clear the banner, and set the notice to show whenever no timed one is showing."""
         self._persistent = notice
         self.dismiss()
 
@@ -55,7 +58,7 @@ class Banner(QtWidgets.QFrame):
         self._show(self._persistent)
 
     def place(self) -> None:
-        """Fit the text, and sit in the middle of the map's foot."""
+        """Size the banner to its text, and centre it above the map's bottom axis."""
         if self.notice is None:
             return
         lines = self.fontMetrics().size(0, self.text.text()).width()

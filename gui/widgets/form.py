@@ -16,7 +16,7 @@ _LABEL_WIDTH = 92
 
 
 def help_of(name: str) -> str:
-    """What `--help` says of a setting, with its name on the command line."""
+    """A setting's tooltip: its `--help` text, and its flag on the command line."""
     return f"{option_of(Settings.model_fields[name]).help}\n{flag(name)}"
 
 

@@ -14,7 +14,7 @@ _COARSE_PIXELS = 5
 
 
 class HeatmapItem(PlotOverlay):
-    """Where samples outnumber pixels, each pixel shows its highest, so no peak is lost.
+    """Draws a heatmap, max-pooled where samples outnumber pixels so that no peak is lost.
 
     Attributes:
         drawn: How many different fields have reached the screen.

@@ -1,4 +1,4 @@
-"""Input widgets. Each shows a value without signalling, and signals only what the user chose.
+"""Input widgets with one interface: `show_value` sets a value, and `chosen` signals a user's edit.
 
 None reacts to the wheel unless it has the focus, so scrolling a panel cannot retune a radio.
 """
@@ -14,7 +14,7 @@ _PREFIXED_UNITS = ("Hz", "s", "m")
 
 
 class Choice(QtWidgets.QComboBox):
-    """One of some values, given by their names."""
+    """A drop-down list of values, given by their names."""
 
     chosen = Signal(object)
 
@@ -53,7 +53,7 @@ class Choice(QtWidgets.QComboBox):
 
 
 class Switch(QtWidgets.QCheckBox):
-    """One of two values."""
+    """A check box that stands for one of two values."""
 
     chosen = Signal(object)
 
@@ -95,7 +95,7 @@ class QuantityEdit(QtWidgets.QLineEdit):
 
 
 class Stepper(QtWidgets.QDoubleSpinBox):
-    """A number that is nudged more than it is typed. With no decimals, it signals an int."""
+    """A spin box. With no decimals, it signals an int."""
 
     chosen = Signal(object)
 

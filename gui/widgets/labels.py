@@ -1,11 +1,11 @@
-"""Small widgets that the panels share."""
+"""Labels that show plain text, so that a file's name or metadata is never read as HTML."""
 
 from ..formatting import plain_tip
 from ..qt import Qt, QtCore, QtGui, QtWidgets
 
 
 def label(text: str = "", role: str = "", *, wraps: bool = False) -> QtWidgets.QLabel:
-    """A label that never takes its text for markup. The theme styles it by its `role`."""
+    """A plain-text label. The theme styles it by its `role`."""
     widget = QtWidgets.QLabel(text)
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setProperty("role", role)
@@ -14,7 +14,7 @@ def label(text: str = "", role: str = "", *, wraps: bool = False) -> QtWidgets.Q
 
 
 class StatusLabel(QtWidgets.QWidget):
-    """One line of changing plain text. Its size is fixed, so that a change moves nothing."""
+    """One line of text that changes often. Its width is fixed, so the layout never shifts."""
 
     def __init__(self, width: int, tip: str = "") -> None:
         super().__init__()

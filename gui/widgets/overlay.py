@@ -1,6 +1,6 @@
-"""A sheet over a plotting area, painted in one go.
+"""The base class for items that paint a whole plotting area with one QPainter.
 
-A pyqtgraph item for each marker would cost more Python per picture than the receiver can spare.
+A pyqtgraph item for each marker would spend more time in Python than the radar can spare.
 """
 
 from typing import Any
@@ -10,11 +10,15 @@ from .plots import view_of
 
 
 class PlotOverlay(QtWidgets.QGraphicsWidget):
-    """Covers a ViewBox, in pixels. Subclasses `draw`.
+    """Covers a ViewBox, and paints in pixel coordinates. Subclasses implement `draw`.
+
+    Args:
+        box: The ViewBox.
+        depth: The stacking order. Higher is in front.
 
     Attributes:
-        x_view: What the ViewBox shows of x, and likewise `y_view`.
-        to_pixels: From the plot's coordinates to the layer's.
+        x_view: The visible interval of x, and likewise `y_view`.
+        to_pixels: The transform from the plot's coordinates to pixels.
     """
 
     def __init__(self, box: Any, depth: int) -> None:

@@ -1,4 +1,4 @@
-"""pyqtgraph's parts, dressed alike for every plot."""
+"""pyqtgraph's canvases, axes and curves in the console's style, and a small plot made of them."""
 
 from typing import Any
 

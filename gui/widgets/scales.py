@@ -1,4 +1,4 @@
-"""What the axes and the colours mean."""
+"""The units of the axes, and the colour scale."""
 
 import functools
 import math
@@ -11,12 +11,15 @@ from sdrradar.units import delay_of, doppler_of
 
 from ..model.preferences import DisplayOptions
 
+# The top moves in steps, so that a fluctuating peak does not make the map flicker. It stays well
+# above the floor, so that noise alone (peaks of some 12 dB) is drawn dark.
 _STEP_DB, _LEAST_DB = 10, 30
-_SETTLING_SECONDS = 2.0
+# The delay before the top falls, which rides out a target's brief fades.
+_HOLD_SECONDS = 2.0
 
 
 class Unit(NamedTuple):
-    """How an axis is labelled. Plots are always in m and m/s, which `factor` turns into it."""
+    """An axis's label. Plots are in m and m/s, and `factor` converts those to this unit."""
 
     name: str
     symbol: str
@@ -60,7 +63,7 @@ def _table(name: str) -> list[int]:
 
 
 class AutoScale:
-    """Chooses the colour scale. Its top rises at once and falls late, so it does not flicker."""
+    """Sets the top of the colour scale from the peak. It rises at once and falls after a delay."""
 
     def __init__(self) -> None:
         self.reset()
@@ -70,7 +73,7 @@ class AutoScale:
 
     def colours(self, display: DisplayOptions, peak_db: float, now: float) -> ColourScale:
         wanted = _STEP_DB * math.ceil(max(peak_db, display.floor_db + _LEAST_DB) / _STEP_DB)
-        if wanted >= self._top or now - self._needed_at > _SETTLING_SECONDS:
+        if wanted >= self._top or now - self._needed_at > _HOLD_SECONDS:
             self._top, self._needed_at = wanted, now
         top = self._top if display.follows_peak else display.top_db
         return ColourScale(display.colour_map, display.floor_db, max(top, display.floor_db + 1))

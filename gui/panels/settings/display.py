@@ -1,4 +1,4 @@
-"""ColourScale, averaging, axes and overlays."""
+"""The Display tab: colours, averaging, axes and overlays."""
 
 from ...model.preferences import COLOUR_MAPS, DisplayOptions, Preferences
 from ...widgets.form import Form

@@ -1,4 +1,4 @@
-"""How frames are aligned, cleaned and searched."""
+"""The Processing tab: sync, clutter cancellation and detection."""
 
 from ...model.controller import Controller
 from ...widgets.inputs import Choice, Switch

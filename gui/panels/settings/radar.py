@@ -1,4 +1,4 @@
-"""The radio and the waveform, with the resolution and the window that they give."""
+"""The Radar tab: the radio and the waveform, with the resolution and window that they give."""
 
 from collections.abc import Callable
 from typing import Any, get_args
@@ -19,7 +19,7 @@ _REFERENCE = "reference"
 
 
 class RadarPanel(SettingsForm):
-    """A replay has no gains or presets, but can be processed as another waveform."""
+    """The form. A replay hides the gains and presets, but can be processed as another waveform."""
 
     def __init__(self, controller: Controller, open_reference: Callable[[], None]) -> None:
         super().__init__(controller)
@@ -83,7 +83,7 @@ class RadarPanel(SettingsForm):
             self.show_state(self._state)  # The probe stays as it is until a file is chosen.
             self._open_reference()
         elif name in ("max_range", "max_velocity") and value is None:
-            rival = "max_delay" if name == "max_range" else "max_doppler"
-            self._controller.apply({name: None, rival: None})
+            alternative = "max_delay" if name == "max_range" else "max_doppler"
+            self._controller.apply({name: None, alternative: None})
         else:
             super()._choose(name, value)

@@ -1,4 +1,4 @@
-"""Choosing, emptying and saving the emulator's scene."""
+"""The Scene tab: choosing, emptying and saving the emulator's scene."""
 
 from collections.abc import Callable
 
@@ -14,12 +14,13 @@ from ...widgets.form import Form
 from ...widgets.inputs import Choice, Stepper
 from ...widgets.labels import label
 
+# In characters. A longer one would push the buttons out of sight.
 _LONGEST_DESCRIPTION = 300
 _HINT = "Double-click the map to add a target. Drag one to move it, or right-click it to remove it."
 
 
 class ScenePanel(Form):
-    """`snr` is the level of the next target to be added."""
+    """The form. Its `snr` input is the level of the next target to be added."""
 
     def __init__(self, controller: Controller, files: FileCommands) -> None:
         super().__init__()

@@ -14,7 +14,7 @@ _Input = TypeVar("_Input", bound=Input)
 
 
 class SettingsForm(Form):
-    """Its inputs show what is in force, so one that was refused goes back to its old value.
+    """Inputs that show the settings in force, so a refused value reverts to the old one.
 
     Attributes:
         inputs: By the names of their settings.
