@@ -4,7 +4,7 @@ import itertools
 import time
 from pathlib import Path
 
-from sdrradar.iq.sigmf_names import META_SUFFIX, pair_of
+from sdrradar.iq.sigmf.names import META_SUFFIX, pair_of
 
 from ..map.panel import MapPanel
 from ..model.controller import Controller

@@ -1,8 +1,8 @@
 """Reading and writing IQ files."""
 
-from sdrradar.iq.contents import Capture, Sourced
+from sdrradar.iq.interface import Capture, Sourced
 from sdrradar.iq.opening import open_recording
 from sdrradar.iq.recording import Recording
-from sdrradar.iq.sigmf_writer import SigmfWriter
+from sdrradar.iq.sigmf.writer import SigmfWriter
 
 __all__ = ["Capture", "Recording", "SigmfWriter", "Sourced", "open_recording"]

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from sdrradar.errors import InputError
-from sdrradar.iq import raw
+from sdrradar.iq.atomic_write import atomic_files, reporting_failure, write_all
 from sdrradar.iq.datatype import CF32
+from sdrradar.iq.formats import raw
 from sdrradar.iq.recording import Recording
-from sdrradar.iq.sigmf_export import document_for
-from sdrradar.iq.sigmf_json import SIZE_LIMIT
-from sdrradar.iq.sigmf_names import pair_of
-from sdrradar.iq.staging import reporting_failure, staged, write_all
+from sdrradar.iq.sigmf.export import document_for
+from sdrradar.iq.sigmf.metadata import SIZE_LIMIT
+from sdrradar.iq.sigmf.names import pair_of
 
 _BLOCK_SAMPLES = 2**18
 _OTHER_SUFFIXES = {
@@ -50,7 +50,7 @@ def convert(
         metadata, warnings = b"", _lost_in_bare_samples(recording)
     else:
         metadata, warnings = _metadata(recording)
-    with reporting_failure(paths[0]), staged(paths, overwrite=overwrite) as (data, *others):
+    with reporting_failure(paths[0]), atomic_files(paths, overwrite=overwrite) as (data, *others):
         for file in others:
             with file:
                 write_all(file, metadata)

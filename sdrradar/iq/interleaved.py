@@ -3,8 +3,8 @@
 import numpy as np
 
 from sdrradar.arrays import Samples
-from sdrradar.iq.contents import Request
 from sdrradar.iq.datatype import CF32, Datatype, normalise
+from sdrradar.iq.interface import OpenRequest
 from sdrradar.iq.storage import Storage
 
 _BLOCK_BYTES = 2**20
@@ -15,7 +15,7 @@ class Interleaved:
     """The signal of a raw, SigMF, WAV or BLUE file."""
 
     def __init__(
-        self, request: Request, storage: Storage, datatype: Datatype, channels: int = 1
+        self, request: OpenRequest, storage: Storage, datatype: Datatype, channels: int = 1
     ) -> None:
         if not 1 <= channels <= _CHANNEL_LIMIT:
             raise request.error(f"it claims to have {channels} channels. Correct its header.")

@@ -9,34 +9,25 @@ from typing import Protocol
 import numpy as np
 
 from sdrradar.errors import InputError
-from sdrradar.iq import (
-    blue,
-    foreign,
-    mat5,
-    mat73,
-    npy,
-    npz,
-    raw,
-    sigmf,
-    sigmf_archive,
-    sigmf_collection,
-    wav,
-)
-from sdrradar.iq.contents import Capture, Contents, Request, Signal, Sourced
-from sdrradar.iq.names import named_value
+from sdrradar.iq.file_names import named_value
+from sdrradar.iq.formats import blue, mat5, mat73, npy, npz, raw, unsupported, wav
+from sdrradar.iq.interface import Capture, OpenRequest, ParsedFile, SampleReader, Sourced
 from sdrradar.iq.recording import Recording
+from sdrradar.iq.sigmf import archive as sigmf_archive
+from sdrradar.iq.sigmf import collection as sigmf_collection
+from sdrradar.iq.sigmf import reader as sigmf_pair
 from sdrradar.iq.storage import File, read_bytes
 
 
 class _Format(Protocol):
     def recognises(self, path: Path, head: bytes) -> bool: ...
 
-    def read(self, request: Request) -> Contents: ...
+    def read(self, request: OpenRequest) -> ParsedFile: ...
 
 
 _FORMATS: tuple[_Format, ...] = (
     sigmf_collection,
-    sigmf,
+    sigmf_pair,
     sigmf_archive,
     wav,
     npy,
@@ -81,7 +72,7 @@ def open_recording(
     given_rate, given_carrier = _given(sample_rate, "--sample-rate"), _given(carrier, "--carrier")
     overridden = {given.origin for given in (given_rate, given_carrier) if given}
     with ExitStack() as resources:
-        request = Request(Path(path), format, variable, overridden, resources)
+        request = OpenRequest(Path(path), format, variable, overridden, resources)
         try:
             contents = _read(request)
             _check_channel(request, contents.signal, channel)
@@ -102,7 +93,7 @@ def _given(value: float | None, option: str) -> Sourced | None:
     return None if value is None else Sourced(float(value), option)
 
 
-def _read(request: Request) -> Contents:
+def _read(request: OpenRequest) -> ParsedFile:
     path, head = request.path, b""
     if path.exists() and not path.is_dir():
         with closing(File(path)) as file:
@@ -112,7 +103,7 @@ def _read(request: Request) -> Contents:
         if request.format is not None:
             request.warn(f"--format is ignored, as the file states its type: {contents.kind}.")
     elif path.exists():
-        foreign.refuse(path, head)
+        unsupported.refuse(path, head)
         contents = raw.read(request)
     else:
         raise InputError(f"{path} does not exist. Check the path.")
@@ -122,13 +113,13 @@ def _read(request: Request) -> Contents:
     return contents
 
 
-def _check_channel(request: Request, signal: Signal, channel: int) -> None:
+def _check_channel(request: OpenRequest, signal: SampleReader, channel: int) -> None:
     if not 0 <= channel < signal.channels:
         valid = "0" if signal.channels == 1 else f"from 0 to {signal.channels - 1}"
         raise request.error(f"it has no channel {channel}. Give --channel {valid}.")
 
 
-def _inspect(request: Request, signal: Signal, channel: int) -> None:
+def _inspect(request: OpenRequest, signal: SampleReader, channel: int) -> None:
     """Look at both ends of the signal for values that no converter makes."""
     ends = np.empty((2, min(signal.length, _INSPECTED_SAMPLES)), np.complex64)
     signal.read(channel, 0, ends[0])
@@ -143,8 +134,11 @@ def _inspect(request: Request, signal: Signal, channel: int) -> None:
 
 
 def _settle(
-    request: Request, contents: Contents, given_rate: Sourced | None, given_carrier: Sourced | None
-) -> Contents:
+    request: OpenRequest,
+    contents: ParsedFile,
+    given_rate: Sourced | None,
+    given_carrier: Sourced | None,
+) -> ParsedFile:
     """Believe the user first, then the file, then its name."""
     rate = given_rate or contents.sample_rate or named_value(request, "rate")
     carrier = given_carrier or contents.carrier or named_value(request, "carrier")

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.errors import RadarError
-from sdrradar.iq.contents import Contents, Request
+from sdrradar.iq.interface import OpenRequest, ParsedFile
 from sdrradar.iq.messages import printable
 
 
@@ -28,7 +28,9 @@ class Recording:
         warnings: What the user should be told about the file.
     """
 
-    def __init__(self, request: Request, contents: Contents, channel: int, swap_iq: bool) -> None:
+    def __init__(
+        self, request: OpenRequest, contents: ParsedFile, channel: int, swap_iq: bool
+    ) -> None:
         self.path: Path = request.path
         self.files = tuple(request.files)
         self.kind = printable(contents.kind)

@@ -71,6 +71,6 @@ class Joined:
             offset, out = offset + count, out[count:]
 
 
-def window(storage: Storage, offset: int, size: int) -> Storage:
+def byte_range(storage: Storage, offset: int, size: int) -> Storage:
     """Return `size` bytes from `offset` as storage of their own, cut short at the end."""
     return Joined([Piece(storage, offset, max(0, min(size, storage.size - offset)))])

@@ -13,7 +13,8 @@ from numpy.testing import assert_array_equal
 from scipy.io import savemat
 
 from sdrradar.errors import InputError, MissingOptionError
-from sdrradar.iq import Capture, Sourced, bands, layout, open_recording, unpacking
+from sdrradar.iq import Capture, Sourced, decompression, open_recording
+from sdrradar.iq.formats import array_axes, strided
 from tests.iq.support import (
     alter,
     check_alteration,
@@ -130,9 +131,9 @@ def test_rows_of_a_large_column_major_matrix(tmp_path, shape):
 @given(st.integers(2, 40), st.integers(33, 60), st.integers(40, 400), st.integers(1, 200))
 def test_rows_are_the_same_however_many_are_gathered_at_once(save, rows, columns, band, block):
     with pytest.MonkeyPatch.context() as patch, scratch() as folder:
-        for module in (bands, layout):
-            patch.setattr(module, "BAND_SAMPLES", band)
-        patch.setattr(bands, "_BLOCK_SAMPLES", block)
+        for module in (strided, array_axes):
+            patch.setattr(module, "CACHED_SAMPLES", band)
+        patch.setattr(strided, "_BLOCK_SAMPLES", block)
         _, samples = load(save(folder, x=noise((1, rows, 1, columns))))
     assert_array_equal(samples, noise((rows, columns)).ravel())
 
@@ -148,7 +149,7 @@ def test_a_matrix_stored_by_columns_is_not_read_again_for_each_row(tmp_path, mon
 
 
 def test_an_uncompressed_npz_is_read_in_place_at_any_size(tmp_path, monkeypatch):
-    monkeypatch.setattr(unpacking, "UNPACKED_LIMIT", 2**20)
+    monkeypatch.setattr(decompression, "UNPACKED_LIMIT", 2**20)
     np.savez(tmp_path / "a.npz", tx=noise(9), rx=noise(2**17))
     assert_array_equal(load(tmp_path / "a.npz", variable="rx")[1], noise(2**17))
 

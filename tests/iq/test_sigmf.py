@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from sdrradar.errors import InputError, MissingOptionError
-from sdrradar.iq import Capture, Sourced, open_recording, sigmf_archive, sigmf_json
+from sdrradar.iq import Capture, Sourced, open_recording
+from sdrradar.iq.sigmf.archive import COMPRESSED_TAR_LIMIT
+from sdrradar.iq.sigmf.metadata import SIZE_LIMIT
 from tests.iq.support import (
     alter,
     check_alteration,
@@ -232,7 +234,7 @@ def test_bad_json(tmp_path, text, message):
 
 def test_oversized_metadata_is_refused(tmp_path):
     with (tmp_path / "a.sigmf-meta").open("wb") as file:
-        file.truncate(sigmf_json.SIZE_LIMIT + 1)
+        file.truncate(SIZE_LIMIT + 1)
     with pytest.raises(InputError, match="32 MiB"):
         open_recording(tmp_path / "a")
 
@@ -327,7 +329,7 @@ def test_an_altered_compressed_archive_never_gives_other_samples(suffix, seed):
 
 def test_a_compressed_archive_past_the_limit_is_refused(tmp_path):
     member = tarfile.TarInfo("a.sigmf-data")
-    member.size = sigmf_archive.COMPRESSED_TAR_LIMIT + 1
+    member.size = COMPRESSED_TAR_LIMIT + 1
     with tarfile.open(tmp_path / "a.sigmf.gz", "w:gz") as archive:
         archive.fileobj.write(member.tobuf())
     with pytest.raises(InputError, match="128 MiB"):

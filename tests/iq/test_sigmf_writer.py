@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sdrradar.errors import InputError, RadarError
-from sdrradar.iq import Capture, SigmfWriter, sigmf_journal
+from sdrradar.iq import Capture, SigmfWriter
+from sdrradar.iq.sigmf import metadata_writer
 from tests.iq.support import load, noise, scratch
 
 # Each sample holds its own time index, so a gap that the metadata lacks would show.
@@ -140,7 +141,7 @@ def test_writing_stops_before_the_metadata_is_too_large_to_read(tmp_path, monkey
             writer.begin_capture(2 * writer.samples_written, None)
             writer.write(np.zeros(1))
 
-    monkeypatch.setattr(sigmf_journal, "SIZE_LIMIT", 50_000)
+    monkeypatch.setattr(metadata_writer, "SIZE_LIMIT", 50_000)
     with SigmfWriter(tmp_path / "a", sample_rate=1) as writer:
         with pytest.raises(RadarError, match="start a new recording"):
             record_for_ever(writer)

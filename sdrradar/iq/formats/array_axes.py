@@ -1,22 +1,17 @@
 """What the axes of a saved array mean: time, captures, channels, or I and Q."""
 
-import math
-import re
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 import numpy as np
 
 from sdrradar.arrays import Samples
-from sdrradar.iq.bands import BAND_SAMPLES, Bands
-from sdrradar.iq.contents import Capture, Contents, Request, Signal
 from sdrradar.iq.datatype import CF32
-from sdrradar.iq.messages import listed, quoted
+from sdrradar.iq.formats.strided import CACHED_SAMPLES, ColumnMajorRows
+from sdrradar.iq.interface import Capture, OpenRequest, ParsedFile, SampleReader
 
 ROW_LIMIT = 200_000
 _MOST_CHANNELS = 32
-_UNNEST = "Save the samples as a variable of their own."
 
 
 class Array(Protocol):
@@ -38,36 +33,9 @@ class Array(Protocol):
         """Return the value of a real array of one element, unscaled."""
 
 
-_AnyArray = TypeVar("_AnyArray", bound=Array)
-
-
-def choose_array(
-    request: Request, arrays: Mapping[str, _AnyArray], containers: Sequence[str] = ()
-) -> tuple[str, _AnyArray]:
-    """Return the variable that the user named, or else the only one that could be IQ samples.
-
-    Args:
-        containers: The names of the file's structs and cells.
-    """
-    if request.variable and re.split(r"[.{(/]", request.variable)[0] in containers:
-        raise request.error(f"{quoted(request.variable)} is, or is in, a struct or cell. {_UNNEST}")
-    names = [name for name, array in arrays.items() if math.prod(array.shape) > 1]
-    if not names:
-        raise request.error(f"it holds no numeric array outside a struct or cell. {_UNNEST}")
-    complex_names = [name for name in names if arrays[name].is_complex]
-    if request.variable is None and len(complex_names) == 1 < len(names):
-        name = complex_names[0]
-        request.warn(f"reading {quoted(name)}, its only complex array; --variable picks another.")
-    else:
-        name = request.choose(sorted(names, key=lambda each: not arrays[each].is_complex), "array")
-    if request.variable is None and containers:
-        request.warn(
-            f"{quoted(name)} is read, and its structs and cells are not: {listed(containers)}."
-        )
-    return name, arrays[name]
-
-
-def lay_out(request: Request, array: Array, kind: str, packed_size: int = 0) -> Contents:
+def interpret_axes(
+    request: OpenRequest, array: Array, kind: str, packed_size: int = 0
+) -> ParsedFile:
     """Interpret an array by its shape, with a warning wherever that could be taken two ways."""
     size = " x ".join(map(str, array.shape))
     axes = [length for length in array.shape if length != 1]
@@ -78,30 +46,32 @@ def lay_out(request: Request, array: Array, kind: str, packed_size: int = 0) -> 
     by_row = _Lines(array, rows, row_step, columns, column_step)
     by_column = _Lines(array, columns, column_step, rows, row_step)
 
-    signal: Signal
+    signal: SampleReader
     captures: tuple[Capture, ...] = ()
     first_read_size = packed_size
     if rows == 1 or not rows * columns:
-        signal = _EndToEnd(by_row)
+        signal = _Concatenated(by_row)
     elif not array.is_complex and 2 in (rows, columns):
-        signal = _Paired(by_column if columns == 2 else by_row)
+        signal = _IqLines(by_column if columns == 2 else by_row)
         request.warn(f"the real {size} array is read as I and Q.")
     elif columns <= _MOST_CHANNELS and columns < rows:
         signal = by_column
         request.warn(f"the {size} array is read as one channel a column; --channel picks one.")
     else:
         captures = _row_captures(request, rows, columns)
-        if array.column_major and 2 * columns <= BAND_SAMPLES:
-            signal = _EndToEnd(Bands(lambda first, out: array.read(first, 1, out), rows, columns))
+        if array.column_major and 2 * columns <= CACHED_SAMPLES:
+            signal = _Concatenated(
+                ColumnMajorRows(lambda first, out: array.read(first, 1, out), rows, columns)
+            )
             first_read_size = max(packed_size, rows * columns * CF32.size)
         else:
-            signal = _EndToEnd(by_row)
+            signal = _Concatenated(by_row)
         if columns < rows:
             request.warn(f"the {size} array is read as one capture a row. Transpose it if not.")
-    return Contents(f"{kind}, {size}", signal, captures=captures, first_read_size=first_read_size)
+    return ParsedFile(f"{kind}, {size}", signal, captures=captures, first_read_size=first_read_size)
 
 
-def _row_captures(request: Request, rows: int, columns: int) -> tuple[Capture, ...]:
+def _row_captures(request: OpenRequest, rows: int, columns: int) -> tuple[Capture, ...]:
     if rows > ROW_LIMIT:
         raise request.error(
             f"the array has {rows} rows, past the limit of {ROW_LIMIT} captures. "
@@ -127,12 +97,12 @@ class _Lines:
             self.array.read(first, self.sample_step, out)
 
 
-class _EndToEnd:
+class _Concatenated:
     """Lines that follow one another in a single channel."""
 
     channels = 1
 
-    def __init__(self, lines: Signal) -> None:
+    def __init__(self, lines: SampleReader) -> None:
         self._lines = lines
         self.length = lines.channels * lines.length
 
@@ -144,7 +114,7 @@ class _EndToEnd:
             start, out = start + count, out[count:]
 
 
-class _Paired:
+class _IqLines:
     """Two real lines, as I and Q."""
 
     channels = 1

@@ -4,11 +4,11 @@ import math
 import struct
 from pathlib import Path
 
-from sdrradar.iq.contents import Contents, Request, Sourced
 from sdrradar.iq.datatype import Datatype
+from sdrradar.iq.interface import OpenRequest, ParsedFile, Sourced
 from sdrradar.iq.interleaved import Interleaved
 from sdrradar.iq.messages import quoted
-from sdrradar.iq.storage import read_bytes, window
+from sdrradar.iq.storage import byte_range, read_bytes
 
 _HEADER_BYTES = 512
 _BYTE_ORDERS = {b"EEEI": "<", b"IEEE": ">"}
@@ -21,7 +21,7 @@ def recognises(path: Path, head: bytes) -> bool:
     return head.startswith(b"BLUE")
 
 
-def read(request: Request) -> Contents:
+def read(request: OpenRequest) -> ParsedFile:
     file = request.open()
     header = read_bytes(file, 0, _HEADER_BYTES)
     order, data_order = _BYTE_ORDERS.get(header[4:8]), _BYTE_ORDERS.get(header[8:12])
@@ -38,11 +38,11 @@ def read(request: Request) -> Contents:
     if not (start.is_integer() and size.is_integer() and start >= _HEADER_BYTES and size >= 0):
         raise request.error("its X-Midas BLUE header is damaged. Get a fresh copy.")
 
-    samples = window(file, int(start), int(size))
+    samples = byte_range(file, int(start), int(size))
     if samples.size < size:
         request.warn(f"it is cut short, at {samples.size} of {size:.0f} bytes of samples.")
     datatype = Datatype(mode == "C", *_NUMBERS[number], big_endian=data_order == ">")
     is_timed = units in _TIME_UNITS and interval > 0 and 0 < 1 / interval < math.inf
     # The header holds the interval, whose reciprocal is off in the last digit.
     rate = Sourced(float(f"{1 / interval:.15g}"), "the header") if is_timed else None
-    return Contents(f"X-Midas BLUE, {datatype}", Interleaved(request, samples, datatype), rate)
+    return ParsedFile(f"X-Midas BLUE, {datatype}", Interleaved(request, samples, datatype), rate)

@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-from sdrradar.iq import npy
-from sdrradar.iq.contents import Contents, Request
-from sdrradar.iq.layout import choose_array, lay_out
-from sdrradar.iq.scalars import with_scalars
-from sdrradar.iq.unpacking import open_zip, packed_size, reporting_damage, zip_member
+from sdrradar.iq.decompression import open_zip, packed_size, reporting_damage, zip_member
+from sdrradar.iq.formats import npy
+from sdrradar.iq.formats.array_axes import interpret_axes
+from sdrradar.iq.formats.variables import choose_array, with_rate_and_carrier
+from sdrradar.iq.interface import OpenRequest, ParsedFile
 
 
 def recognises(path: Path, head: bytes) -> bool:
     return path.suffix.lower() == ".npz" and head.startswith(b"PK")
 
 
-def read(request: Request) -> Contents:
+def read(request: OpenRequest) -> ParsedFile:
     file = request.open()
     archive = open_zip(request, file)
     arrays, packed_sizes = {}, {}
@@ -26,5 +26,7 @@ def read(request: Request) -> Contents:
             arrays[name], packed_sizes[name] = array, packed_size(storage)
     name, array = choose_array(request, arrays)
     kind = f"NumPy archive, {name}, {array.dtype.name}"
-    contents = lay_out(request, npy.fitted(request, array), kind, packed_sizes[name])
-    return with_scalars(request, arrays, contents)
+    contents = interpret_axes(
+        request, npy.checked_against_size(request, array), kind, packed_sizes[name]
+    )
+    return with_rate_and_carrier(request, arrays, contents)

@@ -4,18 +4,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sdrradar.iq import sigmf, sigmf_json
-from sdrradar.iq.contents import Contents, Request
+from sdrradar.iq.interface import OpenRequest, ParsedFile
 from sdrradar.iq.messages import printable
-from sdrradar.iq.sigmf_names import META_SUFFIX, is_file_name
+from sdrradar.iq.sigmf.metadata import parse_json
+from sdrradar.iq.sigmf.names import META_SUFFIX, is_file_name
+from sdrradar.iq.sigmf.reader import read_pair
 
 
 def recognises(path: Path, head: bytes) -> bool:
     return path.suffix.lower() == ".sigmf-collection" and path.is_file()
 
 
-def read(request: Request) -> Contents:
-    names = _stream_names(sigmf_json.parse(request, request.open()))
+def read(request: OpenRequest) -> ParsedFile:
+    names = _stream_names(parse_json(request, request.open()))
     if not names or not all(map(is_file_name, names)):
         raise request.error(
             f"its core:streams does not name recordings beside it. Open a {META_SUFFIX} file."
@@ -26,7 +27,7 @@ def read(request: Request) -> Contents:
         raise request.error(
             f"{printable(meta_path.name, 200)} is missing. Put it beside the collection."
         )
-    contents = sigmf.read_pair(request, meta_path)
+    contents = read_pair(request, meta_path)
     return replace(contents, kind=f"{contents.kind}, collected as {name}")
 
 

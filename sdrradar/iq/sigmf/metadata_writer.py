@@ -13,16 +13,16 @@ from pathlib import Path
 from typing import Any
 
 from sdrradar.errors import RadarError
-from sdrradar.iq.sigmf_json import SIZE_LIMIT
-from sdrradar.iq.sigmf_names import DECLARATION, unprefixed
-from sdrradar.iq.staging import staged, write_all
+from sdrradar.iq.atomic_write import atomic_files, write_all
+from sdrradar.iq.sigmf.metadata import SIZE_LIMIT
+from sdrradar.iq.sigmf.names import DECLARATION, unprefixed
 
 _PAGE = 4096
 _FIRST_ROOM = 4 * _PAGE
 _ENDING = b"\n  ]\n}\n"
 
 
-class Journal:
+class MetadataWriter:
     """The metadata at `path`, written at first to `file`, which the caller puts there."""
 
     def __init__(self, path: Path, file: FileIO, global_fields: dict[str, Any]) -> None:
@@ -65,7 +65,7 @@ class Journal:
         self._file.close()
 
     def _replace(self, room: int) -> None:
-        with staged([self._path], overwrite=True) as (file,):
+        with atomic_files([self._path], overwrite=True) as (file,):
             self._fill(file, room)
         self._file.close()
         self._file = file

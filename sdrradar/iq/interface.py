@@ -44,7 +44,7 @@ class Capture:
     extension: dict[str, Any] = field(default_factory=dict)
 
 
-class Signal(Protocol):
+class SampleReader(Protocol):
     """The samples of a file, in one or more channels of equal length."""
 
     @property
@@ -58,7 +58,7 @@ class Signal(Protocol):
 
 
 @dataclass(frozen=True)
-class Contents:
+class ParsedFile:
     """What a format found in a file.
 
     Attributes:
@@ -70,7 +70,7 @@ class Contents:
     """
 
     kind: str
-    signal: Signal
+    signal: SampleReader
     sample_rate: Sourced | None = None
     carrier: Sourced | None = None
     captures: tuple[Capture, ...] = ()
@@ -80,7 +80,7 @@ class Contents:
 
 
 @dataclass
-class Request:
+class OpenRequest:
     """One attempt to open a path: the user's choices, and what gathers along the way.
 
     Attributes:

@@ -13,8 +13,8 @@ from functools import partial
 from typing import IO
 
 from sdrradar.errors import InputError, RadarError
-from sdrradar.iq.contents import Request
-from sdrradar.iq.storage import File, Storage, read_bytes, window
+from sdrradar.iq.interface import OpenRequest
+from sdrradar.iq.storage import File, Storage, byte_range, read_bytes
 
 UNPACKED_LIMIT = 2 * 2**30
 """The largest MAT variable or zip member that is unpacked, in bytes."""
@@ -40,7 +40,7 @@ _DAMAGE = (
 
 
 @contextmanager
-def reporting_damage(request: Request) -> Iterator[None]:
+def reporting_damage(request: OpenRequest) -> Iterator[None]:
     """Turn the many complaints of the standard decompressors into one."""
     try:
         yield
@@ -57,13 +57,13 @@ def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
     return iter(partial(stream.read, BLOCK_BYTES), b"")
 
 
-class Unpacked:
+class Decompressed:
     """Storage for `size` bytes that `blocks` yields when it is first read.
 
     All are unpacked before any is used, because the checksum comes last.
     """
 
-    def __init__(self, request: Request, size: int, blocks: Iterable[bytes]) -> None:
+    def __init__(self, request: OpenRequest, size: int, blocks: Iterable[bytes]) -> None:
         if size > UNPACKED_LIMIT:
             raise request.error(
                 f"it unpacks to more than the limit of {UNPACKED_LIMIT // 2**30} GiB. "
@@ -109,17 +109,17 @@ def _append(spool: IO[bytes], block: bytes) -> None:
 
 def packed_size(storage: Storage) -> int:
     """Return how many bytes the first read of some storage may have to unpack."""
-    return storage.size if isinstance(storage, Unpacked) else 0
+    return storage.size if isinstance(storage, Decompressed) else 0
 
 
-def open_zip(request: Request, file: File) -> zipfile.ZipFile:
+def open_zip(request: OpenRequest, file: File) -> zipfile.ZipFile:
     """Open a file as a zip archive."""
     with reporting_damage(request):
         return request.resources.enter_context(zipfile.ZipFile(file.stream))
 
 
 def zip_member(
-    request: Request, file: File, archive: zipfile.ZipFile, member: zipfile.ZipInfo
+    request: OpenRequest, file: File, archive: zipfile.ZipFile, member: zipfile.ZipInfo
 ) -> Storage:
     """Return a member as storage. It is not unpacked until it is read, if at all."""
     if member.compress_type == zipfile.ZIP_STORED and member.file_size > _COPIED_BYTES:
@@ -128,10 +128,10 @@ def zip_member(
             archive.open(member).close()
         lengths = struct.unpack("<26xHH", read_bytes(file, member.header_offset, _ZIP_HEADER_BYTES))
         start = member.header_offset + _ZIP_HEADER_BYTES + sum(lengths)
-        return window(file, start, member.file_size)
+        return byte_range(file, start, member.file_size)
 
     def blocks() -> Iterator[bytes]:
         with archive.open(member) as stream:
             yield from blocks_of(stream)
 
-    return Unpacked(request, member.file_size, blocks())
+    return Decompressed(request, member.file_size, blocks())

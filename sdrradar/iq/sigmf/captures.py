@@ -5,9 +5,9 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from sdrradar.iq.contents import Capture, Request
-from sdrradar.iq.sigmf_json import count, frequency
-from sdrradar.iq.sigmf_names import SEPARATE, unprefixed
+from sdrradar.iq.interface import Capture, OpenRequest
+from sdrradar.iq.sigmf.metadata import count, frequency
+from sdrradar.iq.sigmf.names import SEPARATE, unprefixed
 from sdrradar.iq.storage import Joined, Piece, Storage
 
 # How far, in seconds, a host's time stamps may stray from the sample clock with nothing lost.
@@ -21,7 +21,7 @@ class Segment(NamedTuple):
     fields: dict[str, Any]
 
 
-def segments_of(request: Request, document: dict[str, Any]) -> list[Segment]:
+def segments_of(request: OpenRequest, document: dict[str, Any]) -> list[Segment]:
     """Return a document's segments in order, of which there is at least one.
 
     A core:offset that its indices turn out not to count from is removed from the document.
@@ -42,7 +42,7 @@ def segments_of(request: Request, document: dict[str, Any]) -> list[Segment]:
 
 
 def without_headers(
-    request: Request, dataset: Storage, segments: list[Segment], stride: int
+    request: OpenRequest, dataset: Storage, segments: list[Segment], stride: int
 ) -> Storage:
     """Cut the core:header_bytes out of a dataset that has `stride` bytes to a sample."""
     pieces, position, skipped = [], 0, 0
@@ -57,7 +57,7 @@ def without_headers(
 
 
 def captures_of(
-    request: Request,
+    request: OpenRequest,
     segments: list[Segment],
     length: int,
     *,
@@ -99,7 +99,7 @@ def _filled(segments: list[Segment], length: int) -> list[Segment]:
 
 
 def _timeline(
-    request: Request, segments: list[Segment], sample_rate: float | None
+    request: OpenRequest, segments: list[Segment], sample_rate: float | None
 ) -> Iterator[tuple[int, bool]]:
     """Yield each segment's time index, and whether the time since the one before is unknown."""
     time_index = segments[0].start

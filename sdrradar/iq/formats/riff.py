@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdrradar.iq.contents import Request
+from sdrradar.iq.interface import OpenRequest
 from sdrradar.iq.storage import Joined, Piece, Storage, read_bytes
 
 CHUNK_LIMIT = 100_000
@@ -17,7 +17,7 @@ _KEPT = (b"fmt ", b"auxi", b"ds64")
 _FAMILIAR = (*_KEPT, b"data", b"kiwi", b"LIST", b"id3 ")
 
 
-def walk(request: Request, file: Storage) -> tuple[dict[bytes, bytes], Storage]:
+def walk(request: OpenRequest, file: Storage) -> tuple[dict[bytes, bytes], Storage]:
     """Return the chunks that describe the samples, and all the data chunks end to end."""
     kept: dict[bytes, bytes] = {}
     data: list[Piece] = []
@@ -34,7 +34,9 @@ def walk(request: Request, file: Storage) -> tuple[dict[bytes, bytes], Storage]:
                 (size,) = struct.unpack_from("<Q", kept[b"ds64"], 8)
             size = _true_size(request, file, start, size, is_first=not data)
             data.append(Piece(file, start, size))
-            if len(data) % _CHUNKS_BEFORE_EXTRAPOLATING == 0 and (run := _run(request, *data[-2:])):
+            if len(data) % _CHUNKS_BEFORE_EXTRAPOLATING == 0 and (
+                run := _even_chunks(request, *data[-2:])
+            ):
                 data.append(Piece(run, 0, run.size))
                 start += run.count * run.period
         following = _following(file, start + size)
@@ -46,7 +48,7 @@ def walk(request: Request, file: Storage) -> tuple[dict[bytes, bytes], Storage]:
     raise request.error(f"it has over {CHUNK_LIMIT} uneven chunks. Join them with an audio tool.")
 
 
-def _true_size(request: Request, file: Storage, start: int, stated: int, is_first: bool) -> int:
+def _true_size(request: OpenRequest, file: Storage, start: int, stated: int, is_first: bool) -> int:
     """Believe a data chunk's length if it leads to another chunk or to the end of the file."""
     remaining = file.size - start
     if stated <= remaining and (not is_first or _following(file, start + stated) is not None):
@@ -80,13 +82,13 @@ def _is_name(text: bytes) -> bool:
 
 
 @dataclass(frozen=True)
-class _Run:
+class _EvenChunks:
     """Data chunks of one size at one spacing, as a KiwiSDR writes by the million.
 
     They are not visited on opening. Instead each one's tag is checked as it is read.
     """
 
-    request: Request
+    request: OpenRequest
     first: Piece
     period: int
     count: int
@@ -122,13 +124,13 @@ class _Run:
         return rows[:, _TAG_BYTES : _TAG_BYTES + self.first.size].tobytes()
 
 
-def _run(request: Request, before: Piece, last: Piece) -> _Run | None:
+def _even_chunks(request: OpenRequest, before: Piece, last: Piece) -> _EvenChunks | None:
     """Extend the pattern of two data chunks to near the end of the file, if it holds there."""
     file, period = last.storage, last.offset - before.offset
     if before.storage is not file or not 0 < before.size == last.size or period > _BLOCK_BYTES:
         return None
     # The last few are left to the walk, since the file may end in a cut or in other chunks.
     count = (file.size - last.offset) // period - _CHUNKS_BEFORE_EXTRAPOLATING // 2
-    run = _Run(request, Piece(file, last.offset + period, last.size), period, count)
+    run = _EvenChunks(request, Piece(file, last.offset + period, last.size), period, count)
     holds = count > 0 and read_bytes(file, run.tag_position(count - 1), _TAG_BYTES) == run.tag
     return run if holds else None

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 from sdrradar.errors import InputError, MissingOptionError
-from sdrradar.iq.contents import Contents, Request
 from sdrradar.iq.datatype import Datatype
+from sdrradar.iq.interface import OpenRequest, ParsedFile
 from sdrradar.iq.interleaved import Interleaved
-from sdrradar.iq.sigmf_names import DATA_SUFFIX, META_SUFFIX
+from sdrradar.iq.sigmf.names import DATA_SUFFIX, META_SUFFIX
 
 _COMMON_FORMATS = ("cf32", "cs16", "cs8", "cu8", "cf64", "cs32", "cu16", "rf32", "rs16")
 
@@ -39,7 +39,7 @@ def named_datatype(path: Path) -> Datatype | None:
     return _lookup("cf32" if is_gqrx else path.suffix.removeprefix("."))
 
 
-def read(request: Request) -> Contents:
+def read(request: OpenRequest) -> ParsedFile:
     named = named_datatype(request.path)
     if request.format is not None:
         datatype, origin = _parse_format(request.format), "--format"
@@ -57,7 +57,7 @@ def read(request: Request) -> Contents:
             choices=_COMMON_FORMATS,
         )
     signal = Interleaved(request, request.open(), datatype)
-    return Contents(f"raw, {datatype} (from {origin})", signal)
+    return ParsedFile(f"raw, {datatype} (from {origin})", signal)
 
 
 def _lookup(name: str) -> Datatype | None:

@@ -5,11 +5,11 @@ from bisect import bisect_right
 from datetime import UTC, datetime
 from typing import Any
 
-from sdrradar.iq.contents import Capture
 from sdrradar.iq.datatype import CF32
+from sdrradar.iq.interface import Capture
 from sdrradar.iq.messages import listed
 from sdrradar.iq.recording import Recording
-from sdrradar.iq.sigmf_names import (
+from sdrradar.iq.sigmf.names import (
     DECLARATION,
     NAMESPACE,
     SEPARATE,
@@ -69,7 +69,9 @@ def _captures(recording: Recording, dropped: set[str]) -> list[_Fields]:
     captures = []
     for start in sorted({*starts, *merged}):
         capture = recording.captures[bisect_right(starts, start) - 1]
-        fields = _without(old.get(start, {}), _STALE_CAPTURE) | _placed(capture, start, origin)
+        fields = _without(old.get(start, {}), _STALE_CAPTURE) | _position_fields(
+            capture, start, origin
+        )
         if "core:datetime" in fields:
             fields["core:datetime"] = _timestamp(fields["core:datetime"])
             if fields["core:datetime"] is None:
@@ -79,7 +81,7 @@ def _captures(recording: Recording, dropped: set[str]) -> list[_Fields]:
     return captures
 
 
-def _placed(capture: Capture, start: int, origin: int) -> _Fields:
+def _position_fields(capture: Capture, start: int, origin: int) -> _Fields:
     time_index = origin + capture.time_index + start - capture.start
     fields: _Fields = {"core:sample_start": start, "core:global_index": time_index}
     if capture.carrier:

@@ -6,14 +6,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from sdrradar.iq import sigmf_json
-from sdrradar.iq.contents import Contents, Request, Sourced
 from sdrradar.iq.datatype import Datatype
+from sdrradar.iq.interface import OpenRequest, ParsedFile, Sourced
 from sdrradar.iq.interleaved import Interleaved
 from sdrradar.iq.messages import printable, quoted
-from sdrradar.iq.sigmf_captures import captures_of, segments_of, without_headers
-from sdrradar.iq.sigmf_json import count, frequency
-from sdrradar.iq.sigmf_names import (
+from sdrradar.iq.sigmf.captures import captures_of, segments_of, without_headers
+from sdrradar.iq.sigmf.metadata import SIZE_LIMIT, count, frequency, load_document
+from sdrradar.iq.sigmf.names import (
     DATA_SUFFIX,
     EXTENSION_MAJOR_VERSION,
     META_SUFFIX,
@@ -22,7 +21,7 @@ from sdrradar.iq.sigmf_names import (
     pair_of,
     unprefixed,
 )
-from sdrradar.iq.storage import Storage, window
+from sdrradar.iq.storage import Storage, byte_range
 from sdrradar.textfiles import read_text
 
 _ORIGIN = "the metadata"
@@ -48,17 +47,17 @@ def _is_named_as_dataset(path: Path) -> bool:
     if not _meta_path(path).is_file():
         return False
     try:
-        document = json.loads(read_text(_meta_path(path), sigmf_json.SIZE_LIMIT))
+        document = json.loads(read_text(_meta_path(path), SIZE_LIMIT))
         return bool(document["global"]["core:dataset"] == path.name)
     except (KeyError, RecursionError, TypeError, ValueError):
         return False
 
 
-def read(request: Request) -> Contents:
+def read(request: OpenRequest) -> ParsedFile:
     return read_pair(request, _meta_path(request.path))
 
 
-def read_pair(request: Request, meta_path: Path) -> Contents:
+def read_pair(request: OpenRequest, meta_path: Path) -> ParsedFile:
     """Read the recording whose metadata is at `meta_path`."""
 
     def neighbour(name: str) -> Storage | None:
@@ -69,10 +68,10 @@ def read_pair(request: Request, meta_path: Path) -> Contents:
 
 
 def interpret(
-    request: Request, metadata: Storage, base: str, neighbour: Callable[[str], Storage | None]
-) -> Contents:
+    request: OpenRequest, metadata: Storage, base: str, neighbour: Callable[[str], Storage | None]
+) -> ParsedFile:
     """Read the recording named `base`, whose dataset `neighbour` finds by its file name."""
-    document = sigmf_json.load(request, metadata)
+    document = load_document(request, metadata)
     fields = document["global"]
     with_extension = _check_extensions(request, fields)
     datatype = _datatype(request, fields)
@@ -81,7 +80,7 @@ def interpret(
     segments = segments_of(request, document)
 
     dataset = _dataset(request, fields, base, neighbour)
-    dataset = window(dataset, 0, dataset.size - count(request, fields, "core:trailing_bytes"))
+    dataset = byte_range(dataset, 0, dataset.size - count(request, fields, "core:trailing_bytes"))
     samples = without_headers(request, dataset, segments, datatype.size * channels)
     signal = Interleaved(request, samples, datatype, channels)
     if not signal.length:
@@ -98,7 +97,7 @@ def interpret(
     )
     carriers = (Sourced(capture.carrier, _ORIGIN) for capture in captures if capture.carrier)
     document["captures"] = [each.fields | {"core:sample_start": each.start} for each in segments]
-    return Contents(
+    return ParsedFile(
         f"SigMF, {datatype}",
         signal,
         sample_rate=Sourced(sample_rate, _ORIGIN) if sample_rate else None,
@@ -109,7 +108,7 @@ def interpret(
     )
 
 
-def _datatype(request: Request, fields: dict[str, Any]) -> Datatype:
+def _datatype(request: OpenRequest, fields: dict[str, Any]) -> Datatype:
     name = fields.get("core:datatype")
     datatype = Datatype.parse(name) if isinstance(name, str) else None
     if datatype is None:
@@ -122,7 +121,7 @@ def _datatype(request: Request, fields: dict[str, Any]) -> Datatype:
     return datatype
 
 
-def _sample_rate(request: Request, document: dict[str, Any]) -> float | None:
+def _sample_rate(request: OpenRequest, document: dict[str, Any]) -> float | None:
     """Return the global rate, or else the first that a capture states, as some recorders do."""
     stated = [
         rate
@@ -141,7 +140,7 @@ def _sample_rate(request: Request, document: dict[str, Any]) -> float | None:
     return rates[0] if rates else None
 
 
-def _check_extensions(request: Request, fields: dict[str, Any]) -> bool:
+def _check_extensions(request: OpenRequest, fields: dict[str, Any]) -> bool:
     """Refuse an extension that must be understood. Return whether sdrradar's own can be."""
     declared = fields.get("core:extensions")
     understood = True
@@ -166,7 +165,10 @@ def _check_extensions(request: Request, fields: dict[str, Any]) -> bool:
 
 
 def _dataset(
-    request: Request, fields: dict[str, Any], base: str, neighbour: Callable[[str], Storage | None]
+    request: OpenRequest,
+    fields: dict[str, Any],
+    base: str,
+    neighbour: Callable[[str], Storage | None],
 ) -> Storage:
     own_name = base + DATA_SUFFIX
     name = fields.get("core:dataset") or own_name

@@ -10,18 +10,18 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
-from sdrradar.iq import sigmf
-from sdrradar.iq.contents import Contents, Request
-from sdrradar.iq.sigmf_names import META_SUFFIX
-from sdrradar.iq.storage import File, Storage, read_bytes, window
-from sdrradar.iq.unpacking import (
-    Unpacked,
+from sdrradar.iq.decompression import (
+    Decompressed,
     blocks_of,
     open_zip,
     packed_size,
     reporting_damage,
     zip_member,
 )
+from sdrradar.iq.interface import OpenRequest, ParsedFile
+from sdrradar.iq.sigmf.names import META_SUFFIX
+from sdrradar.iq.sigmf.reader import interpret
+from sdrradar.iq.storage import File, Storage, byte_range, read_bytes
 
 COMPRESSED_TAR_LIMIT = 128 * 2**20
 """In unpacked bytes. A compressed tar has no index, so all of it is unpacked on opening."""
@@ -34,14 +34,14 @@ def recognises(path: Path, head: bytes) -> bool:
     return bool(suffix) and path.is_file()
 
 
-def read(request: Request) -> Contents:
+def read(request: OpenRequest) -> ParsedFile:
     members = {PurePosixPath(name): storage for name, storage in _members(request).items()}
     recordings = _recordings(members)
     if not recordings:
         raise request.error(f"the archive holds no {META_SUFFIX} file. Check that it is SigMF.")
     name = request.choose(list(recordings), "recording")
     path = recordings[name]
-    contents = sigmf.interpret(
+    contents = interpret(
         request, members[path], path.stem, lambda dataset: members.get(path.with_name(dataset))
     )
     kind = f"{contents.kind}, archived as {name}"
@@ -58,7 +58,7 @@ def _recordings(paths: Iterable[PurePosixPath]) -> dict[str, PurePosixPath]:
     }
 
 
-def _members(request: Request) -> Mapping[str, Storage]:
+def _members(request: OpenRequest) -> Mapping[str, Storage]:
     file = request.open()
     magic = read_bytes(file, 0, 4)
     if magic == b"PK\x03\x04":
@@ -74,20 +74,20 @@ def _members(request: Request) -> Mapping[str, Storage]:
         return _plain_members(request, file)
 
 
-def _plain_members(request: Request, file: File) -> dict[str, Storage]:
+def _plain_members(request: OpenRequest, file: File) -> dict[str, Storage]:
     members = {}
     with tarfile.open(fileobj=file.stream, mode="r:") as archive:
         for member in _files(request, archive):
             if member.issparse():
                 raise request.error("the archive holds a sparse file. Unpack it with `tar xf`.")
-            members[member.name] = window(file, member.offset_data, member.size)
+            members[member.name] = byte_range(file, member.offset_data, member.size)
             if member.offset_data + member.size > file.size:
                 request.warn("the archive is cut short, so its last file is incomplete.")
                 break
     return members
 
 
-def _compressed_members(request: Request, stream: IO[bytes]) -> dict[str, Storage]:
+def _compressed_members(request: OpenRequest, stream: IO[bytes]) -> dict[str, Storage]:
     def check_size(size: int) -> None:
         if size > COMPRESSED_TAR_LIMIT:
             raise request.error(
@@ -101,7 +101,7 @@ def _compressed_members(request: Request, stream: IO[bytes]) -> dict[str, Storag
         for member in _files(request, archive):
             check_size(total := total + member.size)
             content = cast(IO[bytes], archive.extractfile(member))
-            members[member.name] = unpacked = Unpacked(request, member.size, blocks_of(content))
+            members[member.name] = unpacked = Decompressed(request, member.size, blocks_of(content))
             unpacked.unpack()
         # The checksum is only tested at the very end of the stream.
         for block in blocks_of(stream):
@@ -109,7 +109,7 @@ def _compressed_members(request: Request, stream: IO[bytes]) -> dict[str, Storag
     return members
 
 
-def _files(request: Request, archive: tarfile.TarFile) -> Iterable[tarfile.TarInfo]:
+def _files(request: OpenRequest, archive: tarfile.TarFile) -> Iterable[tarfile.TarInfo]:
     for index, member in enumerate(archive):
         if index == _MEMBER_LIMIT:
             raise request.error(

@@ -5,7 +5,7 @@ A lone ``4MHz`` may be a rate, a carrier or a bandwidth, so only known conventio
 
 import re
 
-from sdrradar.iq.contents import Request, Sourced
+from sdrradar.iq.interface import OpenRequest, Sourced
 
 _NUMBER = r"\d{1,12}(?:[.,]\d{1,9})?"
 # "2_5Msps" may be 2.5 MS/s, or the second take at 5 MS/s. It is matched whole, to be turned down.
@@ -29,7 +29,7 @@ _CONVENTIONS = {
 }
 
 
-def named_value(request: Request, quantity: str) -> Sourced | None:
+def named_value(request: OpenRequest, quantity: str) -> Sourced | None:
     """Return the "rate" or "carrier" in Hz that the file's name states."""
     convention, values = _convention(request.path.name)
     text = values.get(quantity)

@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from sdrradar.errors import InputError
-from sdrradar.iq.contents import Request
+from sdrradar.iq.interface import OpenRequest
 from sdrradar.iq.messages import printable, quoted
 from sdrradar.iq.storage import Storage, read_bytes
 from sdrradar.textfiles import decode
@@ -15,9 +15,9 @@ SIZE_LIMIT = 32 * 2**20
 NESTING_LIMIT = 64
 
 
-def load(request: Request, storage: Storage) -> dict[str, Any]:
+def load_document(request: OpenRequest, storage: Storage) -> dict[str, Any]:
     """Return a document with a "global" object, and "captures" that is a list of objects."""
-    document = parse(request, storage)
+    document = parse_json(request, storage)
     if not isinstance(document, dict) or not isinstance(document.get("global"), dict):
         raise request.error('the metadata has no "global" object. Check that it is SigMF.')
     captures = document["captures"] = document.get("captures") or []
@@ -26,7 +26,7 @@ def load(request: Request, storage: Storage) -> dict[str, Any]:
     return document
 
 
-def parse(request: Request, storage: Storage) -> Any:
+def parse_json(request: OpenRequest, storage: Storage) -> Any:
     """Return whatever JSON the storage holds."""
     if storage.size > SIZE_LIMIT:
         raise request.error(
@@ -78,7 +78,7 @@ def _is_too_deep(document: Any) -> bool:
     return bool(level)
 
 
-def frequency(request: Request, fields: dict[str, Any], key: str) -> float | None:
+def frequency(request: OpenRequest, fields: dict[str, Any], key: str) -> float | None:
     """Return a field in Hz, or None if it is absent. It may be written as text."""
     value = fields.get(key)
     if value is None:
@@ -91,7 +91,7 @@ def frequency(request: Request, fields: dict[str, Any], key: str) -> float | Non
         raise request.error(f"in {key}, {error}. Correct the metadata.") from error
 
 
-def count(request: Request, fields: dict[str, Any], key: str, default: int = 0) -> int:
+def count(request: OpenRequest, fields: dict[str, Any], key: str, default: int = 0) -> int:
     """Return a field that counts something. It may be written as a float or as text."""
     value = fields.get(key)
     if value is None:

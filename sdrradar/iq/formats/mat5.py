@@ -16,13 +16,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdrradar.arrays import Samples
-from sdrradar.iq.contents import Contents, Request
 from sdrradar.iq.datatype import normalise
-from sdrradar.iq.layout import choose_array, lay_out
-from sdrradar.iq.scalars import with_scalars
-from sdrradar.iq.storage import Storage, read_bytes, window
-from sdrradar.iq.strided import gather
-from sdrradar.iq.unpacking import BLOCK_BYTES, Unpacked, packed_size
+from sdrradar.iq.decompression import BLOCK_BYTES, Decompressed, packed_size
+from sdrradar.iq.formats.array_axes import interpret_axes
+from sdrradar.iq.formats.strided import gather
+from sdrradar.iq.formats.variables import choose_array, with_rate_and_carrier
+from sdrradar.iq.interface import OpenRequest, ParsedFile
+from sdrradar.iq.storage import Storage, byte_range, read_bytes
 
 _BYTE_ORDERS = {b"\0\1IM": "<", b"\1\0MI": ">"}
 _HEADER_BYTES, _TAG_BYTES, _PREFIX_BYTES = 128, 8, 4096
@@ -47,7 +47,7 @@ class _Element(NamedTuple):
 
 @dataclass
 class _Variable:
-    request: Request
+    request: OpenRequest
     storage: Storage
     order: str
     dtype: np.dtype[Any]
@@ -77,7 +77,7 @@ class _Variable:
             if element.type not in _TYPES:
                 raise self.request.error(_DAMAGED)
             stored = np.dtype(self.order + _TYPES[element.type])
-            numbers = window(self.storage, position + element.start, element.size)
+            numbers = byte_range(self.storage, position + element.start, element.size)
             if numbers.size != math.prod(self.shape) * stored.itemsize:
                 raise self.request.error(_DAMAGED)
             parts.append((numbers, stored))
@@ -90,7 +90,7 @@ def recognises(path: Path, head: bytes) -> bool:
     return is_claimed and head[124:_HEADER_BYTES] in _BYTE_ORDERS
 
 
-def read(request: Request) -> Contents:
+def read(request: OpenRequest) -> ParsedFile:
     try:
         found = dict(_variables(request, request.open()))
     except (EOFError, struct.error, zlib.error) as error:
@@ -98,11 +98,11 @@ def read(request: Request) -> Contents:
     variables = {name: variable for name, variable in found.items() if variable}
     name, variable = choose_array(request, variables, sorted(found.keys() - variables))
     kind = f"MAT v5, {name}, {'complex ' if variable.is_complex else ''}{variable.dtype.name}"
-    contents = lay_out(request, variable, kind, packed_size(variable.storage))
-    return with_scalars(request, variables, contents)
+    contents = interpret_axes(request, variable, kind, packed_size(variable.storage))
+    return with_rate_and_carrier(request, variables, contents)
 
 
-def _variables(request: Request, file: Storage) -> Iterator[tuple[str, _Variable | None]]:
+def _variables(request: OpenRequest, file: Storage) -> Iterator[tuple[str, _Variable | None]]:
     """Yield the numeric variables by name, and the names of structs and cells with None."""
     order = _BYTE_ORDERS[read_bytes(file, 124, 4)]
     position = _HEADER_BYTES
@@ -112,12 +112,12 @@ def _variables(request: Request, file: Storage) -> Iterator[tuple[str, _Variable
         tag, size = struct.unpack(f"{order}II", read_bytes(file, position, _TAG_BYTES))
         if tag not in (_MATRIX, _COMPRESSED) or position + _TAG_BYTES + size > file.size:
             raise EOFError
-        storage = window(file, position, _TAG_BYTES + size)
+        storage = byte_range(file, position, _TAG_BYTES + size)
         prefix = read_bytes(storage, 0, _PREFIX_BYTES)
         if tag == _COMPRESSED:
             prefix = zlib.decompressobj().decompress(prefix[_TAG_BYTES:], _PREFIX_BYTES)
-            blocks = _inflate(window(storage, _TAG_BYTES, size))
-            storage = Unpacked(request, _TAG_BYTES + _element(prefix, 0, order).size, blocks)
+            blocks = _inflate(byte_range(storage, _TAG_BYTES, size))
+            storage = Decompressed(request, _TAG_BYTES + _element(prefix, 0, order).size, blocks)
         if size and (named := _variable(request, prefix, storage, order)):
             yield named
         position += _TAG_BYTES + size
@@ -125,7 +125,7 @@ def _variables(request: Request, file: Storage) -> Iterator[tuple[str, _Variable
 
 
 def _variable(
-    request: Request, prefix: bytes, storage: Storage, order: str
+    request: OpenRequest, prefix: bytes, storage: Storage, order: str
 ) -> tuple[str, _Variable | None] | None:
     flags = _element(prefix, _TAG_BYTES, order)
     (bits,) = struct.unpack_from(f"{order}I", prefix, flags.start)

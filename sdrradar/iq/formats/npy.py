@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from sdrradar.arrays import Samples
-from sdrradar.iq.contents import Contents, Request
 from sdrradar.iq.datatype import pair_names, to_samples
-from sdrradar.iq.layout import lay_out
-from sdrradar.iq.storage import Storage, read_bytes, window
-from sdrradar.iq.strided import gather
+from sdrradar.iq.formats.array_axes import interpret_axes
+from sdrradar.iq.formats.strided import gather
+from sdrradar.iq.interface import OpenRequest, ParsedFile
+from sdrradar.iq.storage import Storage, byte_range, read_bytes
 
 PREFIX_BYTES = 4096
 """Enough to hold the header of any array of numbers."""
@@ -51,7 +51,7 @@ def recognises(path: Path, head: bytes) -> bool:
     return head.startswith(_MAGIC)
 
 
-def read(request: Request) -> Contents:
+def read(request: OpenRequest) -> ParsedFile:
     file = request.open()
     array = parse(read_bytes(file, 0, PREFIX_BYTES), file)
     if array is None:
@@ -59,7 +59,9 @@ def read(request: Request) -> Contents:
             "its header is damaged, or it holds something other than numbers. "
             "Save the samples with np.save(path, samples.astype(np.complex64))."
         )
-    return lay_out(request, fitted(request, array), f"NumPy, {array.dtype.name}")
+    return interpret_axes(
+        request, checked_against_size(request, array), f"NumPy, {array.dtype.name}"
+    )
 
 
 def parse(prefix: bytes, storage: Storage) -> NpyArray | None:
@@ -75,7 +77,7 @@ def parse(prefix: bytes, storage: Storage) -> NpyArray | None:
     if not (description and order and shape) or (dtype := _dtype(description)) is None:
         return None
     lengths = tuple(map(int, re.findall(r"\d+", shape[1])))
-    return NpyArray(window(storage, end, storage.size), dtype, lengths, order[1] == "True")
+    return NpyArray(byte_range(storage, end, storage.size), dtype, lengths, order[1] == "True")
 
 
 def _dtype(description: re.Match[str]) -> np.dtype[Any] | None:
@@ -88,7 +90,7 @@ def _dtype(description: re.Match[str]) -> np.dtype[Any] | None:
     return record if pair_names(record) else None
 
 
-def fitted(request: Request, array: NpyArray) -> NpyArray:
+def checked_against_size(request: OpenRequest, array: NpyArray) -> NpyArray:
     """Check an array's shape against the bytes that are there, and shorten a cut vector."""
     promised, present = math.prod(array.shape), array.storage.size // array.dtype.itemsize
     if present > promised:

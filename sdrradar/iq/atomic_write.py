@@ -11,7 +11,7 @@ from sdrradar.errors import InputError, RadarError
 
 
 @contextmanager
-def staged(paths: Sequence[Path], *, overwrite: bool) -> Iterator[list[FileIO]]:
+def atomic_files(paths: Sequence[Path], *, overwrite: bool) -> Iterator[list[FileIO]]:
     """Yield a new file for each path, and rename them in order once the block succeeds.
 
     They stay open, for the caller to close. If anything fails they are closed and removed.

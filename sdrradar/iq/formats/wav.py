@@ -4,11 +4,11 @@ import re
 import struct
 from pathlib import Path
 
-from sdrradar.iq import riff
-from sdrradar.iq.contents import Contents, Request, Sourced
 from sdrradar.iq.datatype import Datatype
+from sdrradar.iq.file_names import named_value, unexplained_frequency
+from sdrradar.iq.formats import riff
+from sdrradar.iq.interface import OpenRequest, ParsedFile, Sourced
 from sdrradar.iq.interleaved import Interleaved
-from sdrradar.iq.names import named_value, unexplained_frequency
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _KINDS = {
@@ -25,13 +25,13 @@ def recognises(path: Path, head: bytes) -> bool:
     return head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:12] == b"WAVE"
 
 
-def read(request: Request) -> Contents:
+def read(request: OpenRequest) -> ParsedFile:
     chunks, samples = riff.walk(request, request.open())
     datatype, channels, rate = _encoding(request, chunks.get(b"fmt ", b""))
     if "--sample-rate" not in request.overridden:
         _check_rate(request, rate)
     carrier = _carrier(chunks.get(b"auxi", b""))
-    return Contents(
+    return ParsedFile(
         f"WAV, {datatype}",
         Interleaved(request, samples, datatype, channels),
         sample_rate=Sourced(float(rate), "the header") if rate else None,
@@ -39,7 +39,7 @@ def read(request: Request) -> Contents:
     )
 
 
-def _encoding(request: Request, chunk: bytes) -> tuple[Datatype, int, int]:
+def _encoding(request: OpenRequest, chunk: bytes) -> tuple[Datatype, int, int]:
     """Return the sample type, the number of channels of that type, and the rate in Hz."""
     if len(chunk) < 16:
         raise request.error("its WAV header is damaged or cut short. Get a fresh copy.")
@@ -63,7 +63,7 @@ def _encoding(request: Request, chunk: bytes) -> tuple[Datatype, int, int]:
     return Datatype(is_complex, kind, bits), tracks // 2 if is_complex else tracks, rate
 
 
-def _check_rate(request: Request, rate: int) -> None:
+def _check_rate(request: OpenRequest, rate: int) -> None:
     """Audio programs put an audio rate in the header, leaving the true one to the name."""
     named = named_value(request, "rate")
     mentioned = named.value if named else unexplained_frequency(request.path.name)

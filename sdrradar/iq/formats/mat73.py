@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from sdrradar.arrays import Samples
-from sdrradar.iq.contents import Contents, Request
 from sdrradar.iq.datatype import pair_names, to_samples
-from sdrradar.iq.layout import choose_array, lay_out
-from sdrradar.iq.scalars import with_scalars
+from sdrradar.iq.formats.array_axes import interpret_axes
+from sdrradar.iq.formats.variables import choose_array, with_rate_and_carrier
+from sdrradar.iq.interface import OpenRequest, ParsedFile
 
 _BLOCK_SAMPLES = 2**16
 
@@ -20,7 +20,7 @@ _BLOCK_SAMPLES = 2**16
 class _Variable:
     column_major = True
 
-    def __init__(self, request: Request, dataset: Any) -> None:
+    def __init__(self, request: OpenRequest, dataset: Any) -> None:
         self._request = request
         self._dataset = dataset
         self._stored_shape: tuple[int, ...] = dataset.shape
@@ -60,7 +60,7 @@ def recognises(path: Path, head: bytes) -> bool:
     return is_claimed and head[124:128] in (b"\0\2IM", b"\2\0MI")
 
 
-def read(request: Request) -> Contents:
+def read(request: OpenRequest) -> ParsedFile:
     import h5py
 
     request.files.append(request.path)
@@ -84,8 +84,8 @@ def read(request: Request) -> Contents:
             if not name.startswith("#") and (isinstance(item, h5py.Group) or item.dtype.kind == "O")
         ]
     name, variable = choose_array(request, variables, containers)
-    contents = lay_out(request, variable, f"MAT v7.3, {name}, {variable.type_name}")
-    return with_scalars(request, variables, contents)
+    contents = interpret_axes(request, variable, f"MAT v7.3, {name}, {variable.type_name}")
+    return with_rate_and_carrier(request, variables, contents)
 
 
 def _holds_numbers(dataset: Any) -> bool:
@@ -105,7 +105,7 @@ def _holds_numbers(dataset: Any) -> bool:
 
 
 @contextmanager
-def _reporting_damage(request: Request) -> Iterator[None]:
+def _reporting_damage(request: OpenRequest) -> Iterator[None]:
     try:
         yield
     except (KeyError, OSError, OverflowError, RuntimeError, TypeError, ValueError) as error:

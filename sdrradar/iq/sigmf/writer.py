@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from sdrradar.arrays import Complex
 from sdrradar.errors import InputError
+from sdrradar.iq.atomic_write import atomic_files, reporting_failure, write_all
 from sdrradar.iq.datatype import CF32, Datatype
-from sdrradar.iq.sigmf_journal import Journal
-from sdrradar.iq.sigmf_names import SIGMF_VERSION, pair_of, prefixed
-from sdrradar.iq.staging import reporting_failure, staged, write_all
+from sdrradar.iq.sigmf.metadata_writer import MetadataWriter
+from sdrradar.iq.sigmf.names import SIGMF_VERSION, pair_of, prefixed
 
 _DATATYPES = {"cf32": CF32, "cs16": Datatype(is_complex=True, kind="i", bits=16)}
 _INT16_FULL_SCALE = 2**15
@@ -72,9 +72,12 @@ class SigmfWriter:
         }
         # The dataset goes first, so that new metadata never describes old samples.
         paths = (self.data_path, self.meta_path)
-        with reporting_failure(self.meta_path), staged(paths, overwrite=overwrite) as (data, meta):
+        with (
+            reporting_failure(self.meta_path),
+            atomic_files(paths, overwrite=overwrite) as (data, meta),
+        ):
             self._data = data
-            self._journal = Journal(self.meta_path, meta, global_fields)
+            self._metadata = MetadataWriter(self.meta_path, meta, global_fields)
 
     @property
     def bytes_written(self) -> int:
@@ -97,7 +100,7 @@ class SigmfWriter:
             **prefixed(extension),
         }
         with reporting_failure(self.meta_path):
-            self._journal.add(capture)
+            self._metadata.add(capture)
         self._has_capture = True
 
     def write(self, samples: Complex) -> None:
@@ -134,7 +137,7 @@ class SigmfWriter:
             with reporting_failure(self.data_path), self._data:
                 self._data.truncate(self.bytes_written)
         finally:
-            self._journal.close(self.samples_written)
+            self._metadata.close(self.samples_written)
 
     def __enter__(self) -> Self:
         return self

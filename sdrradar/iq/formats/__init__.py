@@ -1,0 +1,1 @@
+"""The readers of every format but SigMF, and what the readers of saved arrays share."""

@@ -1,0 +1,1 @@
+"""SigMF: reading recordings, archives and collections, and writing recordings."""
