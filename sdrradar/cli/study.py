@@ -63,10 +63,10 @@ def _run(name: str, count: int | None, scheduler: str | None, asked: dict[str, A
     from tqdm import tqdm
 
     from sdrradar.parallel import Workers
-    from sdrradar.studies.campaign import Campaign, Request
+    from sdrradar.studies.framework.runner import ExperimentRun, RunOptions
 
-    request = Request(**asked)
-    campaigns = [Campaign(experiment, request) for experiment in experiments_of(name)]
+    request = RunOptions(**asked)
+    campaigns = [ExperimentRun(experiment, request) for experiment in experiments_of(name)]
     with Workers(count, scheduler) as workers:
         for campaign in campaigns:
             campaign.begin()

@@ -1,1 +1,1 @@
-"""The paper's experiments."""
+"""`sdrradar study`: the paper's `experiments`, and the `framework` that runs them."""

@@ -1,10 +1,10 @@
-"""The studies by name. Each is a module here with `EXPERIMENTS`, loaded only when it is run."""
+"""The studies by name. Their modules are imported only when run, so that `--help` is quick."""
 
 import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sdrradar.studies.experiment import Experiment
+    from sdrradar.studies.framework.experiment import Experiment
 
 STUDIES = {
     "maps": "The paper's heat maps, and each probe's PAPR and lobe widths.",
@@ -16,11 +16,23 @@ STUDIES = {
     "fit": "The joint fit: within a cell, against the bound, and in a crowd.",
 }
 
+_MODULES = {
+    "maps": ("heat_maps", "self_ambiguity"),
+    "rectangles": ("rectangles",),
+    "snr": ("snr",),
+    "cost": ("cost_maps", "cost_fit"),
+    "capacity": ("capacity",),
+    "detection": ("detection",),
+    "fit": ("fit_resolution", "fit_accuracy", "fit_crowd"),
+}
+"""The modules of `experiments` that make up each study. Each has a list of `EXPERIMENTS`."""
+
 
 def experiments_of(name: str) -> list["Experiment"]:
     """The experiments of one study, or of every study for ``all``."""
     return [
         experiment
         for study in (STUDIES if name == "all" else [name])
-        for experiment in importlib.import_module(f"sdrradar.studies.{study}").EXPERIMENTS
+        for module in _MODULES[study]
+        for experiment in importlib.import_module(f"{__package__}.experiments.{module}").EXPERIMENTS
     ]

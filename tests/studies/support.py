@@ -2,7 +2,7 @@
 
 import csv
 
-from sdrradar.studies.experiment import Experiment, Size, cases, column
+from sdrradar.studies.framework.experiment import Experiment, Sweep, cases, column
 
 
 def draw_number(random, scale):
@@ -10,9 +10,11 @@ def draw_number(random, scale):
 
 
 def plot_numbers(table):
-    from sdrradar.studies import drawing  # Workers that only draw numbers start sooner without it.
+    from sdrradar.studies.framework import (
+        plotting,  # Workers that only draw numbers start sooner without it.
+    )
 
-    figure, (axes,) = drawing.panels(1, 1, 0.5)
+    figure, (axes,) = plotting.panels(1, 1, 0.5)
     axes.plot(column(table, "number"))
     axes.set_axis_off()
     return figure
@@ -21,8 +23,8 @@ def plot_numbers(table):
 NUMBERS = Experiment(
     name="numbers",
     trial=draw_number,
-    full=Size(cases(scale=(1, 10)), 6),
-    quick=Size(cases(scale=(10,)), 2),
+    full=Sweep(cases(scale=(1, 10)), 6),
+    quick=Sweep(cases(scale=(10,)), 2),
     figures={"numbers": plot_numbers},
     batch=2,
 )

@@ -12,8 +12,8 @@ from dataclasses import replace
 
 import pytest
 
-from sdrradar.studies import fit_accuracy
-from sdrradar.studies.experiment import Size, cases
+from sdrradar.studies.experiments import fit_accuracy
+from sdrradar.studies.framework.experiment import Sweep, cases
 from tests.studies.support import NUMBERS, contents
 
 if os.environ.get("CI") == "true":
@@ -63,8 +63,8 @@ def cluster():
 
 
 def test_a_study_is_the_same_on_a_cluster_that_loses_a_worker(run, cluster, monkeypatch, tmp_path):
-    size = Size(cases(snr_db=[30], waveform=["pulsone"]), 12)
-    experiment = replace(fit_accuracy.EXPERIMENT, full=size, figures={}, batch=1)
+    size = Sweep(cases(snr_db=[30], waveform=["pulsone"]), 12)
+    experiment = replace(fit_accuracy.EXPERIMENTS[0], full=size, figures={}, batch=1)
     monkeypatch.setattr("sdrradar.cli.study.experiments_of", lambda name: [experiment])
 
     def study(folder, *options):

@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from sdrradar.dd.gaussian import ALPHA
-from sdrradar.studies.bench import Bench, cell_of, default_window
-from sdrradar.studies.intervals import bootstrap, median_size, proportion, rate, rms
-from sdrradar.studies.pairing import count_found, paired_errors
-from sdrradar.studies.theory import cramer_rao, detection_probability
+from sdrradar.studies.framework.confidence import bootstrap, median_absolute, proportion, rate, rms
+from sdrradar.studies.framework.pairing import count_found, paired_errors
+from sdrradar.studies.framework.simulation import SimulatedRadar, cell_of, default_window
+from sdrradar.studies.framework.theory import cramer_rao, detection_probability
 
 UNIT = np.ones(2)
 
@@ -57,11 +57,11 @@ def test_the_bootstrap_resamples_whole_trials():
     value, low, high = bootstrap(rms, errors)
     assert low < value == pytest.approx(np.sqrt(np.mean(errors**2)))
     assert (high - low) / value == pytest.approx(2 * 1.96 / math.sqrt(2 * 400), rel=0.2)
-    assert bootstrap(median_size, errors).value == pytest.approx(0.674, abs=0.1)
+    assert bootstrap(median_absolute, errors).value == pytest.approx(0.674, abs=0.1)
 
 
 def test_the_bound_is_the_gaussian_lobes_but_for_the_frames_cut():
-    probe = Bench("pulsone", default_window()).probe
+    probe = SimulatedRadar("pulsone", default_window()).probe
     delay, doppler = cramer_rao(probe.frame, probe.grid.sample_rate, 40) / cell_of()
     uncut = 1 / math.sqrt(2 * ALPHA * 1e4)
     time_spread = stats.truncnorm.std(-(edge := math.pi / math.sqrt(ALPHA)), edge)

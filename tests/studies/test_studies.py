@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from sdrradar.parallel import Workers
-from sdrradar.studies.campaign import Campaign, Request
 from sdrradar.studies.catalogue import experiments_of
-from sdrradar.studies.experiment import Size, cases, column, where
+from sdrradar.studies.framework.experiment import Sweep, cases, column, where
+from sdrradar.studies.framework.runner import ExperimentRun, RunOptions
 
 EXPERIMENTS = {experiment.name: experiment for experiment in experiments_of("all")}
 
@@ -18,11 +18,11 @@ def measure(tmp_path):
     def measure(name, trials=1, **values):
         experiment = EXPERIMENTS[name]
         if values:
-            experiment = replace(experiment, full=Size(cases(**values), trials))
-        campaign = Campaign(experiment, Request(tmp_path))
-        campaign.begin()
-        campaign.run(Workers(1), lambda count: None)
-        table = campaign.table()
+            experiment = replace(experiment, full=Sweep(cases(**values), trials))
+        experiment_run = ExperimentRun(experiment, RunOptions(tmp_path))
+        experiment_run.begin()
+        experiment_run.run(Workers(1), lambda count: None)
+        table = experiment_run.table()
         for draw in experiment.figures.values():
             assert any(axes.has_data() for axes in draw(table).axes)
         return table
@@ -36,8 +36,8 @@ def only(table, **wanted):
 
 
 def test_no_two_experiments_share_a_file(tmp_path):
-    campaigns = [Campaign(each, Request(tmp_path)) for each in experiments_of("all")]
-    paths = [path for campaign in campaigns for path in campaign.outputs]
+    experiment_runs = [ExperimentRun(each, RunOptions(tmp_path)) for each in experiments_of("all")]
+    paths = [path for experiment_run in experiment_runs for path in experiment_run.outputs]
     assert len(set(paths)) == len(paths)
 
 
@@ -76,14 +76,18 @@ def test_snr(measure):
 
 def test_cost_gives_ratios_within_each_trial(measure, monkeypatch):
     calls = iter(range(1, 100))
-    monkeypatch.setattr("sdrradar.studies.cost_maps.cpu_seconds", lambda function: next(calls))
+    monkeypatch.setattr(
+        "sdrradar.studies.experiments.cost_maps.cpu_seconds", lambda function: next(calls)
+    )
     table = measure("cost", sides=[[16, 32]], largest_sum=[32])
     assert column(where(table, method="dense-dd"), "over_fast_dd").tolist() == [5 / 1, 10 / 6]
     assert only(table, method="dense-dd", bt=256)["exponent"] == pytest.approx(0.5)
 
 
 def test_cost_of_the_fit_times_frames_of_that_many_targets(measure, monkeypatch):
-    monkeypatch.setattr("sdrradar.studies.cost_fit.cpu_seconds", lambda process: len(process()))
+    monkeypatch.setattr(
+        "sdrradar.studies.experiments.cost_fit.cpu_seconds", lambda process: len(process())
+    )
     table = measure("cost-fit", waveform=["pulsone"], counts=[[1, 5]])
     assert column(table, "cpu_s").tolist() == [1, 5]
 

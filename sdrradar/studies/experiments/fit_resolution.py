@@ -4,11 +4,17 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sdrradar.dd.grid import Window
-from sdrradar.studies import drawing
-from sdrradar.studies.bench import LATTICE_WAVEFORMS, Bench, Targets, cell_of, places_of
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, groups
-from sdrradar.studies.intervals import proportion
-from sdrradar.studies.pairing import count_found
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.confidence import proportion
+from sdrradar.studies.framework.experiment import Experiment, Sweep, Table, cases, groups
+from sdrradar.studies.framework.pairing import count_found
+from sdrradar.studies.framework.simulation import (
+    LATTICE_WAVEFORMS,
+    SimulatedRadar,
+    Targets,
+    cell_of,
+    places_of,
+)
 
 _WINDOW = Window(3e-6, 600.0)
 _WEAKEST_DB = 30.0
@@ -21,13 +27,13 @@ _SCENES = {
 
 def _trial(random: np.random.Generator, scene: str, waveform: str) -> Table:
     """The whole scene moves by up to a cell. Only "strongest" is told how many targets it has."""
-    given, bench = Targets.of_scene(scene), Bench(waveform, _WINDOW)
+    given, radar = Targets.of_scene(scene), SimulatedRadar(waveform, _WINDOW)
     places = given.places + random.uniform(size=2) * cell_of()
     levels = given.snr_db - given.snr_db.min() + _WEAKEST_DB
-    samples = bench.receive(Targets.at(places, levels, random), random)
-    seen = {"strongest": bench.locate(samples, "strongest", len(places))}
+    samples = radar.receive(Targets.at(places, levels, random), random)
+    seen = {"strongest": radar.locate(samples, "strongest", len(places))}
     for estimator in "peaks", "fit", "ideal-fit":
-        seen[estimator] = places_of(bench.detect(samples, estimator))
+        seen[estimator] = places_of(radar.detect(samples, estimator))
     return [
         {"estimator": estimator, "right_count": len(found) == len(places)}
         | {
@@ -51,23 +57,25 @@ def _summarise(trials: Table) -> Table:
 
 def _draw(table: Table) -> Figure:
     scenes = groups(table, "scene")
-    figure, axes = drawing.panels(1, len(scenes), 2.9, sharey=True)
+    figure, axes = plotting.panels(1, len(scenes), 2.9, sharey=True)
     for each, (_, rows) in zip(axes, scenes, strict=True):
         keys = "resolved", "resolved_low", "resolved_high"
-        drawing.bars(each, rows, keys, scale=100)
+        plotting.bars(each, rows, keys, scale=100)
     axes[0].set(ylabel="Trials resolved exactly (%)", ylim=(0, 109))
-    drawing.letter(axes, (_SCENES[shared["scene"]] for shared, _ in scenes))
-    drawing.legend(figure, 3)
+    plotting.title_panels(axes, (_SCENES[shared["scene"]] for shared, _ in scenes))
+    plotting.legend(figure, 3)
     return figure
 
 
 _CASES = cases(scene=_SCENES, waveform=LATTICE_WAVEFORMS)
 
-EXPERIMENT = Experiment(
-    name="fit-resolution",
-    trial=_trial,
-    full=Size(_CASES, 400),
-    quick=Size(_CASES, 8),
-    summarise=_summarise,
-    figures={"fit-resolution": _draw},
-)
+EXPERIMENTS = [
+    Experiment(
+        name="fit-resolution",
+        trial=_trial,
+        full=Sweep(_CASES, 400),
+        quick=Sweep(_CASES, 8),
+        summarise=_summarise,
+        figures={"fit-resolution": _draw},
+    )
+]

@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sdrradar.studies.bench import IDEAL_MODEL_ERROR_DB
-from sdrradar.studies.experiment import Table, column, groups
+from sdrradar.studies.framework.experiment import Table, column, groups
+from sdrradar.studies.framework.simulation import IDEAL_MODEL_ERROR_DB
 
 FORMATS = ("png", "pdf")
 
@@ -86,7 +86,7 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figu
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
-def letter(axes: Iterable[Axes], titles: Iterable[str]) -> None:
+def title_panels(axes: Iterable[Axes], titles: Iterable[str]) -> None:
     """Title the panels (a), (b), and so on."""
     for n, (each, title) in enumerate(zip(axes, titles, strict=True)):
         each.set_title(f"({chr(ord('a') + n)}) {title}")

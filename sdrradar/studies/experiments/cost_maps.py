@@ -15,21 +15,21 @@ from sdrradar.dd.ambiguity import cross_ambiguity, dd_cross_ambiguity
 from sdrradar.dd.grid import Grid
 from sdrradar.probes import make_probe
 from sdrradar.runs.planning import BANDWIDTH
-from sdrradar.studies import drawing
-from sdrradar.studies.bench import default_window
-from sdrradar.studies.experiment import Experiment, Size, Table, column, groups
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.experiment import Experiment, Sweep, Table, column, groups
+from sdrradar.studies.framework.simulation import default_window
 
 _LEAST_SECONDS = 0.02
 _SLOPE_SIZES = 3
 """The exponent comes from this many of the largest sizes, where overheads matter least."""
 
 _FAST = {"fast-dd": "pulsone", "fast-spread": "spread-pulsone", "batches": "chirp-pair"}
-_LOOKS = {
+_STYLES = {
     "time-domain": ("Time-domain sum", "black", "x"),
     "dense-dd": ("Dense DD sum", "0.5", "+"),
-    "fast-dd": ("Pulsone, fast DD", drawing.COLOURS["pulsone"], "o"),
-    "fast-spread": ("Spread pulsone, fast", drawing.COLOURS["spread-pulsone"], "s"),
-    "batches": ("One chirp pair, in batches", drawing.COLOURS["chirp-pair"], "^"),
+    "fast-dd": ("Pulsone, fast DD", plotting.COLOURS["pulsone"], "o"),
+    "fast-spread": ("Spread pulsone, fast", plotting.COLOURS["spread-pulsone"], "s"),
+    "batches": ("One chirp pair, in batches", plotting.COLOURS["chirp-pair"], "^"),
 }
 
 
@@ -93,26 +93,28 @@ def _summarise(trials: Table) -> Table:
 
 
 def _draw(table: Table) -> Figure:
-    figure, axes = drawing.panels(1, 2, 3.4)
+    figure, axes = plotting.panels(1, 2, 3.4)
     for method, rows in groups(table, "method"):
-        name, colour, marker = _LOOKS[method["method"]]
+        name, colour, marker = _STYLES[method["method"]]
         bt, label = column(rows, "bt"), f"{name}: $(BT)^{{{rows[0]['exponent']:.2f}}}$"
         axes[0].loglog(bt, column(rows, "cpu_s"), color=colour, marker=marker, label=label)
         axes[0].vlines(bt, column(rows, "cpu_s_least"), column(rows, "cpu_s_most"), colour)
         axes[1].loglog(bt, column(rows, "over_fast_dd"), color=colour, marker=marker)
     axes[0].set(xlabel="BT", ylabel="CPU time (s)")
     axes[1].set(xlabel="BT", ylabel="Ratio of CPU times")
-    drawing.letter(axes, ("One map", "Relative to the pulsone's fast DD method"))
-    drawing.legend(figure, 3)
+    plotting.title_panels(axes, ("One map", "Relative to the pulsone's fast DD method"))
+    plotting.legend(figure, 3)
     return figure
 
 
-EXPERIMENT = Experiment(
-    name="cost",
-    trial=_trial,
-    full=Size([{"sides": [16, 32, 64, 96, 128, 256, 512, 1024], "largest_sum": 128}], 3),
-    quick=Size([{"sides": [16, 32, 48, 128], "largest_sum": 48}], 1),
-    summarise=_summarise,
-    figures={"cost": _draw},
-    batch=1,
-)
+EXPERIMENTS = [
+    Experiment(
+        name="cost",
+        trial=_trial,
+        full=Sweep([{"sides": [16, 32, 64, 96, 128, 256, 512, 1024], "largest_sum": 128}], 3),
+        quick=Sweep([{"sides": [16, 32, 48, 128], "largest_sum": 48}], 1),
+        summarise=_summarise,
+        figures={"cost": _draw},
+        batch=1,
+    )
+]

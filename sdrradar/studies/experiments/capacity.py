@@ -13,11 +13,24 @@ from matplotlib.figure import Figure
 from sdrradar.arrays import Real
 from sdrradar.dd.grid import Grid, Window
 from sdrradar.runs.planning import BANDWIDTH
-from sdrradar.studies import drawing
-from sdrradar.studies.bench import Bench, Targets, default_window, uniform_places
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups, where
-from sdrradar.studies.intervals import bootstrap, mean
-from sdrradar.studies.pairing import count_found
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.confidence import bootstrap, mean
+from sdrradar.studies.framework.experiment import (
+    Experiment,
+    Sweep,
+    Table,
+    cases,
+    column,
+    groups,
+    where,
+)
+from sdrradar.studies.framework.pairing import count_found
+from sdrradar.studies.framework.simulation import (
+    SimulatedRadar,
+    Targets,
+    default_window,
+    uniform_places,
+)
 
 GRID = Grid.of(BANDWIDTH, 64 * 64 / BANDWIDTH, 64 / BANDWIDTH)
 
@@ -50,12 +63,12 @@ def _trial(random: np.random.Generator, layout: str, present: int) -> Table:
     unrelated = uniform_places(window, present, random)
     rows = []
     for waveform, estimators in _ESTIMATORS.items():
-        bench = Bench(waveform, window, GRID)
-        samples = bench.receive(targets, random)
+        radar = SimulatedRadar(waveform, window, GRID)
+        samples = radar.receive(targets, random)
         # A long chirp is held only to its own Doppler resolution.
-        cell = np.array([1 / GRID.bandwidth, 1 / bench.probe.coherent_time])
+        cell = np.array([1 / GRID.bandwidth, 1 / radar.probe.coherent_time])
         for estimator in estimators:
-            found = bench.locate(samples, estimator, present)
+            found = radar.locate(samples, estimator, present)
             rows.append(
                 {
                     "waveform": waveform,
@@ -78,15 +91,15 @@ def _summarise(trials: Table) -> Table:
 
 
 def _draw(table: Table) -> Figure:
-    figure, axes = drawing.panels(1, 2, 3.9, sharey=True)
+    figure, axes = plotting.panels(1, 2, 3.9, sharey=True)
     marks = {"$\\sqrt{BT}$": math.sqrt(GRID.cells), "$BT/4$": GRID.cells / 4, "$BT$": GRID.cells}
     for each, layout in zip(axes, _LAYOUTS, strict=True):
         rows = where(table, layout=layout)
         each.set(xscale="log", xlabel="Targets present")
         each.set_yscale("symlog", linthresh=1, linscale=0.4)
-        drawing.curves(each, rows, "present", "resolved", dodge=0.012)
+        plotting.curves(each, rows, "present", "resolved", dodge=0.012)
         present = np.unique(column(rows, "present"))
-        each.plot(present, present, label="All resolved", **drawing.THEORY)
+        each.plot(present, present, label="All resolved", **plotting.THEORY)
         chance = [column(where(rows, present=count), "by_chance").max() for count in present]
         each.fill_between(
             present, chance, color="0.88", zorder=0, label="Matched by chance, at most"
@@ -95,8 +108,8 @@ def _draw(table: Table) -> Figure:
         top.set_xticks(list(marks.values()), list(marks))
         top.minorticks_off()
     axes[0].set(ylabel="Targets resolved", ylim=(-0.2, 1.5 * GRID.cells))
-    drawing.letter(axes, _LAYOUTS.values())
-    drawing.legend(figure, 3)
+    plotting.title_panels(axes, _LAYOUTS.values())
+    plotting.legend(figure, 3)
     return figure
 
 
@@ -108,8 +121,8 @@ EXPERIMENTS = [
     Experiment(
         name="capacity",
         trial=_trial,
-        full=Size(_cases(1, 2, 3, 5, 8, 12, 16, 20, 25, 32, 45, 64), 5),
-        quick=Size(_cases(1, 2, 4, 8, 16, 32), 1),
+        full=Sweep(_cases(1, 2, 3, 5, 8, 12, 16, 20, 25, 32, 45, 64), 5),
+        quick=Sweep(_cases(1, 2, 4, 8, 16, 32), 1),
         summarise=_summarise,
         figures={"capacity": _draw},
         batch=1,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdrradar.studies.experiment import Row, Table
+from sdrradar.studies.framework.experiment import Row, Table
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from sdrradar.processing.setup import Setup
 from sdrradar.runs.planning import BANDWIDTH, CARRIER, DELAY_PERIOD, DURATION, plan
 from sdrradar.settings import Settings
 from sdrradar.stream.radio import Tuning
-from sdrradar.studies.strongest import StrongestPeaks
+from sdrradar.studies.framework.strongest_peaks import StrongestPeaks
 from sdrradar.units import range_of, velocity_of
 
 PAPER_GRID = Grid.of(BANDWIDTH, DURATION, DELAY_PERIOD)
@@ -85,7 +85,7 @@ def places_of(detections: tuple[Detection, ...]) -> Real:
 
 
 @dataclass(frozen=True)
-class Bench:
+class SimulatedRadar:
     """A waveform, and the window in which its echoes are sought.
 
     The estimators are:
@@ -157,7 +157,7 @@ def _default_setup(waveform: str, grid: Grid) -> Setup:
 
 # Processors reuse their buffers, so each thread of a Dask worker has its own.
 @lru_cache(maxsize=64)
-def _processor(bench: Bench, estimator: str, pfa: float | None, thread: int) -> Processor:
+def _processor(bench: SimulatedRadar, estimator: str, pfa: float | None, thread: int) -> Processor:
     setup = _default_setup(bench.waveform, bench.grid)
     setup = replace(setup, window=bench.window, fit=estimator != "peaks", pfa=pfa or setup.pfa)
     if estimator == "ideal-fit":
@@ -166,5 +166,5 @@ def _processor(bench: Bench, estimator: str, pfa: float | None, thread: int) -> 
 
 
 @lru_cache(maxsize=64)
-def _strongest(bench: Bench, thread: int) -> StrongestPeaks:
+def _strongest(bench: SimulatedRadar, thread: int) -> StrongestPeaks:
     return StrongestPeaks(bench.probe, bench.window)

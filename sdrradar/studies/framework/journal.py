@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from sdrradar.errors import InputError
-from sdrradar.studies.experiment import Row, Table
+from sdrradar.studies.framework.experiment import Row, Table
 
 _REMEDY = "Choose another folder with -o, or give --overwrite to start again."
 

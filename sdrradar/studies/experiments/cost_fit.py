@@ -5,17 +5,17 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from sdrradar.studies import drawing
-from sdrradar.studies.bench import LATTICE_WAVEFORMS, Bench, default_window
-from sdrradar.studies.cost_maps import cpu_seconds
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups
-from sdrradar.studies.fit_crowd import crowd
+from sdrradar.studies.experiments.cost_maps import cpu_seconds
+from sdrradar.studies.experiments.fit_crowd import crowd
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.experiment import Experiment, Sweep, Table, cases, column, groups
+from sdrradar.studies.framework.simulation import LATTICE_WAVEFORMS, SimulatedRadar, default_window
 
 
 def _trial(random: np.random.Generator, waveform: str, counts: list[int]) -> Table:
-    bench, rows = Bench(waveform, default_window()), []
+    radar, rows = SimulatedRadar(waveform, default_window()), []
     for count in counts:
-        process = partial(bench.detect, bench.receive(crowd(count, random), random), "fit")
+        process = partial(radar.detect, radar.receive(crowd(count, random), random), "fit")
         process()  # The first call may build the processor, and load compiled code.
         rows.append({"estimator": "fit", "present": count, "cpu_s": cpu_seconds(process)})
     return rows
@@ -35,24 +35,26 @@ def _summarise(trials: Table) -> Table:
 
 
 def _draw(table: Table) -> Figure:
-    figure, (axes,) = drawing.panels(1, 1, 2.9)
+    figure, (axes,) = plotting.panels(1, 1, 2.9)
     for method, rows in groups(table, "waveform", "estimator"):
-        style, present = drawing.style_of(**method), column(rows, "present")
+        style, present = plotting.style_of(**method), column(rows, "present")
         axes.plot(present, column(rows, "cpu_s"), **style)
         least, most = column(rows, "cpu_s_least"), column(rows, "cpu_s_most")
         axes.vlines(present, least, most, style["color"], linewidth=0.7)
     axes.set(xlabel="Targets present", ylabel="CPU time (s)", title="One frame: map, CFAR and fit")
     axes.set_ylim(bottom=0)
-    drawing.legend(figure, 3)
+    plotting.legend(figure, 3)
     return figure
 
 
-EXPERIMENT = Experiment(
-    name="cost-fit",
-    trial=_trial,
-    full=Size(cases(waveform=LATTICE_WAVEFORMS, counts=[[1, 100, 300, 600, 1000]]), 3),
-    quick=Size(cases(waveform=LATTICE_WAVEFORMS, counts=[[1, 50, 100]]), 1),
-    summarise=_summarise,
-    figures={"cost-fit": _draw},
-    batch=1,
-)
+EXPERIMENTS = [
+    Experiment(
+        name="cost-fit",
+        trial=_trial,
+        full=Sweep(cases(waveform=LATTICE_WAVEFORMS, counts=[[1, 100, 300, 600, 1000]]), 3),
+        quick=Sweep(cases(waveform=LATTICE_WAVEFORMS, counts=[[1, 50, 100]]), 1),
+        summarise=_summarise,
+        figures={"cost-fit": _draw},
+        batch=1,
+    )
+]

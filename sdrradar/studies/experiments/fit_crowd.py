@@ -3,18 +3,18 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from sdrradar.studies import drawing
-from sdrradar.studies.bench import (
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.experiment import Experiment, Sweep, Table, cases, column, groups
+from sdrradar.studies.framework.pairing import count_found
+from sdrradar.studies.framework.simulation import (
     LATTICE_WAVEFORMS,
-    Bench,
+    SimulatedRadar,
     Targets,
     cell_of,
     default_window,
     places_of,
     uniform_places,
 )
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups
-from sdrradar.studies.pairing import count_found
 
 _TARGETS = 1000
 _SNR_DB = (25, 35)
@@ -30,11 +30,11 @@ def crowd(count: int, random: np.random.Generator) -> Targets:
 
 def _trial(random: np.random.Generator, waveform: str) -> Table:
     """A detection that finds no target is false, even if it lies between two that it merges."""
-    bench, targets = Bench(waveform, default_window()), crowd(_TARGETS, random)
-    samples = bench.receive(targets, random)
+    radar, targets = SimulatedRadar(waveform, default_window()), crowd(_TARGETS, random)
+    samples = radar.receive(targets, random)
     rows = []
     for estimator in "peaks", "fit":
-        seen = places_of(bench.detect(samples, estimator))
+        seen = places_of(radar.detect(samples, estimator))
         found = count_found(targets.places, seen, cell_of(), _FOUND_CELLS)
         rows.append(
             {"estimator": estimator, "missed": _TARGETS - found, "false": len(seen) - found}
@@ -57,23 +57,25 @@ def _summarise(trials: Table) -> Table:
 
 
 def _draw(table: Table) -> Figure:
-    figure, axes = drawing.panels(1, 2, 2.6)
+    figure, axes = plotting.panels(1, 2, 2.6)
     for each, key in zip(axes, _PANELS, strict=True):
-        drawing.bars(each, table, (key, f"{key}_least", f"{key}_most"))
+        plotting.bars(each, table, (key, f"{key}_least", f"{key}_most"))
         each.set_ylabel("Count in a frame")
-    drawing.letter(axes, _PANELS.values())
-    drawing.legend(figure, 3)
+    plotting.title_panels(axes, _PANELS.values())
+    plotting.legend(figure, 3)
     return figure
 
 
 _CASES = cases(waveform=LATTICE_WAVEFORMS)
 
-EXPERIMENT = Experiment(
-    name="fit-crowd",
-    trial=_trial,
-    full=Size(_CASES, 5),
-    quick=Size(_CASES, 1),
-    summarise=_summarise,
-    figures={"fit-crowd": _draw},
-    batch=1,
-)
+EXPERIMENTS = [
+    Experiment(
+        name="fit-crowd",
+        trial=_trial,
+        full=Sweep(_CASES, 5),
+        quick=Sweep(_CASES, 1),
+        summarise=_summarise,
+        figures={"fit-crowd": _draw},
+        batch=1,
+    )
+]

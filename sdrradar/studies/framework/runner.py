@@ -12,16 +12,16 @@ from sdrradar.errors import InputError
 from sdrradar.export.paths import writable
 from sdrradar.parallel import Workers
 from sdrradar.settings import Settings
-from sdrradar.studies import drawing
-from sdrradar.studies.batch import Batch
-from sdrradar.studies.experiment import Experiment, Table
-from sdrradar.studies.journal import Journal
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.batch import Batch
+from sdrradar.studies.framework.experiment import Experiment, Table
+from sdrradar.studies.framework.journal import Journal
 
 _DIGITS = 6
 
 
 @dataclass(frozen=True)
-class Request:
+class RunOptions:
     """What the user asked for.
 
     Attributes:
@@ -36,7 +36,7 @@ class Request:
     overwrite: bool = False
 
 
-class Campaign:
+class ExperimentRun:
     """One experiment in one folder. Making it checks the folder, and writes nothing.
 
     A file that exists is kept if the journal beside it shows that the same trials made it.
@@ -45,33 +45,33 @@ class Campaign:
         total: The trials of all cases.
     """
 
-    def __init__(self, experiment: Experiment, request: Request) -> None:
-        size = experiment.quick if request.quick else experiment.full
+    def __init__(self, experiment: Experiment, options: RunOptions) -> None:
+        sweep = experiment.quick if options.quick else experiment.full
         self.name = experiment.name
-        self._experiment, self._request, self._cases = experiment, request, size.cases
-        self._trials = 1 if size.trials is None else request.trials or size.trials
-        self.total = self._trials * len(size.cases)
+        self._experiment, self._options, self._cases = experiment, options, sweep.cases
+        self._trials = 1 if sweep.trials is None else options.trials or sweep.trials
+        self.total = self._trials * len(sweep.cases)
         defaults = Settings()
         parameters = {
             "version": version("sdrradar"),
-            "seed": request.seed,
+            "seed": options.seed,
             "trials": self._trials,
-            "cases": size.cases,
+            "cases": sweep.cases,
             "model_error": defaults.model_error,
             "pfa": defaults.pfa,
         }
-        self._journal = Journal(request.folder / f"{self.name}.trials.jsonl", parameters)
-        self._resumes = not request.overwrite and self._journal.read()
-        if request.folder.is_dir():
+        self._journal = Journal(options.folder / f"{self.name}.trials.jsonl", parameters)
+        self._resumes = not options.overwrite and self._journal.read()
+        if options.folder.is_dir():
             for path in (self._journal.path, *self.outputs):
-                writable(path, request.overwrite or self._resumes)
+                writable(path, options.overwrite or self._resumes)
 
     @property
     def outputs(self) -> list[Path]:
         """The CSV file, and then the figures."""
-        figures = itertools.product(self._experiment.figures, drawing.FORMATS)
+        figures = itertools.product(self._experiment.figures, plotting.FORMATS)
         names = [f"{self.name}.csv", *(f"{stem}.{suffix}" for stem, suffix in figures)]
-        return [self._request.folder / name for name in names]
+        return [self._options.folder / name for name in names]
 
     @property
     def done(self) -> int:
@@ -80,7 +80,7 @@ class Campaign:
 
     def begin(self) -> None:
         """Make the folder and the journal, and remove any outputs of other trials."""
-        folder = self._request.folder
+        folder = self._options.folder
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -118,7 +118,7 @@ class Campaign:
                 _write_whole(path, _as_csv(table))
             else:
                 draw = self._experiment.figures[path.stem]
-                _write_whole(path, drawing.render(draw, table, path.suffix[1:]))
+                _write_whole(path, plotting.render(draw, table, path.suffix[1:]))
         return missing
 
     def _batches(self) -> Iterator[Batch]:
@@ -127,7 +127,7 @@ class Campaign:
             left = [n for n in range(self._trials) if (number, n) not in self._journal.done]
             for first in range(0, len(left), size):
                 trials = tuple(left[first : first + size])
-                yield Batch(trial, self.name, self._request.seed, case, number, trials)
+                yield Batch(trial, self.name, self._options.seed, case, number, trials)
 
 
 def _as_csv(table: Table) -> bytes:

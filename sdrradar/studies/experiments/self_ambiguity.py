@@ -11,10 +11,16 @@ from scipy.optimize import brentq
 from sdrradar.arrays import Real
 from sdrradar.dd.grid import Region
 from sdrradar.probes.probe import Probe
-from sdrradar.studies import drawing
-from sdrradar.studies.bench import LATTICE_WAVEFORMS, PAPER_GRID, WAVEFORMS, Bench, default_window
-from sdrradar.studies.experiment import Experiment, Size, Table, cases
-from sdrradar.studies.strongest import parts_of
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.experiment import Experiment, Sweep, Table, cases
+from sdrradar.studies.framework.simulation import (
+    LATTICE_WAVEFORMS,
+    PAPER_GRID,
+    WAVEFORMS,
+    SimulatedRadar,
+    default_window,
+)
+from sdrradar.studies.framework.strongest_peaks import parts_of
 
 _WIDEST_CELLS = 8.0
 _FLOOR_DB = -40.0
@@ -37,7 +43,7 @@ def _half_power_width(power: Real, positions: Real) -> float:
 
 def _trial(random: np.random.Generator, waveform: str) -> Table:
     """The widths are those of the cuts A(τ, 0) and A(0, ν), for each chirp of a pair."""
-    probe, count = Bench(waveform, default_window()).probe, PAPER_GRID.frame_samples
+    probe, count = SimulatedRadar(waveform, default_window()).probe, PAPER_GRID.frame_samples
     frequencies, times = np.fft.fftfreq(count) * PAPER_GRID.oversampling, np.arange(count) / count
     power = np.abs(probe.frame.astype(complex)) ** 2
     return [
@@ -63,12 +69,12 @@ def _self_ambiguity_db(probe: Probe) -> Real:
 
 
 def _draw(table: Table) -> Figure:
-    figure, axes = drawing.panels(1, 3, 2.7, sharey=True)
+    figure, axes = plotting.panels(1, 3, 2.7, sharey=True)
     bins, lags = _REGION.bins, _REGION.lags
     window, micro, kilo = default_window(), 1e6 / PAPER_GRID.sample_rate, PAPER_GRID.bin_width / 1e3
     extent = lags.start * micro, lags.stop * micro, bins.start * kilo, bins.stop * kilo
     for each, waveform in zip(axes, LATTICE_WAVEFORMS, strict=True):
-        level = _self_ambiguity_db(Bench(waveform, window).probe)
+        level = _self_ambiguity_db(SimulatedRadar(waveform, window).probe)
         image = each.imshow(
             level, "gray_r", aspect="auto", vmin=_FLOOR_DB, vmax=0, origin="lower", extent=extent
         )
@@ -78,14 +84,16 @@ def _draw(table: Table) -> Figure:
         each.set_xlabel("Delay (µs)")
         each.grid(False)
     axes[0].set_ylabel("Doppler (kHz)")
-    drawing.letter(axes, (drawing.WAVEFORM_NAMES[each] for each in LATTICE_WAVEFORMS))
-    drawing.legend(figure, 1)
+    plotting.title_panels(axes, (plotting.WAVEFORM_NAMES[each] for each in LATTICE_WAVEFORMS))
+    plotting.legend(figure, 1)
     figure.colorbar(image, ax=axes, label="Highest $|A|^2$ nearby (dB)", pad=0.02)
     return figure
 
 
-_SIZE = Size(cases(waveform=WAVEFORMS), None)
+_SWEEP = Sweep(cases(waveform=WAVEFORMS), None)
 
-EXPERIMENT = Experiment(
-    name="probes", trial=_trial, full=_SIZE, quick=_SIZE, figures={"maps-lattices": _draw}
-)
+EXPERIMENTS = [
+    Experiment(
+        name="probes", trial=_trial, full=_SWEEP, quick=_SWEEP, figures={"maps-lattices": _draw}
+    )
+]

@@ -15,10 +15,18 @@ from scipy.interpolate import RectBivariateSpline
 from sdrradar.arrays import Real, Samples
 from sdrradar.dd.grid import Window
 from sdrradar.probes.chirp_pairs import ChirpPairs
-from sdrradar.studies import drawing
-from sdrradar.studies.bench import Bench, Targets
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups, where
-from sdrradar.studies.strongest import correlators_of, intersection
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.experiment import (
+    Experiment,
+    Sweep,
+    Table,
+    cases,
+    column,
+    groups,
+    where,
+)
+from sdrradar.studies.framework.simulation import SimulatedRadar, Targets
+from sdrradar.studies.framework.strongest_peaks import correlators_of, intersection
 
 _WINDOW = Window(6e-6, 1400.0)
 _PIXELS = 300
@@ -91,7 +99,10 @@ class _Surface:
     """A panel's map, between its samples too, for a strongest target of unit gain."""
 
     def __init__(self, panel: _Panel) -> None:
-        self.bench, self.targets = Bench(panel.waveform, _WINDOW), Targets.of_scene(panel.scene)
+        self.bench, self.targets = (
+            SimulatedRadar(panel.waveform, _WINDOW),
+            Targets.of_scene(panel.scene),
+        )
         self.targets = replace(self.targets, snr_db=self.targets.snr_db - self.targets.snr_db.max())
         if panel.phases_deg:
             self.targets = replace(self.targets, phases_deg=np.array(panel.phases_deg))
@@ -156,26 +167,28 @@ def _draw_panel(axes: Axes, panel: _Panel, marks: Table) -> AxesImage:
 
 
 def _draw(names: Sequence[str], rows: int, height: float, table: Table) -> Figure:
-    figure, axes = drawing.panels(rows, len(names) // rows, height)
+    figure, axes = plotting.panels(rows, len(names) // rows, height)
     for each, name in zip(axes, names, strict=True):
         image = _draw_panel(each, _PANELS[name], where(table, panel=name))
     for each in axes[:: len(names) // rows]:
         each.set_ylabel("Doppler (Hz)")
-    drawing.letter(axes, (_PANELS[name].title for name in names))
-    drawing.legend(figure, 3)
+    plotting.title_panels(axes, (_PANELS[name].title for name in names))
+    plotting.legend(figure, 3)
     figure.colorbar(image, ax=axes, label="|A| over its highest", aspect=20 * rows, pad=0.02)
     return figure
 
 
-_SIZE = Size(cases(panel=_PANELS), None)
+_SWEEP = Sweep(cases(panel=_PANELS), None)
 
-EXPERIMENT = Experiment(
-    name="maps",
-    trial=_trial,
-    full=_SIZE,
-    quick=_SIZE,
-    figures={
-        "maps-chirps": partial(_draw, list(_CHIRP_PANELS), 2, 5.6),
-        "maps-pulsone": partial(_draw, list(_PULSONE_PANELS), 1, 2.6),
-    },
-)
+EXPERIMENTS = [
+    Experiment(
+        name="maps",
+        trial=_trial,
+        full=_SWEEP,
+        quick=_SWEEP,
+        figures={
+            "maps-chirps": partial(_draw, list(_CHIRP_PANELS), 2, 5.6),
+            "maps-pulsone": partial(_draw, list(_PULSONE_PANELS), 1, 2.6),
+        },
+    )
+]

@@ -5,19 +5,19 @@ from matplotlib.figure import Figure
 
 from sdrradar.arrays import Real
 from sdrradar.dd.grid import Window
-from sdrradar.studies import drawing
-from sdrradar.studies.bench import (
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.confidence import bootstrap, rms
+from sdrradar.studies.framework.experiment import Experiment, Sweep, Table, cases, column, groups
+from sdrradar.studies.framework.pairing import paired_errors
+from sdrradar.studies.framework.simulation import (
     LATTICE_WAVEFORMS,
-    Bench,
+    SimulatedRadar,
     Targets,
     cell_of,
     places_of,
     uniform_places,
 )
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups
-from sdrradar.studies.intervals import bootstrap, rms
-from sdrradar.studies.pairing import paired_errors
-from sdrradar.studies.theory import cramer_rao
+from sdrradar.studies.framework.theory import cramer_rao
 
 _WINDOW = Window(3e-6, 600.0)
 _AXES = ("delay", "doppler")
@@ -31,8 +31,8 @@ _PANELS = {
 
 def _trial(random: np.random.Generator, waveform: str, snr_db: float) -> Table:
     """The strongest detection is the estimate. With none, it is the middle of the window."""
-    bench, places = Bench(waveform, _WINDOW), uniform_places(_WINDOW, 1, random)
-    seen = bench.detect(bench.receive(Targets.at(places, snr_db, random), random), "fit")
+    radar, places = SimulatedRadar(waveform, _WINDOW), uniform_places(_WINDOW, 1, random)
+    seen = radar.detect(radar.receive(Targets.at(places, snr_db, random), random), "fit")
     middle = np.array([_WINDOW.max_delay / 2, 0])
     errors = paired_errors(places, places_of(seen[:1]), cell_of(), middle)[0]
     reported = [seen[0].delay_error_s, seen[0].doppler_error_hz] if seen else [0.0, 0.0]
@@ -46,7 +46,7 @@ def _reported_over_real(pairs: Real) -> Real:
 def _summarise(trials: Table) -> Table:
     table = []
     for case, rows in groups(trials, "waveform", "estimator", "snr_db"):
-        probe = Bench(case["waveform"], _WINDOW).probe
+        probe = SimulatedRadar(case["waveform"], _WINDOW).probe
         bounds = cramer_rao(probe.frame, probe.grid.sample_rate, case["snr_db"])
         row = case | {"trials": len(rows), "wrong_count": sum(each["count"] != 1 for each in rows)}
         for n, (axis, unit) in enumerate(zip(_AXES, ("s", "hz"), strict=True)):
@@ -60,29 +60,31 @@ def _summarise(trials: Table) -> Table:
 
 
 def _draw(table: Table) -> Figure:
-    figure, axes = drawing.panels(2, 2, 4.2, sharex=True, sharey=True)
+    figure, axes = plotting.panels(2, 2, 4.2, sharex=True, sharey=True)
     for each, key in zip(axes, _PANELS, strict=True):
-        drawing.curves(each, table, "snr_db", key, dodge=0.4)
-        each.axhline(1, **drawing.THEORY)
+        plotting.curves(each, table, "snr_db", key, dodge=0.4)
+        each.axhline(1, **plotting.THEORY)
     low, high = axes[0].get_ylim()
     axes[0].set_ylim(min(low, 0.8), max(high, 1.2))
     for each in axes[::2]:
         each.set_ylabel("Ratio")
     for each in axes[2:]:
         each.set_xlabel("SNR (dB)")
-    drawing.letter(axes, _PANELS.values())
-    drawing.legend(figure, 3)
+    plotting.title_panels(axes, _PANELS.values())
+    plotting.legend(figure, 3)
     return figure
 
 
 _CASES = cases(waveform=LATTICE_WAVEFORMS, snr_db=(20, 30, 40, 50))
 
-EXPERIMENT = Experiment(
-    name="fit-accuracy",
-    trial=_trial,
-    full=Size(_CASES, 600),
-    quick=Size(_CASES, 12),
-    summarise=_summarise,
-    figures={"fit-accuracy": _draw},
-    batch=50,
-)
+EXPERIMENTS = [
+    Experiment(
+        name="fit-accuracy",
+        trial=_trial,
+        full=Sweep(_CASES, 600),
+        quick=Sweep(_CASES, 12),
+        summarise=_summarise,
+        figures={"fit-accuracy": _draw},
+        batch=50,
+    )
+]

@@ -8,9 +8,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sdrradar.dd.grid import Window
-from sdrradar.studies import drawing, four_targets
-from sdrradar.studies.bench import Targets, uniform_places
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, groups, where
+from sdrradar.studies.experiments import four_targets
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.experiment import Experiment, Sweep, Table, cases, groups, where
+from sdrradar.studies.framework.simulation import Targets, uniform_places
 
 _GAINS = {"equal": "equal gains", "1/delay": "gains as 1/τ"}
 _PANELS = {
@@ -38,16 +39,16 @@ def _summarise(trials: Table) -> Table:
 
 
 def _draw(table: Table) -> Figure:
-    figure, axes = drawing.panels(2, 3, 5.6, sharex=True)
+    figure, axes = plotting.panels(2, 3, 5.6, sharex=True)
     shown = [(gains, key) for gains in _GAINS for key in _PANELS]
     for each, (gains, key) in zip(axes, shown, strict=True):
-        drawing.curves(each, where(table, gains=gains), "rectangle", key, dodge=0.04)
+        plotting.curves(each, where(table, gains=gains), "rectangle", key, dodge=0.04)
         each.set_xticks(range(1, 7), [f"$\\Omega_{i}$" for i in range(1, 7)])
         each.set(ylabel=_PANELS[key][1], ylim=(-0.03 * each.get_ylim()[1], None))
     for each in axes[3:]:
         each.set_xlabel("Rectangle, largest first")
-    drawing.letter(axes, (f"{_PANELS[key][0]}, {_GAINS[gains]}" for gains, key in shown))
-    drawing.legend(figure, 3)
+    plotting.title_panels(axes, (f"{_PANELS[key][0]}, {_GAINS[gains]}" for gains, key in shown))
+    plotting.legend(figure, 3)
     return figure
 
 
@@ -57,8 +58,8 @@ EXPERIMENTS = [
     Experiment(
         name="rectangles",
         trial=_trial,
-        full=Size(_CASES, 300),
-        quick=Size(_CASES, 3),
+        full=Sweep(_CASES, 300),
+        quick=Sweep(_CASES, 3),
         summarise=_summarise,
         figures={"rectangles": _draw},
     )

@@ -19,7 +19,7 @@ Table: TypeAlias = list[Row]
 
 
 @dataclass(frozen=True)
-class Size:
+class Sweep:
     """How much to run.
 
     Attributes:
@@ -46,8 +46,8 @@ class Experiment:
 
     name: str
     trial: Callable[..., Table]
-    full: Size
-    quick: Size
+    full: Sweep
+    quick: Sweep
     summarise: Callable[[Table], Table] = list
     figures: Mapping[str, Callable[[Table], "Figure"]] = field(default_factory=dict)
     batch: int = 10

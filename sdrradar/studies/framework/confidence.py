@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from sdrradar.arrays import Real
-from sdrradar.studies.experiment import Row
+from sdrradar.studies.framework.experiment import Row
 
 _TAIL = 0.025
 _RESAMPLES = 1000
@@ -37,7 +37,7 @@ def rms(sets: Real) -> Real:
     return np.sqrt(mean(np.square(sets)))
 
 
-def median_size(sets: Real) -> Real:
+def median_absolute(sets: Real) -> Real:
     """The median of the absolute values of each of ``[set, ...]``."""
     values: Real = np.median(np.abs(sets).reshape(len(sets), -1), axis=1)
     return values

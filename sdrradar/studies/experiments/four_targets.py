@@ -3,10 +3,15 @@
 import numpy as np
 
 from sdrradar.dd.grid import Window
-from sdrradar.studies.bench import TO_RANGE_AND_VELOCITY, Bench, Targets, cell_of
-from sdrradar.studies.experiment import Row, Table, column
-from sdrradar.studies.intervals import bootstrap, median_size, proportion, rms
-from sdrradar.studies.pairing import count_found, paired_errors
+from sdrradar.studies.framework.confidence import bootstrap, median_absolute, proportion, rms
+from sdrradar.studies.framework.experiment import Row, Table, column
+from sdrradar.studies.framework.pairing import count_found, paired_errors
+from sdrradar.studies.framework.simulation import (
+    TO_RANGE_AND_VELOCITY,
+    SimulatedRadar,
+    Targets,
+    cell_of,
+)
 
 COUNT = 4
 FOUND_CELLS = 0.5
@@ -24,10 +29,10 @@ def measure(targets: Targets, window: Window, noise: np.random.Generator | None)
     """Show the same targets to every waveform and estimator, each searching only the window."""
     rows, middle = [], np.array([window.max_delay / 2, 0])
     for waveform, estimators in _ESTIMATORS.items():
-        bench = Bench(waveform, window)
-        samples = bench.receive(targets, noise)
+        radar = SimulatedRadar(waveform, window)
+        samples = radar.receive(targets, noise)
         for estimator in estimators:
-            places = bench.locate(samples, estimator, COUNT)
+            places = radar.locate(samples, estimator, COUNT)
             errors = paired_errors(targets.places, places, cell_of(), middle)
             ranges, velocities = (errors * TO_RANGE_AND_VELOCITY).T.tolist()
             rows.append(
@@ -48,6 +53,6 @@ def summarise(trials: Table) -> Row:
     for name, unit in ("range", "m"), ("velocity", "mps"):
         errors = column(trials, f"{name}_errors_{unit}")
         row |= bootstrap(rms, errors).named(f"{name}_rms_{unit}")
-        row |= bootstrap(median_size, errors).named(f"{name}_median_{unit}")
+        row |= bootstrap(median_absolute, errors).named(f"{name}_median_{unit}")
     complete = sum(trial["found"] == COUNT for trial in trials)
     return row | proportion(complete, len(trials)).named("all_found")

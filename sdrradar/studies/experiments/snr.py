@@ -5,13 +5,27 @@ from matplotlib.figure import Figure
 from scipy.special import ndtri
 
 from sdrradar.dd.grid import Window
-from sdrradar.studies import drawing, four_targets
-from sdrradar.studies.bench import TO_RANGE_AND_VELOCITY, Bench, Targets, uniform_places
-from sdrradar.studies.experiment import Experiment, Size, Table, cases, column, groups, where
-from sdrradar.studies.theory import cramer_rao
+from sdrradar.studies.experiments import four_targets
+from sdrradar.studies.framework import plotting
+from sdrradar.studies.framework.experiment import (
+    Experiment,
+    Sweep,
+    Table,
+    cases,
+    column,
+    groups,
+    where,
+)
+from sdrradar.studies.framework.simulation import (
+    TO_RANGE_AND_VELOCITY,
+    SimulatedRadar,
+    Targets,
+    uniform_places,
+)
+from sdrradar.studies.framework.theory import cramer_rao
 
 _WINDOW = Window(3e-6, 600.0)
-_NORMAL_MEDIAN_SIZE = float(ndtri(0.75))
+_NORMAL_MEDIAN_ABSOLUTE = float(ndtri(0.75))
 
 
 def _trial(random: np.random.Generator, snr_db: float) -> Table:
@@ -23,7 +37,7 @@ def _summarise(trials: Table) -> Table:
     """The bound is that of a lone target, for a receiver that is coherent over the whole frame."""
     table = []
     for case, rows in groups(trials, "snr_db", "waveform", "estimator"):
-        probe = Bench(case["waveform"], _WINDOW).probe
+        probe = SimulatedRadar(case["waveform"], _WINDOW).probe
         bound = cramer_rao(probe.frame, probe.grid.sample_rate, case["snr_db"])
         distance, velocity = (bound * TO_RANGE_AND_VELOCITY).tolist()
         bounds = {"range_bound_m": distance, "velocity_bound_mps": velocity}
@@ -32,26 +46,26 @@ def _summarise(trials: Table) -> Table:
 
 
 def _draw(table: Table) -> Figure:
-    figure, axes = drawing.panels(2, 2, 5.8, sharex=True)
+    figure, axes = plotting.panels(2, 2, 5.8, sharex=True)
     pulsone = where(table, waveform="pulsone", estimator="strongest")
     shown = [
         (statistic, title, scale, quantity, unit)
         for statistic, title, scale in (
             ("rms", "RMS", 1),
-            ("median", "Median", _NORMAL_MEDIAN_SIZE),
+            ("median", "Median", _NORMAL_MEDIAN_ABSOLUTE),
         )
         for quantity, unit in (("range", "m"), ("velocity", "mps"))
     ]
     for each, (statistic, title, scale, quantity, unit) in zip(axes, shown, strict=True):
-        drawing.curves(each, table, "snr_db", f"{quantity}_{statistic}_{unit}", dodge=0.2)
+        plotting.curves(each, table, "snr_db", f"{quantity}_{statistic}_{unit}", dodge=0.2)
         bound = scale * column(pulsone, f"{quantity}_bound_{unit}")
         label = "Cramér-Rao bound, lone target"
-        each.plot(column(pulsone, "snr_db"), bound, label=label, **drawing.THEORY)
+        each.plot(column(pulsone, "snr_db"), bound, label=label, **plotting.THEORY)
         each.set(yscale="log", ylabel=f"{title} error ({unit.replace('mps', 'm/s')})")
     for each in axes[2:]:
         each.set_xlabel("SNR of each target (dB)")
-    drawing.letter(axes, (f"{title} {quantity} error" for _, title, _, quantity, _ in shown))
-    drawing.legend(figure, 3)
+    plotting.title_panels(axes, (f"{title} {quantity} error" for _, title, _, quantity, _ in shown))
+    plotting.legend(figure, 3)
     return figure
 
 
@@ -59,8 +73,8 @@ EXPERIMENTS = [
     Experiment(
         name="snr",
         trial=_trial,
-        full=Size(cases(snr_db=(0, 5, 10, 15, 20, 30, 40, 50)), 300),
-        quick=Size(cases(snr_db=(0, 10, 20, 30, 50)), 6),
+        full=Sweep(cases(snr_db=(0, 5, 10, 15, 20, 30, 40, 50)), 300),
+        quick=Sweep(cases(snr_db=(0, 10, 20, 30, 50)), 6),
         summarise=_summarise,
         figures={"snr": _draw},
     )

@@ -1,0 +1,1 @@
+"""The experiments of docs/paper.md. `catalogue` groups them into studies."""
