@@ -1,4 +1,8 @@
-"""Reading and writing IQ files."""
+"""Reading and writing IQ files.
+
+`opening` picks a reader from `sigmf` or `formats`, each of which follows `interface`, and returns a
+`Recording`. The other modules here are what the readers and writers share.
+"""
 
 from sdrradar.iq.interface import Capture, Sourced
 from sdrradar.iq.opening import open_recording

@@ -1,4 +1,7 @@
-"""Putting new files in place whole, so that a refusal or a failure costs nothing."""
+"""Atomic creation of files: each is written under a temporary name, and then renamed.
+
+A failure therefore leaves no partial file, and does not harm a file that was to be replaced.
+"""
 
 import os
 import secrets

@@ -18,10 +18,14 @@ from sdrradar.iq.sigmf.metadata import SIZE_LIMIT
 from sdrradar.iq.sigmf.names import pair_of
 
 _BLOCK_SAMPLES = 2**18
+"""2 MiB of cf32: enough to make the cost of each call negligible, while memory stays flat."""
+
 _OTHER_SUFFIXES = {
     *(".wav", ".npy", ".npz", ".mat", ".h5", ".csv"),
     *(".bin", ".dat", ".iq", ".raw", ".gz", ".xz", ".zip"),
 }
+"""An output with one of these suffixes is refused, as the user expects a format that is not
+written."""
 
 
 @dataclass(frozen=True)

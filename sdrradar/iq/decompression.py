@@ -1,4 +1,4 @@
-"""Compressed bytes, unpacked to a nameless temporary file so that memory stays flat."""
+"""Decompression into an anonymous temporary file, which gives random access in flat memory."""
 
 import lzma
 import struct
@@ -17,13 +17,18 @@ from sdrradar.iq.interface import OpenRequest
 from sdrradar.iq.storage import File, Storage, byte_range, read_bytes
 
 UNPACKED_LIMIT = 2 * 2**30
-"""The largest MAT variable or zip member that is unpacked, in bytes."""
+"""The largest MAT variable or zip member that is unpacked, in bytes. It keeps a small hostile file
+from filling the disk, and is also MATLAB's own limit on a variable saved with -v7."""
 
 BLOCK_BYTES = 2**20
+"""Decompressed at once, which bounds the memory whatever the compression ratio."""
 
 _ZIP_HEADER_BYTES = 30
+"""The fixed part of a zip member's local header."""
+
 _COPIED_BYTES = 2**20
-"""A larger member that is not compressed is read in place, so its checksum goes untested."""
+"""An uncompressed zip member up to this size is copied, which is quick and tests its CRC. A larger
+one is read in place, with its CRC untested, so that opening does not wait for a copy."""
 
 # zipfile reports encryption and unknown methods with the two kinds of RuntimeError.
 _DAMAGE = (
@@ -41,7 +46,7 @@ _DAMAGE = (
 
 @contextmanager
 def reporting_damage(request: OpenRequest) -> Iterator[None]:
-    """Turn the many complaints of the standard decompressors into one."""
+    """Turn the various exceptions of the standard decompressors into one `InputError`."""
     try:
         yield
     except InputError:

@@ -1,6 +1,6 @@
 """The sample rate and carrier that recording programs put in a file's name.
 
-A lone ``4MHz`` may be a rate, a carrier or a bandwidth, so only known conventions are believed.
+A lone ``4MHz`` may be a rate, a carrier or a bandwidth, so only known conventions are used.
 """
 
 import re

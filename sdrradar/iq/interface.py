@@ -1,6 +1,8 @@
-"""What a file format is asked for, and what it gives back.
+"""The interface between `open_recording` and the reader of each format.
 
-A format is a module with ``recognises(path, head)`` and ``read(request)``; see `opening`.
+A reader is a module with two functions. ``recognises(path, head)`` says, from the name and the
+first bytes, whether the file is of its format. ``read(request)`` takes an `OpenRequest` and returns
+a `ParsedFile`. `opening` lists the readers.
 """
 
 from collections.abc import Sequence
@@ -45,7 +47,7 @@ class Capture:
 
 
 class SampleReader(Protocol):
-    """The samples of a file, in one or more channels of equal length."""
+    """Random access to the samples of a file, in one or more channels of equal length."""
 
     @property
     def length(self) -> int: ...
@@ -59,10 +61,11 @@ class SampleReader(Protocol):
 
 @dataclass(frozen=True)
 class ParsedFile:
-    """What a format found in a file.
+    """A file's metadata, and a reader of its samples.
 
     Attributes:
         kind: The format and sample type, for people to read.
+        signal: Reads the samples on demand.
         captures: Empty where the whole signal is one run.
         extension: The global ``sdrradar:`` keys, without the prefix.
         metadata: The whole SigMF document, if there is one.
@@ -81,10 +84,11 @@ class ParsedFile:
 
 @dataclass
 class OpenRequest:
-    """One attempt to open a path: the user's choices, and what gathers along the way.
+    """One attempt to open a path: the user's options, and the files and warnings so far.
 
     Attributes:
         overridden: Those of "--sample-rate" and "--carrier" that the user gave.
+        resources: Closes the open files when the recording is closed, or if opening fails.
     """
 
     path: Path

@@ -1,4 +1,4 @@
-"""Samples stored one after another, the channels taking turns."""
+"""Decoding samples that are stored in time order, with the channels interleaved."""
 
 import numpy as np
 
@@ -8,11 +8,15 @@ from sdrradar.iq.interface import OpenRequest
 from sdrradar.iq.storage import Storage
 
 _BLOCK_BYTES = 2**20
+"""Decoded at once. It bounds the temporary memory of a long read."""
+
 _CHANNEL_LIMIT = 2**16
+"""WAV's field for the count has 16 bits, and no receiver has more. A larger count is a damaged
+header, which would otherwise set the size of a buffer."""
 
 
 class Interleaved:
-    """The signal of a raw, SigMF, WAV or BLUE file."""
+    """The `SampleReader` of a raw, SigMF, WAV or BLUE file."""
 
     def __init__(
         self, request: OpenRequest, storage: Storage, datatype: Datatype, channels: int = 1

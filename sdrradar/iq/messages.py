@@ -1,4 +1,4 @@
-"""Putting a file's own text, which cannot be trusted, into a message."""
+"""Escaping and shortening text from a file, which cannot be trusted, for use in a message."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Finding a file's format, and settling what the file, its name and the user each say."""
+"""Opening a file: detecting its format, and deciding its sample rate and carrier."""
 
 import math
 from contextlib import ExitStack, closing
@@ -38,9 +38,18 @@ _FORMATS: tuple[_Format, ...] = (
 )
 
 _HEAD_BYTES = 512
+"""Read to detect the format. The furthest signature is tar's, at byte 257."""
+
 _INSPECTED_SAMPLES = 2**14
+"""Checked at each end of a file. A wrong sample type shows at once, so a few suffice, and opening
+takes no longer for a long file."""
+
 _QUICKLY_READ_BYTES = 2**24
+"""The check is skipped if it would decompress or scan more than this, which would delay opening."""
+
 _FAR_BEYOND_FULL_SCALE = 10.0
+"""20 dB over full scale. Filtering can overshoot 1 a little, but larger values point to unscaled
+integers or a wrong sample type."""
 
 
 def open_recording(
@@ -120,7 +129,7 @@ def _check_channel(request: OpenRequest, signal: SampleReader, channel: int) -> 
 
 
 def _inspect(request: OpenRequest, signal: SampleReader, channel: int) -> None:
-    """Look at both ends of the signal for values that no converter makes."""
+    """Warn if either end of the signal has non-finite values, or values far over full scale."""
     ends = np.empty((2, min(signal.length, _INSPECTED_SAMPLES)), np.complex64)
     signal.read(channel, 0, ends[0])
     signal.read(channel, signal.length - ends.shape[1], ends[1])
@@ -139,7 +148,7 @@ def _settle(
     given_rate: Sourced | None,
     given_carrier: Sourced | None,
 ) -> ParsedFile:
-    """Believe the user first, then the file, then its name."""
+    """Take the rate and carrier from the options, or else the file's contents, or else its name."""
     rate = given_rate or contents.sample_rate or named_value(request, "rate")
     carrier = given_carrier or contents.carrier or named_value(request, "carrier")
     captures = contents.captures or (Capture(0, contents.signal.length, 0),)

@@ -1,4 +1,4 @@
-"""Bytes that any thread can read at any offset. Nothing is mapped or kept in memory."""
+"""Thread-safe random access to bytes, without mapping a file or holding it in memory."""
 
 import os
 import stat
@@ -12,6 +12,8 @@ from sdrradar.errors import InputError
 
 
 class Storage(Protocol):
+    """A sequence of bytes: a file, a part of one, or a decompressed member of an archive."""
+
     @property
     def size(self) -> int: ...
 
@@ -49,13 +51,15 @@ class File:
 
 
 class Piece(NamedTuple):
+    """`size` bytes of some storage, from `offset`."""
+
     storage: Storage
     offset: int
     size: int
 
 
 class Joined:
-    """Pieces of other storage, end to end: a file's samples without its headers."""
+    """Pieces of other storage, concatenated: a file's samples without its headers."""
 
     def __init__(self, pieces: Iterable[Piece]) -> None:
         self._pieces = list(pieces)

@@ -11,7 +11,11 @@ from sdrradar.iq.formats.strided import CACHED_SAMPLES, ColumnMajorRows
 from sdrradar.iq.interface import Capture, OpenRequest, ParsedFile, SampleReader
 
 ROW_LIMIT = 200_000
+"""Each row becomes a `Capture` on opening. This bounds the time and memory that they take."""
+
 _MOST_CHANNELS = 32
+"""A tall matrix with up to this many columns is read as channels: few receivers have more, and a
+capture of so few samples would be of no use."""
 
 
 class Array(Protocol):
@@ -36,7 +40,14 @@ class Array(Protocol):
 def interpret_axes(
     request: OpenRequest, array: Array, kind: str, packed_size: int = 0
 ) -> ParsedFile:
-    """Interpret an array by its shape, with a warning wherever that could be taken two ways."""
+    """Interpret an array by its shape, with a warning wherever that is ambiguous.
+
+    The rules are those under "Arrays" in docs/formats.md.
+
+    Args:
+        kind: The format and sample type, for people to read.
+        packed_size: The bytes that the first read of the array has to decompress.
+    """
     size = " x ".join(map(str, array.shape))
     axes = [length for length in array.shape if length != 1]
     if len(axes) > 2:
@@ -59,6 +70,7 @@ def interpret_axes(
         request.warn(f"the {size} array is read as one channel a column; --channel picks one.")
     else:
         captures = _row_captures(request, rows, columns)
+        # The cache saves passes over the array only if it holds at least two rows.
         if array.column_major and 2 * columns <= CACHED_SAMPLES:
             signal = _Concatenated(
                 ColumnMajorRows(lambda first, out: array.read(first, 1, out), rows, columns)
@@ -98,7 +110,7 @@ class _Lines:
 
 
 class _Concatenated:
-    """Lines that follow one another in a single channel."""
+    """The channels of another reader, joined end to end as a single channel."""
 
     channels = 1
 
@@ -115,7 +127,7 @@ class _Concatenated:
 
 
 class _IqLines:
-    """Two real lines, as I and Q."""
+    """The two rows or columns of a real matrix, read as I and Q."""
 
     channels = 1
 

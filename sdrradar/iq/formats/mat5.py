@@ -1,7 +1,7 @@
 """MATLAB's version 5 files, which `save -v6`, `save -v7` and SciPy write.
 
-Such a file is a row of tagged elements, one for each variable and each perhaps compressed. Only
-the beginnings are read on opening, so variables that are not wanted cost nothing.
+Such a file is a sequence of tagged elements, one for each variable and each perhaps compressed.
+Only each variable's header is read on opening, so unwanted variables are never decompressed whole.
 """
 
 import math
@@ -25,11 +25,17 @@ from sdrradar.iq.interface import OpenRequest, ParsedFile
 from sdrradar.iq.storage import Storage, byte_range, read_bytes
 
 _BYTE_ORDERS = {b"\0\1IM": "<", b"\1\0MI": ">"}
-_HEADER_BYTES, _TAG_BYTES, _PREFIX_BYTES = 128, 8, 4096
+_HEADER_BYTES, _TAG_BYTES = 128, 8
 _MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT = 1, 2
 _LOGICAL_FLAG, _COMPLEX_FLAG = 0x200, 0x800
+
+_PREFIX_BYTES = 4096
+"""How much of each variable is read on opening. Its flags, dimensions and name take far less."""
+
 _VARIABLE_LIMIT = 10_000
+"""Every variable's header is read on opening, so this bounds the time that opening takes."""
+
 _DAMAGED = "it is damaged or cut short. Get a fresh copy, or save it again."
 
 # A variable's class, and the type that MATLAB stores it in, which may be narrower.
@@ -39,6 +45,8 @@ _TYPES |= {9: "f8", 12: "i8", 13: "u8"}
 
 
 class _Element(NamedTuple):
+    """A data element's type, the position and size of its data, and where the next one begins."""
+
     type: int
     start: int
     size: int

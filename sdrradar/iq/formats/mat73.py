@@ -15,6 +15,7 @@ from sdrradar.iq.formats.variables import choose_array, with_rate_and_carrier
 from sdrradar.iq.interface import OpenRequest, ParsedFile
 
 _BLOCK_SAMPLES = 2**16
+"""Asked of h5py at once. It bounds the temporary copy, which is 1 MiB for complex doubles."""
 
 
 class _Variable:

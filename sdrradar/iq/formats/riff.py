@@ -10,9 +10,24 @@ from sdrradar.iq.interface import OpenRequest
 from sdrradar.iq.storage import Joined, Piece, Storage, read_bytes
 
 CHUNK_LIMIT = 100_000
-_FIRST_CHUNK, _TAG_BYTES, _KEPT_BYTES, _BLOCK_BYTES = 12, 8, 2**16, 2**20
+"""Chunks are visited one by one on opening, so this bounds the time that opening takes."""
+
+_FIRST_CHUNK, _TAG_BYTES = 12, 8
+"""The sizes of the RIFF header, and of a chunk's name and length."""
+
+_KEPT_BYTES = 2**16
+"""The most read of a header chunk, so that a damaged length cannot fill the memory."""
+
+_BLOCK_BYTES = 2**20
+"""Read at once from evenly spaced chunks. It bounds the temporary memory of a long read."""
+
 _WRAP = 2**32
+"""A chunk's length has 32 bits, and some recorders let it overflow."""
+
 _CHUNKS_BEFORE_EXTRAPOLATING = 256
+"""The walk tests for even spacing at this interval of data chunks. Visiting so few is quick, and
+a short file is checked in full on opening."""
+
 _KEPT = (b"fmt ", b"auxi", b"ds64")
 _FAMILIAR = (*_KEPT, b"data", b"kiwi", b"LIST", b"id3 ")
 
@@ -49,7 +64,7 @@ def walk(request: OpenRequest, file: Storage) -> tuple[dict[bytes, bytes], Stora
 
 
 def _true_size(request: OpenRequest, file: Storage, start: int, stated: int, is_first: bool) -> int:
-    """Believe a data chunk's length if it leads to another chunk or to the end of the file."""
+    """The stated size if it leads to another chunk or the end, or else one from the file's size."""
     remaining = file.size - start
     if stated <= remaining and (not is_first or _following(file, start + stated) is not None):
         return stated

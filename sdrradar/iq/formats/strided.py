@@ -1,4 +1,4 @@
-"""Evenly spaced elements of a stored array, read without holding the array."""
+"""Reading the rows and columns of a stored array, without loading the array."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -11,15 +11,23 @@ from sdrradar.arrays import Samples
 from sdrradar.iq.storage import Storage, read_bytes
 
 CACHED_SAMPLES = 2**22
+"""The size of `ColumnMajorRows`' cache, 32 MiB. A larger one trades memory for fewer passes."""
+
 _BLOCK_SAMPLES = 2**16
+"""Transposed at once. At 512 KiB, a block stays in the processor's cache."""
+
 _BLOCK_BYTES = 2**20
+"""Read at once by `gather`. It bounds the temporary memory of a long read."""
+
 _WORTH_SKIPPING_BYTES = 2**14
+"""Elements further apart than this are read one by one, as a system call then costs less than
+copying the bytes between them."""
 
 
 def gather(
     storage: Storage, dtype: np.dtype[Any], first: int, step: int, count: int
 ) -> Iterator[tuple[slice, NDArray[Any]]]:
-    """Yield `count` elements in blocks, each with its place among them."""
+    """Yield `count` elements, `step` apart from index `first`, as (slice of the result, block)."""
     size, stride = dtype.itemsize, step * dtype.itemsize
     is_sparse = stride > _WORTH_SKIPPING_BYTES
     per_block = _BLOCK_BYTES // (size if is_sparse else stride)

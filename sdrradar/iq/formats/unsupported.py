@@ -1,4 +1,4 @@
-"""Files that are not read, recognised so that they are never mistaken for raw samples."""
+"""Detecting unsupported formats, so that they are refused and not read as raw samples."""
 
 import re
 from pathlib import Path
@@ -27,7 +27,7 @@ _SIGNATURES = {
     rb"(\xef\xbb\xbf)?(?=.*\n)(?=.*\d)[\t\r\n -~]{64,}\Z": ("text, not samples", _EXPORT),
 }
 
-# Had these been what their names say, a format would have recognised them by now.
+# Every reader has declined the file by now, so one with such a suffix is damaged or unsupported.
 _SUFFIXES = {
     ".wav": ("named .wav but has no WAV header", "If it is raw, rename it and give --format."),
     ".npy": ("named .npy but has no NumPy header", "If it is raw, rename it and give --format."),
@@ -62,4 +62,5 @@ def _has_gnu_radio_header(path: Path) -> bool:
     if not header.is_file():
         return False
     with header.open("rb") as file:
+        # The rate is among the first keys of the header.
         return b"rx_rate" in file.read(256)

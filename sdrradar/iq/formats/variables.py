@@ -14,8 +14,8 @@ from sdrradar.iq.messages import listed, quoted
 _RATE_NAMES = {"fs", "samplerate", "samprate", "samplingrate", "samplingfrequency"}
 _CARRIER_NAMES = {"fc", "centerfreq", "centerfrequency", "centrefrequency", "carrierfrequency"}
 
-# Anything lower is more likely to be in kHz or MHz than in Hz.
 _LOWEST_RATE, _LOWEST_CARRIER = 1e4, 1e7
+"""In Hz. A lower value is more likely to be in kHz or MHz, as in ``fs = 61.44``."""
 
 _UNNEST = "Save the samples as a variable of their own."
 _AnyArray = TypeVar("_AnyArray", bound=Array)

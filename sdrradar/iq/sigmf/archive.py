@@ -1,4 +1,4 @@
-"""SigMF archives. Members are read where they lie, never unpacked to the paths that they name."""
+"""SigMF archives. Members are read in place, and never extracted to the paths that they name."""
 
 import gzip
 import lzma
@@ -24,9 +24,11 @@ from sdrradar.iq.sigmf.reader import interpret
 from sdrradar.iq.storage import File, Storage, byte_range, read_bytes
 
 COMPRESSED_TAR_LIMIT = 128 * 2**20
-"""In unpacked bytes. A compressed tar has no index, so all of it is unpacked on opening."""
+"""In unpacked bytes. A compressed tar has no index, so all of it is unpacked on opening, which
+takes a second or two at this size."""
 
 _MEMBER_LIMIT = 4096
+"""Every member is listed on opening, so this bounds the time. A recording has two members."""
 
 
 def recognises(path: Path, head: bytes) -> bool:

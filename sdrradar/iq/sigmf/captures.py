@@ -10,8 +10,12 @@ from sdrradar.iq.sigmf.metadata import count, frequency
 from sdrradar.iq.sigmf.names import SEPARATE, unprefixed
 from sdrradar.iq.storage import Joined, Piece, Storage
 
-# How far, in seconds, a host's time stamps may stray from the sample clock with nothing lost.
 _CLOCK_JITTER = 0.05
+"""How far, in seconds, a host's time stamps may stray from the sample clock with nothing lost. It
+allows for the driver's buffers and the host's scheduling."""
+
+_WHOLE_SECOND_JITTER = 1.0
+"""The same for time stamps with no fraction, which may have been rounded by up to a second."""
 
 
 class Segment(NamedTuple):
@@ -123,4 +127,6 @@ def _paused(before: Segment, after: Segment, duration: float) -> bool:
         excess = (second - first).total_seconds() - duration
     except (KeyError, TypeError, ValueError):
         return False
-    return excess > (_CLOCK_JITTER if first.microsecond or second.microsecond else 1.0)
+    return excess > (
+        _CLOCK_JITTER if first.microsecond or second.microsecond else _WHOLE_SECOND_JITTER
+    )

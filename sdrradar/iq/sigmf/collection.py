@@ -1,4 +1,4 @@
-"""SigMF collections, which list the recordings that lie beside them."""
+"""SigMF collections: a JSON file that lists recordings in the same folder."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The SigMF metadata for a copy of a recording: all that still holds, put in standard form."""
+"""The SigMF metadata for a converted recording: the keys that still apply, in standard form."""
 
 import math
 from bisect import bisect_right

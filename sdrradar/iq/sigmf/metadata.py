@@ -12,7 +12,12 @@ from sdrradar.textfiles import decode
 from sdrradar.units import parse_quantity
 
 SIZE_LIMIT = 32 * 2**20
+"""The whole document is parsed in memory. At this size that takes about 300 MiB and a few
+seconds."""
+
 NESTING_LIMIT = 64
+"""Far more than real metadata uses, and far enough under Python's recursion limit that the document
+can be written out again."""
 
 
 def load_document(request: OpenRequest, storage: Storage) -> dict[str, Any]:
@@ -96,6 +101,7 @@ def count(request: OpenRequest, fields: dict[str, Any], key: str, default: int =
     value = fields.get(key)
     if value is None:
         return default
+    # Any 19 digits fit in the 64 bits that SigMF gives to a count.
     is_digits = isinstance(value, str) and len(value) < 20 and value.strip().isdecimal()
     if is_digits or (isinstance(value, float) and value.is_integer()):
         value = int(value)

@@ -1,8 +1,8 @@
-"""A SigMF metadata file that is valid JSON at every instant while captures are added to it.
+"""Writing a SigMF metadata file that is valid JSON at every instant while captures are added.
 
-Its list of captures ends in blank room, and a new capture overwrites some of that room. The write
-stays inside one page, so a kill cannot split it and a full disk need not find space for it. When
-the room runs out, the file is replaced by one twice the size, so the work is linear overall.
+Its list of captures ends in spaces, and a new capture overwrites some of them. The write stays
+inside one page, so a kill cannot split it and a full disk need not find space for it. When the
+spaces run out, the file is replaced by one twice the size, so the work is linear overall.
 """
 
 import json
@@ -18,12 +18,20 @@ from sdrradar.iq.sigmf.metadata import SIZE_LIMIT
 from sdrradar.iq.sigmf.names import DECLARATION, unprefixed
 
 _PAGE = 4096
+"""The smallest page size in common use. A write within one page is not split by a kill."""
+
 _FIRST_ROOM = 4 * _PAGE
+"""Spaces for a hundred captures or so, so that most recordings never outgrow the first file."""
+
 _ENDING = b"\n  ]\n}\n"
 
 
 class MetadataWriter:
-    """The metadata at `path`, written at first to `file`, which the caller puts there."""
+    """Keeps the metadata at `path` up to date.
+
+    Args:
+        file: Takes the first version. The caller then renames it to `path`.
+    """
 
     def __init__(self, path: Path, file: FileIO, global_fields: dict[str, Any]) -> None:
         self._path = path
@@ -56,7 +64,7 @@ class MetadataWriter:
             raise
 
     def close(self, length: int) -> None:
-        """Drop the blank room, and the captures that hold none of the `length` samples."""
+        """Drop the spaces, and the captures that hold none of the `length` samples."""
         filled = {start: line for start, line in self._captures if start < length}
         self._captures = list(filled.items()) or self._captures[:1]
         # With no space for a tidy copy, the file is still right as it stands.

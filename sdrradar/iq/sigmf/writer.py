@@ -20,7 +20,9 @@ from sdrradar.iq.sigmf.names import SIGMF_VERSION, pair_of, prefixed
 
 _DATATYPES = {"cf32": CF32, "cs16": Datatype(is_complex=True, kind="i", bits=16)}
 _INT16_FULL_SCALE = 2**15
+
 _HIGHEST_SAMPLE_RATE = 1e12
+"""In Hz: the most that SigMF's schema allows."""
 
 
 class SigmfWriter:
