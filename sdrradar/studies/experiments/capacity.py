@@ -33,9 +33,14 @@ from sdrradar.studies.framework.simulation import (
 )
 
 GRID = Grid.of(BANDWIDTH, 64 * 64 / BANDWIDTH, 64 / BANDWIDTH)
+"""Small enough that a trial with BT = 4,096 targets is practical. The paper's grid has 80,000."""
 
 _SNR_DB = 40.0
+"""High enough that the other targets, and not the noise, limit how many are resolved."""
+
 _FOUND_CELLS = 0.3
+"""Under half a cell, so that a peak midway between targets one cell apart finds neither."""
+
 _LAYOUTS = {"random": "Targets at random", "regular": "Targets on a regular grid"}
 _ESTIMATORS = {
     "chirp-pair": ("strongest",),

@@ -1,6 +1,7 @@
 """The CPU time of a map of the default window, against BT, on grids with M = N.
 
-One trial times every method at every size, so that its ratios come from one machine and moment.
+One trial times every method at every size, so that its ratios come from one machine and moment. CPU
+times are the only results of any study that the seed does not fix.
 """
 
 import time
@@ -20,6 +21,8 @@ from sdrradar.studies.framework.experiment import Experiment, Sweep, Table, colu
 from sdrradar.studies.framework.simulation import default_window
 
 _LEAST_SECONDS = 0.02
+"""Calls are repeated for this long, so that the clock's resolution and overhead are negligible."""
+
 _SLOPE_SIZES = 3
 """The exponent comes from this many of the largest sizes, where overheads matter least."""
 

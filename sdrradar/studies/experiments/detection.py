@@ -23,9 +23,12 @@ from sdrradar.studies.framework.simulation import (
 from sdrradar.studies.framework.theory import detection_probability
 
 _TARGETS = 40
-"""In one frame. Among 57,600 cells they seldom meet, so each is a test of its own."""
+"""In one frame. Among 57,600 cells they seldom overlap, so each is an independent test."""
 
 _FOUND_CELLS = 1.0
+"""A target near the threshold is placed poorly, and this experiment counts detections, not
+accuracy."""
+
 _ESTIMATORS = ("peaks", "fit")
 
 

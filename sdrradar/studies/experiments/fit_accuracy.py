@@ -20,6 +20,9 @@ from sdrradar.studies.framework.simulation import (
 from sdrradar.studies.framework.theory import cramer_rao
 
 _WINDOW = Window(3e-6, 600.0)
+"""The window of the `snr` study, so that their errors can be compared. A small one is also
+quick."""
+
 _AXES = ("delay", "doppler")
 _PANELS = {
     "delay_over_bound": "Delay: RMS error over the bound",

@@ -17,13 +17,21 @@ from sdrradar.studies.framework.simulation import (
 )
 
 _TARGETS = 1000
+"""One for every 58 cells of the default window, so that many have a neighbour's lobe over them."""
+
 _SNR_DB = (25, 35)
+"""Well over the detection threshold of about 13 dB, so that a miss is due to crowding, not
+noise."""
+
 _FOUND_CELLS = 0.3
+"""Many standard errors at 25 dB, and yet a detection falls this near to some target by chance
+only one time in 200."""
+
 _PANELS = {"missed": f"Targets missed, of {_TARGETS}", "false": "False detections"}
 
 
 def crowd(count: int, random: np.random.Generator) -> Targets:
-    """That many targets, uniform in place, in dB and in phase."""
+    """`count` targets, each uniform in position, in SNR in dB, and in phase."""
     places = uniform_places(default_window(), count, random)
     return Targets.at(places, random.uniform(*_SNR_DB, count), random)
 

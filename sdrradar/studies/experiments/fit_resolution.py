@@ -17,8 +17,15 @@ from sdrradar.studies.framework.simulation import (
 )
 
 _WINDOW = Window(3e-6, 600.0)
+"""Holds both scenes, also when they are moved by a cell."""
+
 _WEAKEST_DB = 30.0
+"""Far over the detection threshold, so that a failure is one of resolution and not of detection."""
+
 _RADII_CELLS = {"resolved": 0.2, "separated": 0.5}
+"""How near each estimate must be. "resolved" is under half the spacing of the closest targets, so a
+merged peak cannot pass. "separated" also accepts peaks that their neighbours have pushed aside."""
+
 _SCENES = {
     "paper-three": "Three “resolvable” targets",
     "paper-unresolvable": "Four “unresolvable” targets",

@@ -14,7 +14,10 @@ from sdrradar.studies.framework.simulation import (
 )
 
 COUNT = 4
+
 FOUND_CELLS = 0.5
+"""An estimate finds a target if it is within half a resolution cell, and so inside its main
+lobe."""
 
 _ESTIMATORS = {
     "chirp-pair": ("strongest",),
@@ -26,7 +29,7 @@ _ESTIMATORS = {
 
 
 def measure(targets: Targets, window: Window, noise: np.random.Generator | None) -> Table:
-    """Show the same targets to every waveform and estimator, each searching only the window."""
+    """Run every waveform and estimator on the same targets, each searching only the window."""
     rows, middle = [], np.array([window.max_delay / 2, 0])
     for waveform, estimators in _ESTIMATORS.items():
         radar = SimulatedRadar(waveform, window)

@@ -29,7 +29,11 @@ from sdrradar.studies.framework.simulation import SimulatedRadar, Targets
 from sdrradar.studies.framework.strongest_peaks import correlators_of, intersection
 
 _WINDOW = Window(6e-6, 1400.0)
+"""Holds all four scenes, and the ghosts of the first chirp pair."""
+
 _PIXELS = 300
+"""Along each side of a panel: smooth at the size at which it is printed."""
+
 _SIDELOBE_DB = -30.0
 """Peaks below this are the sidelobes of the frame's cut at ±T/2, and are not marked."""
 
@@ -63,19 +67,19 @@ class _Panel:
     intersects: bool = False
 
 
-_FOUR, _THREE = (0, 6, -1400, 600), (0, 1.55, -410, -100)
+_FOUR_VIEW, _THREE_VIEW = (0, 6, -1400, 600), (0, 1.55, -410, -100)
 _CHIRP_PANELS = {
     "one-pair-one": _Panel("One pair, one target", "chirp-pair", "paper-one", (0, 3, -850, 150)),
-    "one-pair-four": _Panel("One pair, four targets", "chirp-pair", "paper-four", _FOUR),
-    "two-pairs-four": _Panel("Two pairs, four targets", "chirp-two-pair", "paper-four", _FOUR),
+    "one-pair-four": _Panel("One pair, four targets", "chirp-pair", "paper-four", _FOUR_VIEW),
+    "two-pairs-four": _Panel("Two pairs, four targets", "chirp-two-pair", "paper-four", _FOUR_VIEW),
     "two-pairs-common": _Panel(
-        "Two pairs: geometric mean", "chirp-two-pair", "paper-four", _FOUR, intersects=True
+        "Two pairs: geometric mean", "chirp-two-pair", "paper-four", _FOUR_VIEW, intersects=True
     ),
 }
 _PULSONE_PANELS = {
-    "three-in-phase": _Panel("Three targets, in phase", "pulsone", "paper-three", _THREE),
+    "three-in-phase": _Panel("Three targets, in phase", "pulsone", "paper-three", _THREE_VIEW),
     "three-opposed": _Panel(
-        "The same, one inverted", "pulsone", "paper-three", _THREE, (180, 0, 0)
+        "The same, one inverted", "pulsone", "paper-three", _THREE_VIEW, (180, 0, 0)
     ),
     "unresolvable": _Panel(
         "Four targets, in phase", "pulsone", "paper-unresolvable", (-0.45, 1.1, -160, 150)
@@ -96,7 +100,11 @@ def ghosts_of(places: Real, slope: float) -> Real:
 
 
 class _Surface:
-    """A panel's map, between its samples too, for a strongest target of unit gain."""
+    """A panel's map, interpolated by splines, with the strongest target scaled to unit gain.
+
+    The map is computed past the window, since a panel may show negative delays and a spline is poor
+    near its ends.
+    """
 
     def __init__(self, panel: _Panel) -> None:
         self.bench, self.targets = (
@@ -132,7 +140,7 @@ _surface = lru_cache(maxsize=len(_PANELS))(_Surface)
 
 
 def _trial(random: np.random.Generator, panel: str) -> Table:
-    """The marks, each with the level there of the map in which peaks are sought."""
+    """A row for each target, ghost and peak, with the level of the searched map at its position."""
     surface = _surface(_PANELS[panel])
     probe, places = surface.bench.probe, surface.targets.places
     marks = {"target": places}

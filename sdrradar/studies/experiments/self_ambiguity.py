@@ -23,10 +23,19 @@ from sdrradar.studies.framework.simulation import (
 from sdrradar.studies.framework.strongest_peaks import parts_of
 
 _WIDEST_CELLS = 8.0
+"""Brackets the search for a half-power point. The widest lobe's is at 3.7 cells."""
+
 _FLOOR_DB = -40.0
+"""The bottom of the grey scale. Lattice points are near 0 dB, and lower levels would only add
+haze."""
 
 _REGION = Region(range(-1000, 1000), range(-500, 500))
+"""±125 µs by ±12.5 kHz on the paper's grid: 1.25 periods, which shows the nearest lattice
+points."""
+
 _PIXELS = 200
+"""Along each side of a panel. It must divide both sides of the region."""
+
 _DOT_PIXELS = 3
 """A lobe is smaller than a pixel, so the picture shows the highest sample within this radius."""
 

@@ -25,7 +25,9 @@ from sdrradar.studies.framework.simulation import (
 from sdrradar.studies.framework.theory import cramer_rao
 
 _WINDOW = Window(3e-6, 600.0)
+
 _NORMAL_MEDIAN_ABSOLUTE = float(ndtri(0.75))
+"""The median of |x| for a unit normal x. It turns the bound on the rms into one on the median."""
 
 
 def _trial(random: np.random.Generator, snr_db: float) -> Table:

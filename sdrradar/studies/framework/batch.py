@@ -12,11 +12,16 @@ from sdrradar.studies.framework.experiment import Row, Table
 
 @dataclass(frozen=True)
 class Batch:
-    """Each trial has random numbers of its own, which depend on neither where nor when it runs.
+    """Some trials of one case, which can be pickled and run in another process.
+
+    Each trial's generator is seeded from `seed`, the experiment's name, the case and the trial's
+    number. So its result does not depend on the worker, the batch or the order.
 
     Attributes:
-        trial: See `Experiment`.
-        name: The experiment's.
+        trial: The function `Experiment.trial`.
+        name: The experiment's name.
+        case: The keyword arguments of `trial`.
+        case_number: The index of the case in its sweep.
     """
 
     trial: Callable[..., Table]
@@ -27,7 +32,7 @@ class Batch:
     trial_numbers: tuple[int, ...]
 
     def run(self) -> dict[tuple[int, int], Table]:
-        """The rows of each trial, by its case's number and its own."""
+        """The rows of each trial, by (case number, trial number)."""
         return {
             (self.case_number, n): self.trial(self._generator(n), **self.case)
             for n in self.trial_numbers

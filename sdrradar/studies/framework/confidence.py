@@ -10,8 +10,13 @@ from sdrradar.arrays import Real
 from sdrradar.studies.framework.experiment import Row
 
 _TAIL = 0.025
+"""The probability on each side of a 95% interval."""
+
 _RESAMPLES = 1000
+"""The usual count for a percentile interval. It leaves 25 resamples beyond each end."""
+
 _SETS_AT_ONCE = 50
+"""Resamples drawn in one array. It bounds the memory when there are many trials."""
 
 
 class Interval(NamedTuple):

@@ -20,11 +20,11 @@ Table: TypeAlias = list[Row]
 
 @dataclass(frozen=True)
 class Sweep:
-    """How much to run.
+    """The cases that an experiment runs, and how many trials of each.
 
     Attributes:
-        cases: The keyword arguments of each kind of trial.
-        trials: How many of each. None is one, of an experiment in which nothing is random.
+        cases: The keyword arguments of `Experiment.trial`, for each point of the sweep.
+        trials: Trials of each case. None means that nothing is random, so that one is enough.
     """
 
     cases: Sequence[Row]
@@ -38,10 +38,13 @@ class Experiment:
     Attributes:
         name: The stem of its files.
         trial: Takes a random generator and a case, and returns its measurements. It must be a
-            module's own function, so that workers can import it.
-        summarise: From the rows of every trial, each with its case, to the CSV's rows.
-        figures: By the stem of their files, what draws each from the CSV's rows.
-        batch: The trials that a worker is given at once.
+            top-level function, so that workers can import it.
+        full: What a study runs by default.
+        quick: What it runs under ``--quick``.
+        summarise: Takes the rows of every trial, each merged with its case, and returns the CSV's.
+        figures: For each figure's file stem, the function that draws it from the CSV's rows.
+        batch: The trials that a worker is given at once. Quick trials want more, to spread the
+            cost of a job; slow ones want fewer, as an interruption loses unfinished batches.
     """
 
     name: str

@@ -15,7 +15,7 @@ class Journal:
     """JSON Lines: first the parameters, and then a line for each finished trial.
 
     Attributes:
-        done: The rows of each trial, by its case's number and its own.
+        done: The rows of each trial, by (case number, trial number).
     """
 
     def __init__(self, path: Path, parameters: Row) -> None:
@@ -25,7 +25,7 @@ class Journal:
         self._whole_bytes = 0
 
     def read(self) -> bool:
-        """Take in the file's trials, changing nothing, and say whether there was a journal."""
+        """Load the file's trials without changing it, and return whether there was a journal."""
         content = self.path.read_bytes() if self.path.is_file() else b""
         if not content:
             return False
@@ -46,14 +46,14 @@ class Journal:
         return True
 
     def begin(self) -> None:
-        """Get ready to add to what was read, or else to an empty journal."""
+        """Prepare to append: cut off any half-written line, or else start a new file."""
         if self._whole_bytes:
             os.truncate(self.path, self._whole_bytes)
         else:
             self.path.write_text(json.dumps({"parameters": self._parameters}) + "\n", "utf-8")
 
     def add(self, trials: Mapping[tuple[int, int], Table]) -> None:
-        """Keep finished trials. `done` gets them as a later `read` would."""
+        """Append finished trials. `done` gets them through JSON, as a resumed run would."""
         lines = [
             json.dumps({"case": case, "trial": trial, "rows": rows})
             for (case, trial), rows in trials.items()

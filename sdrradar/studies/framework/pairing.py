@@ -1,4 +1,8 @@
-"""Pairing estimates with targets. Places are ``[n, delay or Doppler]``; distance is in cells."""
+"""Assigning estimates to targets.
+
+`truth` and `estimates` are ``[n, delay in s or Doppler in Hz]``. Distances are Euclidean, in units
+of `cell`, the resolution in s and Hz.
+"""
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment

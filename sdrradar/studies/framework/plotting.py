@@ -1,4 +1,4 @@
-"""The look that the studies' figures share. Nothing here needs a display."""
+"""The style and the kinds of plot that the studies' figures share. Nothing needs a display."""
 
 import io
 import textwrap
@@ -93,7 +93,7 @@ def title_panels(axes: Iterable[Axes], titles: Iterable[str]) -> None:
 
 
 def legend(figure: Figure, columns: int) -> None:
-    """One key below all the panels, with each label once."""
+    """One legend below all the panels, with each label once."""
     handles: dict[str, Any] = {}
     for axes in figure.axes:
         drawn, labels = axes.get_legend_handles_labels()

@@ -1,4 +1,4 @@
-"""Running an experiment's trials on workers, and writing what they show."""
+"""Running an experiment's trials on workers, and writing its table and figures."""
 
 import csv
 import io
@@ -18,13 +18,16 @@ from sdrradar.studies.framework.experiment import Experiment, Table
 from sdrradar.studies.framework.journal import Journal
 
 _DIGITS = 6
+"""Significant digits in a CSV file: more than any trial count supports, without rounding noise."""
 
 
 @dataclass(frozen=True)
 class RunOptions:
-    """What the user asked for.
+    """The options of `sdrradar study`.
 
     Attributes:
+        folder: Where the journals, tables and figures go.
+        quick: Run each experiment's `quick` sweep in place of its `full` one.
         trials: For each case, in place of the experiment's own count.
         overwrite: Discard the experiment's earlier trials and files.
     """
@@ -37,9 +40,10 @@ class RunOptions:
 
 
 class ExperimentRun:
-    """One experiment in one folder. Making it checks the folder, and writes nothing.
+    """One experiment's run in one folder: call `begin`, `run` and then `write`.
 
-    A file that exists is kept if the journal beside it shows that the same trials made it.
+    The constructor checks the folder, and writes nothing. An existing output is kept if the journal
+    beside it shows that the same trials made it.
 
     Attributes:
         total: The trials of all cases.
@@ -142,7 +146,7 @@ def _as_csv(table: Table) -> bytes:
 
 
 def _write_whole(path: Path, content: bytes) -> None:
-    """An interruption leaves no part of a file, which a resumed study would take for all of it."""
+    """Write atomically, as a resumed study would take a partial file for a finished one."""
     partial = path.with_name(f".{path.name}.partial")
     try:
         partial.write_bytes(content)

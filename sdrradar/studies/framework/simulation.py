@@ -1,4 +1,4 @@
-"""The radar on a test bench: one frame of known targets in, and estimates out."""
+"""A simulated radar for the experiments: one frame of known targets in, and estimates out."""
 
 import threading
 from dataclasses import dataclass, replace
@@ -26,13 +26,18 @@ LATTICE_WAVEFORMS = ("pulsone", "spread-pulsone", "chirp-train")
 WAVEFORMS = (*LATTICE_WAVEFORMS, "chirp-pair", "chirp-two-pair")
 
 TO_RANGE_AND_VELOCITY = np.array([range_of(1), velocity_of(1, CARRIER)])
-"""Multiplies a place in s and Hz to give m and m/s."""
+"""Multiplies (delay in s, Doppler in Hz) to give (range in m, velocity in m/s)."""
 
 IDEAL_MODEL_ERROR_DB = -50.0
-"""The ``--model-error`` of "ideal-fit", which suits echoes that nothing distorts."""
+"""The ``--model-error`` of "ideal-fit". The default allows for a real radio's distortion, and the
+emulated echoes here have none."""
 
 _NO_NOISE_DBFS = -200.0
+"""The least that a scene allows, and far below the rounding of complex64 echoes of unit gain."""
+
 _MARGIN_SAMPLES = 1024
+"""Rendered on each side of the frame, besides one delay period. Correlators read past the window by
+their filters' tails and the detector's border, and this is ample for both."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ class Targets:
 
     @classmethod
     def of_scene(cls, name: str) -> Self:
-        """Those of one of the paper's bundled scenes, all in phase."""
+        """The targets of one of the paper's bundled scenes, all in phase."""
         rows = np.array([(t.delay_s, t.doppler_hz, t.snr_db) for t in Scene.load(name).targets])
         return cls(rows[:, :2], rows[:, 2], np.zeros(len(rows)))
 
@@ -70,23 +75,23 @@ def uniform_places(window: Window, count: int, random: np.random.Generator) -> R
 
 
 def default_window(grid: Grid = PAPER_GRID) -> Window:
-    """0.9τp by ±0.4νp, which on the paper's grid is its own example."""
+    """The radar's default of 0.9τp by ±0.4νp, which on the paper's grid is the paper's example."""
     return _default_setup("pulsone", grid).window
 
 
 def cell_of(grid: Grid = PAPER_GRID) -> Real:
-    """1/B in s and 1/T in Hz."""
+    """The size of a resolution cell: 1/B in s and 1/T in Hz."""
     return np.array([1 / grid.bandwidth, 1 / grid.duration])
 
 
 def places_of(detections: tuple[Detection, ...]) -> Real:
-    """``[detection, delay in s or Doppler in Hz]``."""
+    """The detections' coordinates, as ``[detection, delay in s or Doppler in Hz]``."""
     return np.array([(each.delay_s, each.doppler_hz) for each in detections]).reshape(-1, 2)
 
 
 @dataclass(frozen=True)
 class SimulatedRadar:
-    """A waveform, and the window in which its echoes are sought.
+    """Renders a frame of one waveform's echoes, and estimates the targets within a window.
 
     The estimators are:
 
@@ -101,7 +106,7 @@ class SimulatedRadar:
 
     @property
     def probe(self) -> Probe:
-        """A spread pulsone's root suits the default window, so every study sends the same one."""
+        """The waveform. A spread pulsone has the default window's root, whatever the window."""
         return _default_setup(self.waveform, self.grid).probe
 
     @property
@@ -110,7 +115,11 @@ class SimulatedRadar:
         return self.grid.period_samples + _MARGIN_SAMPLES
 
     def receive(self, targets: Targets, noise: np.random.Generator | None) -> Samples:
-        """One frame from the emulator, with a margin on each side. None adds no noise."""
+        """One frame from the emulator, with `start` more samples on each side.
+
+        Args:
+            noise: Seeds the receiver's noise. With None there is no noise.
+        """
         grid, lead = self.grid, self.start / self.grid.sample_rate
         rows = np.column_stack([targets.places, targets.snr_db, targets.phases_deg])
         keys = ("delay_s", "doppler_hz", "snr_db" if noise else "gain_db", "phase_deg")
@@ -130,7 +139,7 @@ class SimulatedRadar:
     def detect(
         self, samples: Samples, estimator: str, pfa: float | None = None
     ) -> tuple[Detection, ...]:
-        """What the radar's own processor reports, strongest first."""
+        """The detections of the radar's own processing, strongest first."""
         processor = _processor(self, estimator, pfa, threading.get_ident())
         span = processor.span
         own = samples[self.start + span.start : self.start + span.stop].copy()

@@ -13,7 +13,7 @@ from sdrradar.processing.subcell import interpolate_peaks
 
 
 def parts_of(probe: Probe) -> list[Samples]:
-    """What the receiver correlates separately: each long chirp alone in a frame, or else all."""
+    """The signals that are correlated separately: each chirp of a pair, or else the whole frame."""
     if not isinstance(probe, ChirpPairs):
         return [probe.frame]
     segments = probe.segments(len(probe.frame))
@@ -37,9 +37,10 @@ def intersection(magnitudes: Real) -> Real:
 
 
 class StrongestPeaks:
-    """Finds every local maximum of the parts' `intersection`, and places it between samples.
+    """Finds every local maximum of the parts' `intersection`, and interpolates its position.
 
-    The search reaches one sample past the window, so that a target on its edge is kept.
+    The search reaches one sample past the window, so that a target on its edge is kept. The maps
+    reach one further, as a maximum is compared with its neighbours.
     """
 
     def __init__(self, probe: Probe, window: Window) -> None:

@@ -10,7 +10,10 @@ from sdrradar.arrays import Complex, Real
 
 
 def spreads(frame: Complex, sample_rate: float) -> Real:
-    """The covariance of frequency in Hz and time in s, over a repeating frame's energy."""
+    """The 2 × 2 covariance of frequency in Hz and time in s, weighted by the frame's energy.
+
+    Its diagonal holds the squares of the rms bandwidth and the rms duration.
+    """
     signal = frame.astype(complex) / np.linalg.norm(frame.astype(complex))
     frequency = np.fft.fftfreq(len(signal), 1 / sample_rate)
     time = np.arange(len(signal)) / sample_rate
@@ -23,7 +26,8 @@ def spreads(frame: Complex, sample_rate: float) -> Real:
 def cramer_rao(frame: Complex, sample_rate: float, snr_db: float) -> Real:
     """The least standard errors of delay in s and Doppler in Hz, when the gain is unknown too.
 
-    The Fisher information is 8π²·SNR·`spreads`, but for a sign that does not bear on the bound.
+    This is the Cramér-Rao bound. The Fisher information is 8π²·SNR·`spreads`, apart from the sign
+    of its off-diagonal terms, which does not affect the bound.
     """
     information = 8 * math.pi**2 * 10 ** (snr_db / 10) * spreads(frame, sample_rate)
     bound: Real = np.sqrt(np.diag(np.linalg.inv(information)))
