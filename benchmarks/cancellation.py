@@ -3,19 +3,18 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import get_args
 
 import numpy as np
 
 from benchmarks.timing import print_table
 from sdrradar import Result, Scene
 from sdrradar.emulator.channel import Channel
+from sdrradar.planning.planner import make_plan
 from sdrradar.runs.pipeline import Pipeline
-from sdrradar.runs.planning import plan
 from sdrradar.settings import combine
-from sdrradar.settings.model import Waveform
 from sdrradar.stream.radio import Tuning
 from sdrradar.stream.stored import Stored
+from sdrradar.waveforms import BUILT_IN
 
 TRIALS, MOST_FAILURES = 20, 2
 TARGET_SNR_DB = 25
@@ -38,9 +37,9 @@ class Trials:
         self, seed: int, depth: float = 40, cells: float = 4, linewidth: float = 0
     ) -> bool:
         """Whether the target is found within a quarter cell, and nothing else is."""
-        random, setup = np.random.default_rng(seed), self.pipeline.setup
+        random, plan = np.random.default_rng(seed), self.pipeline.plan
         distance = random.uniform(3000, 6000) if self.is_apart else random.uniform(0, 20)
-        velocity = cells * setup.velocity_cell * random.choice([-1, 1])
+        velocity = cells * plan.velocity_cell * random.choice([-1, 1])
         leakage = TARGET_SNR_DB + depth
         faults = {"latency_s": random.uniform(0, 0.02), "linewidth_hz": linewidth}
         tables = {
@@ -62,17 +61,17 @@ class Trials:
         }
         misses = [
             max(
-                abs(each.range_m - distance) / setup.range_cell,
-                abs(each.velocity_mps - velocity) / setup.velocity_cell,
+                abs(each.range_m - distance) / plan.range_cell,
+                abs(each.velocity_mps - velocity) / plan.velocity_cell,
             )
             for each in self._first_result(Scene.model_validate(tables), seed).detections
         ]
         return len(misses) == 1 and misses[0] < 0.25
 
     def _first_result(self, scene: Scene, seed: int) -> Result:
-        setup, samples = self.pipeline.setup, np.empty(5 * 2**16, np.complex64)
-        tuning = Tuning(setup.grid.sample_rate, setup.carrier)
-        Channel(scene, tuning, setup.probe.frame, (seed, 0), 0).render(0, 0, samples)
+        plan, samples = self.pipeline.plan, np.empty(5 * 2**16, np.complex64)
+        tuning = Tuning(plan.grid.sample_rate, plan.carrier)
+        Channel(scene, tuning, plan.probe.frame, (seed, 0), 0).render(0, 0, samples)
         self.pipeline.framer.start(Stored.of_array(samples))
         result = self.pipeline.next()
         assert result
@@ -90,8 +89,8 @@ def hardest(name: str, values: Iterable[float], trial: Callable[..., bool]) -> s
 
 
 def row(waveform: str, is_apart: bool) -> list[str]:
-    setup = plan(combine({"waveform": waveform}), over_the_air=True).setup
-    trial = Trials(Pipeline(setup), is_apart).is_clean
+    plan = make_plan(combine({"waveform": waveform}), over_the_air=True)
+    trial = Trials(Pipeline(plan), is_apart).is_clean
     depths = [
         hardest("depth", _DEPTHS_DB, partial(trial, linewidth=each)) for each in _LINEWIDTHS_HZ
     ]
@@ -101,7 +100,7 @@ def row(waveform: str, is_apart: bool) -> list[str]:
 def main() -> None:
     header = ["Waveform", *(f"dB at linewidth {each:g} Hz" for each in _LINEWIDTHS_HZ), "Slowest"]
     for is_apart, title in ((True, "Far from static paths"), (False, "In the leakage's cell")):
-        print_table(title, header, [row(waveform, is_apart) for waveform in get_args(Waveform)])
+        print_table(title, header, [row(waveform, is_apart) for waveform in BUILT_IN])
 
 
 if __name__ == "__main__":

@@ -7,32 +7,32 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 from unittest.mock import patch
 
 from benchmarks.rival import FRESH, WARM, rivals, speed_ups
 from benchmarks.timing import best_seconds, print_table
 from sdrradar import Scene
-from sdrradar.dd.correlator import Correlator
 from sdrradar.export.tables import json_line
-from sdrradar.processing.detector import LobeDetector
-from sdrradar.processing.fit import JointFit
-from sdrradar.processing.processor import Processor
-from sdrradar.processing.ridges import RidgeDetector
+from sdrradar.processing.clutter.canceller import CancelStatic
+from sdrradar.processing.correlation.stage import Correlate
+from sdrradar.processing.detection.detector import DetectPeaks
+from sdrradar.processing.estimation.estimator import FitEchoes
+from sdrradar.processing.ridges.detector import DetectRidges
+from sdrradar.processing.tracking.tracker import Tracker
 from sdrradar.runs.framer import Framer
-from sdrradar.runs.ledger import Ledger
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
-from sdrradar.settings.model import Waveform
+from sdrradar.waveforms import BUILT_IN
 
 _STAGES = (
     ("Read, sync", Framer, "next"),
-    ("Clutter", Processor, "_cancel"),
-    ("Map", Correlator, "__call__"),
-    ("Detect", LobeDetector, "__call__"),
-    ("Detect", RidgeDetector, "__call__"),
-    ("Of which fit", JointFit, "__call__"),
-    ("Track", Ledger, "enter"),
+    ("Clutter", CancelStatic, "__call__"),
+    ("Map", Correlate, "__call__"),
+    ("Detect", DetectPeaks, "__call__"),
+    ("Detect", DetectRidges, "__call__"),
+    ("Fit", FitEchoes, "__call__"),
+    ("Track", Tracker, "__call__"),
 )
 _FOUR = Scene.load("paper-four")
 _LEAKY = Scene.model_validate(
@@ -81,7 +81,7 @@ def report(folder: Path, rounds: int) -> None:
     names = list(dict.fromkeys(name for name, *_ in _STAGES))
     with ExitStack() as runs:
         jobs: dict[str, Callable[[], object]] = {}
-        for waveform in get_args(Waveform):
+        for waveform in BUILT_IN:
             for leaky in (False, True):
                 name = waveform + ", sync and clutter" * leaky
                 jobs[name] = _looping(

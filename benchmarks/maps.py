@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 import scipy.fft
@@ -13,11 +12,11 @@ from benchmarks.rival import FRESH, WARM, rivals, speed_ups
 from benchmarks.timing import best_seconds, print_table
 from sdrradar.arrays import Complex, Samples
 from sdrradar.dd import Grid, Window, cross_ambiguity
-from sdrradar.dd.batches import BatchCorrelator
-from sdrradar.dd.fft import Fft
 from sdrradar.dd.grid import Region
-from sdrradar.probes import make_probe
-from sdrradar.settings.model import Waveform
+from sdrradar.dsp.fft import Fft
+from sdrradar.planning.planner import make_probe
+from sdrradar.processing.correlation.batches import BatchCorrelator
+from sdrradar.waveforms import BUILT_IN
 
 GRID = Grid.of(4e6, 20e-3, 100e-6)
 PERIOD = Window(100e-6, 5e3)
@@ -31,7 +30,7 @@ def noise(count: int) -> Samples:
 
 def report(folder: Path, rounds: int) -> None:
     samples = noise(GRID.frame_samples + 1000)
-    probes = {name: make_probe(name, GRID, Window(90e-6, 4e3)) for name in get_args(Waveform)}
+    probes = {name: make_probe(name, GRID, Window(90e-6, 4e3)) for name in BUILT_IN}
     spread, full, narrow = probes["spread-pulsone"].frame, PERIOD.region(GRID), NARROW.region(GRID)
     correlators = {name: (each.frame, each.correlator(full)) for name, each in probes.items()}
     correlators["reference"] = (spread, BatchCorrelator(spread, full))

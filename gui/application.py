@@ -19,7 +19,7 @@ _POLL_MS = 50
 
 
 def show(
-    run: Run, on_result: OnResult, should_stop: Callable[[], bool], frames: int | None = None
+    run: Run, on_result: OnResult, should_stop: Callable[[], bool], is_finite: bool = False
 ) -> None:
     """Show a run until the window closes, and return with the transmitter off.
 
@@ -27,13 +27,13 @@ def show(
         run: The caller closes it. It is closed here only if the user opens another source.
         on_result: Called with every result, off the window's thread. False closes the window.
         should_stop: Polled. True closes the window.
-        frames: If it is given, a failure or the end of a replay closes the window too.
+        is_finite: The run has a limit, so a failure or the end of a replay closes the window too.
 
     Raises:
         Exception: Whatever stopped the last run.
     """
     application()
-    worker, store = Worker(run, on_result, is_finite=frames is not None), _store()
+    worker, store = Worker(run, on_result, is_finite=is_finite), _store()
     with muting_on_faults(worker), warnings_shown(worker), ExitStack() as steps:
         # They run last first, so the worker has ended before the window that it signals is gone.
         steps.callback(store.sync)

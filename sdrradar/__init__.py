@@ -1,6 +1,8 @@
 """A software-defined delay-Doppler radar built on Zak-OTFS waveforms.
 
-The public API is the names in `__all__` here and in `sdrradar.dd`. The rest may change.
+`live`, `simulate`, `replay` and `process` give a `Result` for each frame. `plot`,
+`detection_table` and `track_table` show them. The public API is the names in `__all__` here and in
+`sdrradar.dd`, with `sdrradar.iq.open_recording` and the `Radio` protocol. The rest may change.
 """
 
 import importlib
@@ -10,37 +12,72 @@ from typing import TYPE_CHECKING, Any
 from sdrradar.errors import InputError, RadarError
 
 if TYPE_CHECKING:
-    from sdrradar.api import process, replay, score, simulate, waveform
+    from sdrradar import dd
+    from sdrradar.api.functions import live, process, replay, score, simulate, waveform
+    from sdrradar.api.radar import Radar
     from sdrradar.emulator.scene import Scene, Target
-    from sdrradar.processing.result import Detection, Result, Track
+    from sdrradar.export.maps import plot
+    from sdrradar.export.tables import detection_table, track_table
+    from sdrradar.probes.probe import LatticeProbe, Probe
+    from sdrradar.processing.custom import Received
+    from sdrradar.processing.result import Detection, Map, Result, Track
     from sdrradar.runs.scoring import Score
+
+    __version__: str
 
 __all__ = [
     "Detection",
     "InputError",
+    "LatticeProbe",
+    "Map",
+    "Probe",
+    "Radar",
     "RadarError",
+    "Received",
     "Result",
     "Scene",
     "Score",
     "Target",
     "Track",
+    "dd",
+    "detection_table",
+    "live",
+    "plot",
     "process",
     "replay",
     "score",
     "simulate",
+    "track_table",
     "waveform",
 ]
 
 # Run from a checkout, this folder would hide an installed `sdrradar.gui` and `sdrradar.hardware`.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
-_HOMES = ("emulator.scene", "processing.result", "api")
+# The quickest to import come first.
+_HOMES = (
+    "processing.result",
+    "emulator.scene",
+    "export.tables",
+    "export.maps",
+    "processing.custom",
+    "probes.probe",
+    "api.functions",
+)
 
 
 def __getattr__(name: str) -> Any:
     """Load the API on first use, so that the command line starts at once."""
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    if name == "dd":
+        return importlib.import_module(f"{__name__}.dd")
     if name in __all__:
         for home in _HOMES:
             if found := getattr(importlib.import_module(f"{__name__}.{home}"), name, None):
                 return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,6 +1,6 @@
 """`python -m sdrradar.precompile` compiles the inner loops now, so that no first run waits."""
 
-from sdrradar.api import simulate
+from sdrradar.api.functions import simulate
 
 
 def precompile() -> None:

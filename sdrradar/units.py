@@ -52,6 +52,16 @@ def format_quantity(value: float, unit: str, digits: int = 6) -> str:
     return f"{value:.{digits}g} {unit}"
 
 
+def as_typed(value: float, unit: str) -> str:
+    """A value as one word for the command line, to ten digits."""
+    return format_quantity(value, unit, 10).replace(" ", "")
+
+
+def is_same_rate(one: float, other: float) -> bool:
+    """Whether two sample rates agree to 1 ppm, as one that was rounded to whole hertz does."""
+    return math.isclose(one, other, rel_tol=1e-6)
+
+
 def range_of(delay: float) -> float:
     """Range in m of an echo delayed by τ seconds: cτ/2."""
     return delay * SPEED_OF_LIGHT / 2

@@ -3,11 +3,15 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 
-from sdrradar.processing.processor import Frame, Processor
-from sdrradar.runs.planning import plan
+from sdrradar.chain import Chain
+from sdrradar.planning.planner import make_plan
+from sdrradar.processing.frame import Frame
+from sdrradar.processing.report import map_of
 from sdrradar.settings import combine
 
 LATTICES = ["pulsone", "spread-pulsone", "chirp-train"]
@@ -17,8 +21,8 @@ SMALL_FLAGS = ["--bandwidth", "1MHz", "--duration", "10ms"]
 COMMAND = [sys.executable, "-m", "sdrradar"]
 
 
-def setup_of(**options):
-    return plan(combine(options)).setup
+def plan_of(**options):
+    return make_plan(combine(options))
 
 
 def white(random, count):
@@ -39,24 +43,29 @@ def echo(frame, span, lag, cells):
 
 
 class Bench:
-    """A processor, and frames for it whose map has noise of unit power."""
+    """A chain, and frames for it whose map has noise of unit power."""
 
     def __init__(self, **options):
-        self.setup = setup_of(**options)
-        self.grid = self.setup.grid
-        self.processor = Processor(self.setup)
+        self.plan = plan_of(**options)
+        self.grid = self.plan.grid
+        self.chain = Chain(self.plan)
         self.random = np.random.default_rng(1)
 
     def samples(self, targets):
         """Targets are (delay in cells, Doppler in cells, complex gain)."""
-        frame, span = self.setup.probe.frame, self.processor.span
+        frame, span = self.plan.probe.frame, self.chain.span
         total = white(self.random, len(span)) * np.linalg.norm(frame)
         for delay, doppler, gain in targets:
             total += gain * echo(frame, span, delay * self.grid.oversampling, doppler)
         return total
 
     def observe(self, targets, **keywords):
-        return self.processor(Frame(self.samples(targets), self.processor.span), **keywords)
+        return self.process(self.samples(targets), **keywords)
+
+    def process(self, samples, **keywords):
+        frame = self.chain(replace(Frame.whole(samples, self.chain.span), **keywords))
+        picture = map_of(frame, self.plan.search)
+        return SimpleNamespace(detections=frame.detections, fitted=frame.fitted, map=picture)
 
     def gain(self, snr_db):
         return 10 ** (snr_db / 20) * np.exp(2j * np.pi * self.random.random())

@@ -5,7 +5,7 @@ from typing import Any
 
 from sdrradar.emulator.scene import bundled_scenes
 from sdrradar.errors import InputError
-from sdrradar.runs.preparation import DEFAULT_SCENE
+from sdrradar.runs.live.tuning import DEFAULT_SCENE
 from sdrradar.settings import presets
 from sdrradar.settings.layers import checked, read_preset
 

@@ -130,7 +130,7 @@ class Controller(QtCore.QObject):
             raise InputError(cause_of(error)) from error
         else:
             self._worker.replace_run(run)
-            notes = run.tape.notes
+            notes = run.timeline.notes
             self._notify(Notice("\n".join(notes), "warning" if len(notes) > 1 else "info"))
 
     # Live runs
@@ -167,7 +167,7 @@ class Controller(QtCore.QObject):
     def edit_scene(self, edit: SceneEdit, key: Hashable = None) -> None:
         def task(run: LiveRun) -> None:
             if run.scene:
-                run.set_scene(edit(run.scene, run.scene_time, run.setup.carrier))
+                run.set_scene(edit(run.scene, run.scene_time, run.plan.carrier))
 
         self._submit_for(LiveRun, task, key)
 
@@ -179,7 +179,7 @@ class Controller(QtCore.QObject):
         def task(run: ReplayRun) -> None:
             playback = self._worker.playback
             playback.is_playing = not playback.is_playing
-            if playback.is_playing and (playback.has_ended or run.cursor >= run.tape.frames):
+            if playback.is_playing and (playback.has_ended or run.cursor >= run.timeline.frames):
                 self._seek(run, 0)
 
         self._submit_for(ReplayRun, task)
@@ -207,7 +207,7 @@ class Controller(QtCore.QObject):
         self._submit_for(ReplayRun, lambda run: setattr(run, "loops", loops))
 
     def _seek(self, run: ReplayRun, frame: int) -> None:
-        run.seek(min(max(frame, 0), run.tape.frames - 1))
+        run.seek(min(max(frame, 0), run.timeline.frames - 1))
         self._worker.pictures.persistence.clear()
         self._worker.playback.steps = 1
 

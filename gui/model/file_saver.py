@@ -6,10 +6,10 @@ from pathlib import Path
 
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError, RadarError
-from sdrradar.export.maps import PICTURE_SUFFIXES, save_map, save_picture
+from sdrradar.export.maps import PICTURE_SUFFIXES, plot, save_map
 from sdrradar.export.paths import writable
 from sdrradar.export.tables import CsvTable, json_line
-from sdrradar.runs.preparation import DEFAULT_SCENE
+from sdrradar.runs.live.tuning import DEFAULT_SCENE
 from sdrradar.settings import config_text
 
 from ..formatting import cause_of
@@ -32,7 +32,7 @@ class FileSaver(QtCore.QObject):
 
         def write() -> None:
             if path.suffix.lower() != ".png":
-                save_picture(picture.result, path, picture.plan.setup.probe.name)
+                plot(picture.result, file=path, title=picture.plan.probe.name)
             elif not view.save(str(path), "PNG"):
                 raise RadarError(f"Cannot write {path}. Check that the disk has room.")
 

@@ -35,9 +35,10 @@ class PictureBuilder:
         """Make `newest` from a result that has a map. `source` is as in `Picture`."""
         assert result.map is not None
         heatmap, before = Heatmap.of(result.map), self.newest
-        if before and before.plan.setup is not run.setup:
+        if before and before.plan is not run.plan:
             self.persistence.clear()
-        self.waterfall.add(heatmap, result.time_s, run.setup.grid.duration)
+        if not result.map.stale:  # Its velocities are not this frame's.
+            self.waterfall.add(heatmap, result.time_s, run.plan.grid.duration)
         now = time.monotonic()
         if result.levels.clipped:
             self._clipped_at = now

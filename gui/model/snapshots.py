@@ -7,8 +7,8 @@ from typing import Literal
 
 from sdrradar.arrays import Real
 from sdrradar.emulator.scene import Scene
+from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result
-from sdrradar.runs.planning import Plan
 from sdrradar.settings import Settings
 
 from .heatmap import Heatmap

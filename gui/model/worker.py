@@ -180,7 +180,7 @@ class Worker(QtCore.QObject):
             self.playback.end()
             self._publish()
             return not self._is_finite
-        self.playback.advance(run.setup.grid.duration)
+        self.playback.advance(run.plan.grid.duration)
         wants_more = self._on_result(result, run)
         self.pictures.add(result, run, self._replacements)
         if run.plan is not self.state.plan:
@@ -215,7 +215,9 @@ class Worker(QtCore.QObject):
         name, transport, recording = run.settings.radio, None, None
         if isinstance(run, ReplayRun):
             name = run.path.name
-            transport = Transport(run.tape.frames, playback.is_playing, playback.speed, run.loops)
+            transport = Transport(
+                run.timeline.frames, playback.is_playing, playback.speed, run.loops
+            )
         elif isinstance(run, LiveRun) and run.recorder:
             recording = run.recorder.path
         return State(

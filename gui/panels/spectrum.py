@@ -24,7 +24,7 @@ class SpectrumPanel(PlotPanel):
     def show_picture(self, picture: Picture) -> None:
         if picture.spectrum is None:
             return
-        rate = picture.plan.setup.grid.sample_rate
+        rate = picture.plan.grid.sample_rate
         symbol, factor = ("MHz", 1e-6) if rate >= 2e6 else ("kHz", 1e-3)
         plots.label_axis(self.x_axis, f"Offset from the carrier ({symbol})", factor)
         band = Span(-rate / 2, rate / 2)

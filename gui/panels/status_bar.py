@@ -87,7 +87,7 @@ class StatusBar(QtWidgets.QStatusBar):
             self.rates.show_text("", theme.MUTED)
 
     def show_picture(self, picture: Picture, pictures_drawn: int) -> None:
-        result, duration = picture.result, picture.plan.setup.grid.duration
+        result, duration = picture.result, picture.plan.grid.duration
         self._late_at = picture.made_at + _LATE_SECONDS + _LATE_FRAMES * duration
         if self._activity[0] != "Stopped":
             self.lock.show_text(*_lock(result.sync))
@@ -113,5 +113,5 @@ def _lock(lock: Lock | None) -> tuple[str, str]:
         return "Sync off", theme.MUTED
     if not lock.locked:
         return "No lock on a direct path", theme.WARNING
-    level, offset = fixed(lock.snr_db or 0, 0.1), fixed(lock.offset_hz or 0, 0.1, "+")
-    return f"Locked at {level} dB, {offset} Hz", theme.GOOD
+    offset = "" if lock.offset_hz is None else f", {fixed(lock.offset_hz, 0.1, '+')} Hz"
+    return f"Locked at {fixed(lock.snr_db or 0, 0.1)} dB{offset}", theme.GOOD

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Detection, Result, Track
-from sdrradar.processing.setup import Setup
 
 from ..formatting import fixed
 from ..model.heatmap import Point
@@ -26,13 +26,13 @@ class TargetRow:
     def point(self) -> Point:
         return self.seen.range_m, self.seen.velocity_mps
 
-    def texts(self, units: Units, setup: Setup) -> tuple[str, ...]:
+    def texts(self, units: Units, plan: Plan) -> tuple[str, ...]:
         """Values are written to a small part of a cell, so a column's decimal points line up."""
         seen, name = self.seen, "ghost?" if self.kind == "ghost" else "–"
         places: list[str] = []
         for value, error, cell, unit in (
-            (seen.range_m, seen.range_error_m, setup.range_cell, units.x),
-            (seen.velocity_mps, seen.velocity_error_mps, setup.velocity_cell, units.y),
+            (seen.range_m, seen.range_error_m, plan.range_cell, units.x),
+            (seen.velocity_mps, seen.velocity_error_mps, plan.velocity_cell, units.y),
         ):
             step = _FINEST_CELLS * cell * unit.factor
             places += fixed(value * unit.factor, step), _error(error * unit.factor, step)

@@ -82,7 +82,7 @@ class TargetsPanel(QtWidgets.QTableWidget):
     def _refill(self) -> None:
         if self._picture is None:
             return
-        units, (by, order) = Units.of(self._display, self._picture.plan.setup.carrier), self._order
+        units, (by, order) = Units.of(self._display, self._picture.plan.carrier), self._order
         arrow = "▴" if order == Qt.SortOrder.AscendingOrder else "▾"
         self._show_titles([f"{arrow * (n == by)} {text}" for n, text in enumerate(titles(units))])
         self.rows = sorted(
@@ -92,7 +92,7 @@ class TargetsPanel(QtWidgets.QTableWidget):
         )
         self.setRowCount(len(self.rows))
         for index, row in enumerate(self.rows):
-            for column, text in enumerate(row.texts(units, self._picture.plan.setup)):
+            for column, text in enumerate(row.texts(units, self._picture.plan)):
                 cell = self.item(index, column) or self._new_cell(index, column)
                 cell.setText(text)
                 cell.setForeground(self._brushes[row.kind])

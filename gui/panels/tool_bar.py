@@ -4,7 +4,7 @@ from pathlib import PurePath
 
 from sdrradar.errors import RadioError
 from sdrradar.runs.live import LiveRun
-from sdrradar.runs.preparation import DEFAULT_SCENE
+from sdrradar.runs.live.tuning import DEFAULT_SCENE
 
 from ..formatting import clock, file_size, plain_tip, quantity
 from ..model.snapshots import Picture, State
@@ -40,8 +40,8 @@ class ToolBar(QtWidgets.QToolBar):
         name = state.name
         if state.is_emulator:
             name = f"Emulator: {PurePath(state.settings.scene or DEFAULT_SCENE).name}"
-        setup = state.plan.setup
-        text = f"{name}   ·   {setup.probe.name} at {quantity(setup.carrier, 'Hz', 10)}"
+        plan = state.plan
+        text = f"{name}   ·   {plan.probe.name} at {quantity(plan.carrier, 'Hz', 10)}"
         self.source.show_text(text, theme.TEXT)
         self.source.setToolTip(plain_tip(text))
         self.record.setEnabled(state.is_live and state.failure is None)

@@ -13,11 +13,11 @@ from sdrradar.cli.reporting import Report
 from sdrradar.cli.stopping import Stopping
 from sdrradar.cli.terminal import TerminalView
 from sdrradar.errors import InputError
+from sdrradar.planning.summary import describe
 from sdrradar.runs.advice import doubts
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
-from sdrradar.runs.summary import describe
 from sdrradar.settings import Outputs
 
 SWITCH_SECONDS = 5e-4
@@ -48,12 +48,13 @@ def drive(
                 else:
                     stopping.raises = False
                     window = importlib.import_module("sdrradar.gui.application")
-                    window.show(run, report.add, lambda: stopping.requested, outputs.frames)
+                    is_finite = bool(outputs.frames or outputs.seconds)
+                    window.show(run, report.add, lambda: stopping.requested, is_finite)
             finally:
                 stopping.raises = False
             if isinstance(run, LiveRun):
                 run.set_transmit(False)
-                run.stop_recording(at_last_result=report.is_complete)
+                run.stop_recording(at_last_result=report.limit.is_reached)
     finally:
         status = report.finish() if report.last or not sys.exception() else 1
     return status
@@ -63,7 +64,9 @@ def _in_terminal(run: Run, report: Report, outputs: Outputs, stopping: Stopping)
     replay = run if isinstance(run, ReplayRun) else None
     total = None
     if replay and outputs.headless and not outputs.loop:
-        total = min(replay.tape.frames - replay.cursor, outputs.frames or replay.tape.frames)
+        total = min(
+            replay.timeline.frames - replay.cursor, report.limit.most_frames(run.plan.grid.duration)
+        )
     # The bar shows only on a terminal, and not where lines of JSON would run through it.
     has_bar = total and sys.stderr.isatty() and not (outputs.json_lines and sys.stdout.isatty())
     view = None if outputs.json_lines else TerminalView()
@@ -79,7 +82,7 @@ def _in_terminal(run: Run, report: Report, outputs: Outputs, stopping: Stopping)
             if not wants_more or stopping.requested:
                 break
             if replay and not outputs.headless:
-                due = max(due + run.setup.grid.duration, time.monotonic() - 0.1)
+                due = max(due + run.plan.grid.duration, time.monotonic() - 0.1)
                 time.sleep(max(due - time.monotonic(), 0))
     if replay and report.last is None:
         raise InputError(

@@ -50,6 +50,7 @@ def _option(name: str, field: FieldInfo) -> Callable[[_Command], _Command]:
         both = f"{flag(name)}/{flag('no_' + name)}"
         return click.option(both, name, default=None, help=declared.help, cls=_Switch)
     choices = [choice for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]
+    choices = declared.choices() if declared.choices else choices
     metavar = declared.metavar or declared.unit or ("|".join(choices) if choices else "N")
     default = f" [default: {field.default}]" * (field.default is not None)
     kind = int if int in kinds else str

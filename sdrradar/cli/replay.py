@@ -27,12 +27,14 @@ def command(file: str, **given: Any) -> int:
     with Stopping() as stopping:
         options = gather(given)
         outputs = outputs_of(options)
-        wants_last_map = outputs.frames and (outputs.save_map or outputs.save_picture)
+        wants_last_map = (outputs.frames or outputs.seconds) and (
+            outputs.save_map or outputs.save_picture
+        )
         can_split = outputs.headless and not outputs.loop and not wants_last_map
         if outputs.scheduler and not can_split:
             raise InputError(
                 "--scheduler needs --headless, and takes neither --loop nor a map of a run cut "
-                "short by --frames."
+                "short by --frames or --seconds."
             )
         problem = None if outputs.headless else display_problem()
         from sdrradar.cli.driving import drive
@@ -41,19 +43,18 @@ def command(file: str, **given: Any) -> int:
 
 
 def _open(file: str, options: dict[str, Any], outputs: Outputs, can_split: bool) -> "ReplayRun":
-    from sdrradar.runs.chunked import ChunkedReplay
+    from sdrradar.runs.limit import Limit
+    from sdrradar.runs.replay.chunked import ChunkedReplay
 
     run = ChunkedReplay(file, options)
     try:
-        for note in run.tape.notes:
+        for note in run.timeline.notes:
             logging.getLogger("sdrradar").info(note)
         run.loops = outputs.loop
-        if outputs.start is not None:
-            run.seek_time(outputs.start)
-        elif outputs.start_frame is not None:
-            run.seek(outputs.start_frame)
+        run.begin_at(outputs.start, outputs.start_frame)
         if can_split:
-            run.split(outputs.workers, outputs.scheduler, outputs.frames)
+            limit = Limit(outputs.frames, outputs.seconds)
+            run.split(outputs.workers, outputs.scheduler, limit.most_frames(run.plan.grid.duration))
     except BaseException:
         run.close()
         raise

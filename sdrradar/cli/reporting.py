@@ -7,11 +7,12 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from sdrradar.errors import InputError
-from sdrradar.export.maps import PICTURE_SUFFIXES, save_map, save_picture
+from sdrradar.export.maps import PICTURE_SUFFIXES, plot, save_map
 from sdrradar.export.paths import writable
 from sdrradar.export.tables import CsvTable, json_line
 from sdrradar.processing.result import Result
 from sdrradar.runs.advice import Adviser
+from sdrradar.runs.limit import Limit
 from sdrradar.runs.run import Run
 from sdrradar.runs.scoring import Score
 from sdrradar.settings import Outputs
@@ -23,6 +24,7 @@ class Report:
     """Checks the output paths when it is made, and writes nothing until the first result.
 
     Attributes:
+        limit: Says when ``--frames`` or ``--seconds`` is reached.
         last: The latest result.
         advised: Whether that result brought a warning.
     """
@@ -36,7 +38,7 @@ class Report:
         self._picture_path = path(outputs.save_picture, PICTURE_SUFFIXES)
         self._table: CsvTable | None = None
         self._score, self._adviser = Score(), Adviser()
-        self._count, self._title = 0, ""
+        self.limit, self._title = Limit(outputs.frames, outputs.seconds), ""
         self.last: Result | None = None
         self.advised = False
 
@@ -46,8 +48,8 @@ class Report:
 
     def add(self, result: Result, run: Run) -> bool:
         """Write one result, and say whether more are wanted."""
-        self.last, self._title = result, run.setup.probe.name
-        self._count += 1
+        self.last, self._title = result, run.plan.probe.name
+        self.limit.count(result, run.plan.grid.duration)
         news = self._adviser.news(result, expects_gaps=run.settings.burst is not None)
         self.advised = bool(news)
         for text in news:
@@ -58,24 +60,21 @@ class Report:
             )
             self._table.write(result)
         if self._outputs.score and run.scene:
-            self._score.add(result.detections, run.scene, run.scene_time, run.setup)
+            self._score.add(result.detections, run.scene, run.scene_time, run.plan)
         if self._outputs.json_lines and not _print(json_line(result)):
             return False
-        return not self.is_complete
-
-    @property
-    def is_complete(self) -> bool:
-        """Whether ``--frames`` results have come."""
-        return self._count == self._outputs.frames
+        return not self.limit.is_reached
 
     def finish(self) -> int:
         """Write what comes at the end, and return the exit status."""
         self._files.close()
         if self.last and self.last.map:
+            if self.last.map.stale and (self._map_path or self._picture_path):
+                _log.warning("The run was behind, so the saved map is from an earlier frame.")
             if self._map_path:
                 save_map(self.last.map, self._map_path)
             if self._picture_path:
-                save_picture(self.last, self._picture_path, self._title)
+                plot(self.last, file=self._picture_path, title=self._title)
         elif self._map_path or self._picture_path:
             _log.warning("There is no last frame, so no map was saved.")
         if self._outputs.score:

@@ -66,18 +66,18 @@ def _run(name: str, count: int | None, scheduler: str | None, asked: dict[str, A
     from sdrradar.studies.framework.runner import ExperimentRun, RunOptions
 
     request = RunOptions(**asked)
-    campaigns = [ExperimentRun(experiment, request) for experiment in experiments_of(name)]
+    runs = [ExperimentRun(experiment, request) for experiment in experiments_of(name)]
     with Workers(count, scheduler) as workers:
-        for campaign in campaigns:
-            campaign.begin()
-        for campaign in campaigns:
-            label, total, done = campaign.name, campaign.total, campaign.done
+        for run in runs:
+            run.begin()
+        for run in runs:
+            label, total, done = run.name, run.total, run.done
             if 0 < done < total:
                 click.echo(f"{label}: resuming after {done} of {total} trials.", err=True)
             with tqdm(
                 desc=label, total=total, initial=done, unit="trial", leave=False, disable=None
             ) as bar:
-                campaign.run(workers, bar.update)
-            written = ", ".join(path.name for path in campaign.write())
+                run.run(workers, bar.update)
+            written = ", ".join(path.name for path in run.write())
             news = f"wrote {written}" if written else "already done"
             click.echo(f"{label}: {news} in {request.folder}.", err=True)

@@ -9,7 +9,7 @@ from sdrradar.cli.options import gather, with_options
 from sdrradar.cli.quantity import Quantity
 from sdrradar.errors import InputError
 from sdrradar.settings import Settings, combine
-from sdrradar.units import delay_of, doppler_of, format_quantity
+from sdrradar.units import as_typed, delay_of, doppler_of, format_quantity
 
 _SETTINGS = (
     *("waveform", "bandwidth", "duration", "delay_period", "sample_rate", "carrier", "spread_root"),
@@ -43,36 +43,35 @@ def command(
     from sdrradar.export.maps import PICTURE_SUFFIXES
     from sdrradar.export.paths import writable
     from sdrradar.export.probe_file import write_probe
-    from sdrradar.runs.planning import plan
-    from sdrradar.runs.references import with_transmission
-    from sdrradar.runs.summary import figures_of
+    from sdrradar.planning.references import plan_to_send
+    from sdrradar.planning.summary import figures_of
 
     settings, overwrite = combine(options), options.get("overwrite", False)
     picture = None if plot is None else writable(plot, overwrite, PICTURE_SUFFIXES)
     if range_resolution is not None or velocity_resolution is not None:
         settings = _designed(settings, range_resolution, velocity_resolution)
-    settings, transmission = with_transmission(settings)
-    planned = plan(settings, transmission)
+    plan = plan_to_send(settings)
     if output is not None:
-        click.echo(f"Wrote {write_probe(planned, transmission, output, overwrite)}", err=True)
+        click.echo(f"Wrote {write_probe(plan, output, overwrite)}", err=True)
     if picture:
         from sdrradar.export.probe_plot import plot_probe
 
-        plot_probe(planned.setup, picture)
-    figures = figures_of(planned)
+        plot_probe(plan, picture)
+    figures = figures_of(plan)
     click.echo(json.dumps(figures) if as_json else _table(figures))
 
 
 def _designed(settings: Settings, metres: float | None, speed: float | None) -> Settings:
-    from sdrradar.probes.design import design_grid
-    from sdrradar.runs.planning import BANDWIDTH, CARRIER, DURATION, asked_window
+    from sdrradar.planning.design import design_grid
+    from sdrradar.planning.grids import BANDWIDTH, CARRIER, DURATION
+    from sdrradar.planning.planner import asked_window, probe_class
 
     if not all(1e-9 < wanted < 1e9 for wanted in (metres, speed) if wanted is not None):
         raise InputError("A resolution must be a positive number, below 1e9.")
     if settings.reference:
         raise InputError("A reference cannot be designed. Leave out the resolutions.")
     carrier = settings.carrier or CARRIER
-    segments = {"chirp-pair": 2, "chirp-two-pair": 4}.get(settings.waveform or "", 1)
+    segments = probe_class(settings.waveform).coherent_intervals
     grid = design_grid(
         1 / delay_of(metres) if metres else settings.bandwidth or BANDWIDTH,
         segments / doppler_of(speed, carrier) if speed else settings.duration or DURATION,
@@ -84,7 +83,7 @@ def _designed(settings: Settings, metres: float | None, speed: float | None) -> 
 
 def _table(figures: dict[str, Any]) -> str:
     def typed(key: str, unit: str) -> str:
-        return format_quantity(figures[key], unit, 10).replace(" ", "")
+        return as_typed(figures[key], unit)
 
     rows = {
         "Waveform": "{waveform}" + ", root {spread_root}" * bool(figures["spread_root"]),

@@ -7,6 +7,8 @@ Conventions, used throughout:
 - Two-dimensional arrays are indexed ``[doppler, delay]``.
 - A *lag* k is a delay of k/fs, and a *bin* l is a Doppler shift of l/(2T).
 - A *cell* is one resolution cell: 1/B in delay and 1/T in Doppler.
+- Equation and section numbers are those of the paper, *Zak-OTFS for Identification of Linear
+  Time-Varying Systems*.
 """
 
 from sdrradar.dd.ambiguity import cross_ambiguity, dd_cross_ambiguity

@@ -1,4 +1,4 @@
-"""The cross-ambiguity by its two defining sums. They are slow, and fast code answers to them."""
+"""The cross-ambiguity by its two defining sums. They are slow, and fast code is tested on them."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,12 +8,13 @@ from sdrradar.dd.grid import DOPPLER_OVERSAMPLING
 from sdrradar.dd.zak import zak, zak_at
 
 _BLOCK = 2048
+"""Samples summed at once, which bounds the memory of the matrices."""
 
 
 def cross_ambiguity(
     received: Complex, probe: Complex, lags: ArrayLike, bins: ArrayLike, start: int = 0
 ) -> Complex:
-    """The time-domain sum, scaled so that an echo of gain h peaks at h. It costs O((BT)²).
+    """The time-domain sum of Eq. (5), scaled so that an echo of gain h peaks at h, in O((BT)²).
 
         A[l, k] = Σᵢ y[i+k] · x*[i] · exp(−j2πl(i − L/2)/(2L)) / Σᵢ |x[i]|²
 
@@ -42,7 +43,7 @@ def cross_ambiguity(
 def dd_cross_ambiguity(
     received: Complex, probe: Complex, period: int, lags: ArrayLike, bins: ArrayLike
 ) -> Complex:
-    """The same quantity as a Riemann sum over one DD period, for any probe. It costs O((BT)²).
+    """The same quantity as a Riemann sum over one DD period, Eqs. (19) and (48), in O((BT)²).
 
         A[l, k] ∝ Σ Y[l', k'] · X*[l'−l, k'−k] · exp(−j2πl(k'−k)/(2L))
 
@@ -52,6 +53,9 @@ def dd_cross_ambiguity(
         period: K, the samples in the delay period of the Zak transforms Y and X.
         lags: The whole delays k, in samples.
         bins: The whole Dopplers l, in units of 1/(2T).
+
+    Returns:
+        A, indexed ``[doppler, delay]``.
     """
     lags, bins = np.asarray(lags), np.asarray(bins)
     size = DOPPLER_OVERSAMPLING * len(probe)

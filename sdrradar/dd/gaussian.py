@@ -1,4 +1,4 @@
-"""The Gaussian pulse-shaping filter w(τ,ν) = w1(τ)·w2(ν), in units of cells."""
+"""The Gaussian pulse-shaping filter w(τ,ν) = w1(τ)·w2(ν) of Eq. (23), in units of cells."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,12 @@ ALPHA = 1.584
 
 FILTER_REACH = 2.4
 """Cells beyond which w1 is below −79 dB, and a matched filter may ignore it."""
+
+RMS_DURATION = ALPHA**0.5 / (2 * np.pi)
+"""The rms duration of a shaped frame over T, and its rms bandwidth over B: √α/2π, or 0.2."""
+
+_SHAPING_REACH = 3
+"""Symbols summed on each side of a sample. The next is 3.5 cells away, and below −168 dB."""
 
 
 def delay_filter(cells: ArrayLike) -> Real:
@@ -24,12 +30,12 @@ def doppler_filter(cells: ArrayLike) -> Real:
 
 
 def time_envelope(fraction: ArrayLike) -> Real:
-    """W2, the inverse Fourier transform of w2, at t = fraction·T: exp(−π²t²/(βT²))."""
+    """W2, the inverse Fourier transform of w2, Eq. (34), at t = fraction·T: exp(−π²t²/(βT²))."""
     return delay_filter(np.multiply(fraction, np.pi / ALPHA))
 
 
 def shape(symbols: Complex, samples: int) -> Complex:
-    """One repeating frame of x = w1 ⋆ (W2·s).
+    """One repeating frame of x = w1 ⋆ (W2·s), which is Eqs. (26) and (33).
 
     Args:
         symbols: s, as MN impulses 1/B apart. The one at index ⌊MN/2⌋ is at t = 0.
@@ -37,10 +43,11 @@ def shape(symbols: Complex, samples: int) -> Complex:
     """
     count = len(symbols)
     weighted = symbols * time_envelope((np.arange(count) - count // 2) / count)
-    weighted = np.pad(weighted, 5, mode="wrap")
+    padding = _SHAPING_REACH + 2  # The nearest symbol may itself lie beyond the frame.
+    weighted = np.pad(weighted, padding, mode="wrap")
     position = np.arange(samples) * count / samples - count % 2 / 2
     nearest = np.rint(position).astype(int)
     frame = np.zeros(samples, complex)
-    for step in range(-3, 4):
-        frame += weighted[nearest + step + 5] * delay_filter(position - nearest - step)
+    for step in range(-_SHAPING_REACH, _SHAPING_REACH + 1):
+        frame += weighted[nearest + step + padding] * delay_filter(position - nearest - step)
     return frame

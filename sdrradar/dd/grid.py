@@ -4,18 +4,30 @@ import math
 from dataclasses import dataclass, replace
 
 from sdrradar.errors import InputError
-from sdrradar.units import format_quantity
 
 DOPPLER_OVERSAMPLING = 2
 """Q, the bins in one Doppler cell."""
 
-MAX_FRAME_SAMPLES = 2**23
 _SLACK = 1e-6
+"""The relative error allowed in a whole number that was worked out from typed decimals."""
+
+
+class NotWholeError(InputError):
+    """A count of cells or samples is not a whole number.
+
+    Attributes:
+        parameter: The argument of `Grid.of` to which the count is proportional.
+        nearest: The one or two nearest values of that argument that make it whole.
+    """
+
+    def __init__(self, message: str, parameter: str = "", nearest: tuple[float, ...] = ()) -> None:
+        super().__init__(message)
+        self.parameter, self.nearest = parameter, nearest
 
 
 @dataclass(frozen=True)
 class Grid:
-    """How a frame is sampled.
+    """How a frame is sampled: Eqs. (44) and (45).
 
     Attributes:
         bandwidth: B in Hz.
@@ -29,9 +41,6 @@ class Grid:
     period_samples: int
     periods: int
 
-    def __post_init__(self) -> None:
-        _check_size(self.frame_samples)
-
     @classmethod
     def of(
         cls,
@@ -42,17 +51,11 @@ class Grid:
     ) -> "Grid":
         """The grid for B, T, τp and fs (default 2B), in which M, N and fs·τp must be whole."""
         rate = 2 * bandwidth if sample_rate is None else sample_rate
-        _check_size(rate * duration)
         if rate < bandwidth:
-            raise InputError(
-                f"The sample rate, {format_quantity(rate, 'Hz')}, is below the bandwidth, "
-                f"{format_quantity(bandwidth, 'Hz')}. Twice the bandwidth is best: "
-                f"use --bandwidth {_typed(rate / 2, 'Hz')} or raise --sample-rate."
-            )
-        name = f"With B = {format_quantity(bandwidth, 'Hz')}, M = B·τp"
-        whole(bandwidth * delay_period, name, "delay-period", delay_period, "s")
-        periods = whole(duration / delay_period, "N = T/τp", "duration", duration, "s")
-        samples = whole(rate * delay_period, "fs·τp", "sample-rate", rate, "Hz")
+            raise InputError(f"fs = {rate:g} is below B = {bandwidth:g}, so the probe would alias.")
+        whole(bandwidth * delay_period, "M = B·τp", "delay_period", delay_period)
+        periods = whole(duration / delay_period, "N = T/τp", "duration", duration)
+        samples = whole(rate * delay_period, "fs·τp", "sample_rate", rate)
         return cls(bandwidth, rate, samples, periods)
 
     def at_rate(self, sample_rate: float) -> "Grid":
@@ -103,10 +106,15 @@ class Grid:
 
 @dataclass(frozen=True)
 class Region:
-    """A rectangle of map samples."""
+    """A rectangle of map samples: delays in units of 1/fs, and Dopplers in units of 1/(2T)."""
 
     lags: range
     bins: range
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """That of its ``[doppler, delay]`` map."""
+        return len(self.bins), len(self.lags)
 
     @property
     def size(self) -> int:
@@ -150,38 +158,23 @@ class Window:
             range(-bins, bins + (2 * bins != DOPPLER_OVERSAMPLING * grid.periods)),
         )
 
-    def as_options(self) -> str:
-        """The command-line options for this window, rounded inwards to three digits."""
-        delay, doppler = (_round_down(x) for x in (self.max_delay, self.max_doppler))
-        return f"--max-delay {_typed(delay, 's')} --max-doppler {_typed(doppler, 'Hz')}"
 
-
-def whole(count: float, name: str, option: str, value: float, unit: str) -> int:
-    """Round a `count` that is proportional to an option's `value`, or name the nearest that do."""
-    if not count < 2**53:
-        raise InputError(f"{name} is {count:.3g}, which is far too large. Lower --{option}.")
+def whole(count: float, name: str, parameter: str, value: float) -> int:
+    """Round a `count` that is proportional to a parameter's `value`, or raise `NotWholeError`."""
+    if not count < 2**53:  # Past this, a float cannot tell whole numbers apart.
+        raise InputError(f"{name} is {count:.3g}, which is far too large.")
     nearest = round(count)
+    # However large the count, a hundredth of a sample is not rounding error.
     if nearest >= 1 and abs(count - nearest) <= min(_SLACK * nearest, 1e-2):
         return nearest
     choices = sorted({max(math.floor(count), 1), max(math.ceil(count), 1)})
-    nearby = " or ".join(_typed(value * n / max(count, 1e-300), unit) for n in choices)
-    raise InputError(
-        f"{name} is {count:.8g}, but must be a whole number. The nearest are --{option} {nearby}."
+    raise NotWholeError(
+        f"{name} is {count:.8g}, but must be a whole number.",
+        parameter,
+        tuple(value * n / max(count, 1e-300) for n in choices),
     )
 
 
-def _check_size(samples: float) -> None:
-    if not samples < MAX_FRAME_SAMPLES + 0.5:
-        raise InputError(
-            f"A frame of {samples:,.0f} samples is past the limit of {MAX_FRAME_SAMPLES:,}. "
-            "Lower --duration, --bandwidth or --sample-rate."
-        )
-
-
-def _typed(value: float, unit: str) -> str:
-    return format_quantity(value, unit, 10).replace(" ", "")
-
-
-def _round_down(value: float) -> float:
-    step = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return math.floor(value / step + 1e-9) * step
+def union(*spans: range) -> range:
+    """The shortest span of samples that holds all of these."""
+    return range(min(each.start for each in spans), max(each.stop for each in spans))

@@ -7,7 +7,7 @@ from sdrradar.dd.zak import zak_at
 
 
 def twisted_convolve(taps: Complex, signal: Complex, origin: tuple[int, int] = (0, 0)) -> Complex:
-    """Apply a DD filter or channel h to a quasi-periodic signal x.
+    """Apply a DD filter or channel h to a quasi-periodic signal x: Eqs. (6) and (18).
 
         (h *σ x)[l, k] = Σ h[l', k'] · x[l−l', k−k'] · exp(j2πl'(k−k')/S)
 

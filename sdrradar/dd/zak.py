@@ -1,4 +1,4 @@
-"""The discrete Zak transform."""
+"""The discrete Zak transform (Section II-A)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,7 +7,7 @@ from sdrradar.arrays import Complex
 
 
 def zak(samples: Complex, period: int, oversampling: int = 1) -> Complex:
-    """The unitary Zak transform of N whole periods, with time counted from the first sample.
+    """The unitary Zak transform of N whole periods, Eq. (46), with time from the first sample.
 
         Z[l, k] = (QN)^(−1/2) · Σₙ x[k + nK] · exp(−j2πnl/QN)
 
@@ -24,12 +24,12 @@ def zak(samples: Complex, period: int, oversampling: int = 1) -> Complex:
 
 
 def inverse_zak(signal: Complex, oversampling: int = 1) -> Complex:
-    """The samples whose `zak` transform, oversampled by Q, is `signal`."""
+    """The samples whose `zak` transform, oversampled by Q, is `signal`: Eq. (16)."""
     return np.fft.ifft(signal, axis=0, norm="ortho")[: len(signal) // oversampling].ravel()
 
 
 def zak_at(signal: Complex, doppler: ArrayLike, delay: ArrayLike) -> Complex:
-    """A Zak transform at any whole indices, which broadcast, by quasi-periodicity.
+    """A Zak transform at any whole indices, which broadcast, by its quasi-periodicity, Eq. (15).
 
     Z[l + mQN, k + nK] = exp(j2πnl/QN) · Z[l, k]
     """

@@ -8,7 +8,7 @@ import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.dd.ambiguity import energy
-from sdrradar.dd.resample import REACH, add_shifted, chunk_for
+from sdrradar.dsp.resample import REACH, add_shifted, chunk_for
 from sdrradar.emulator import faults
 from sdrradar.emulator.scene import Scene, Target
 from sdrradar.stream.radio import Tuning

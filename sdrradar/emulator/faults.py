@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sdrradar.arrays import Indices, Real, Samples
-from sdrradar.dd.jit import kernel
+from sdrradar.dsp.jit import kernel
 
 _KNOT_SAMPLES = 64
 _RADII = np.sqrt(-np.log((np.arange(2**16) + 0.5) / 2**16)).astype(np.float32)

@@ -21,8 +21,8 @@ def _number(least: float, most: float) -> Any:
     return Field(strict=True, ge=least, le=most)
 
 
-class Leakage(Document):
-    """The direct path from transmitter to receiver, at zero range.
+class _Path(Document):
+    """The level and phase of any path from transmitter to receiver.
 
     Attributes:
         snr_db: |h|²E/N0 after integration over a frame, whatever the waveform, at 0 dB of
@@ -42,8 +42,12 @@ class Leakage(Document):
         return self
 
 
-class Reflector(Leakage):
-    """A fixed echo at `range_m` or at `delay_s`, with a level as for `Leakage`."""
+class Leakage(_Path):
+    """The direct path, at zero range."""
+
+
+class _Echo(_Path):
+    """A path that is reflected at `range_m`, or after `delay_s`."""
 
     name: str = ""
     range_m: Annotated[float, _number(0, 1e9)] | None = None
@@ -61,10 +65,17 @@ class Reflector(Leakage):
         return range_of(self.delay_s or 0) if self.range_m is None else self.range_m
 
 
-class Target(Reflector):
-    """An echo that the radar should report, with a place and level as for `Reflector`.
+class Reflector(_Echo):
+    """A fixed echo, which is clutter."""
+
+
+class Target(_Echo):
+    """An echo that the radar should report. Give one place, one level, and at most one speed.
 
     Attributes:
+        range_m: Its place. `delay_s` may stand instead.
+        snr_db: Its level, as |h|²E/N0 after integration. `gain_db`, from DAC to ADC, may stand
+            instead.
         velocity_mps: Positive when approaching. The range follows it.
         doppler_hz: In its place, a Doppler shift at a fixed delay, which is the paper's model.
         acceleration_mps2: The growth of the velocity.

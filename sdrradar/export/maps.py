@@ -1,14 +1,23 @@
 """A map as numbers, and as a labelled picture."""
 
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sdrradar.errors import InputError
+from sdrradar.export.paths import writable
 from sdrradar.export.pooling import max_pool
 from sdrradar.processing.result import Map, Result
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
+_INCHES = (9, 5)
 _MOST_PIXELS = (400, 800)
+"""Fewer than the axes have, so that drawing drops no peak."""
 
 
 def save_map(picture: Map, path: Path) -> None:
@@ -26,11 +35,30 @@ def save_map(picture: Map, path: Path) -> None:
         )
 
 
-def save_picture(result: Result, path: Path, title: str) -> None:
-    """Draw the map in dB over noise, with its detections. It needs no display."""
-    from matplotlib.figure import Figure
+def plot(
+    result: Result,
+    axes: "Axes | None" = None,
+    *,
+    file: str | PathLike[str] | None = None,
+    title: str = "",
+) -> "Axes":
+    """Draw a result's map in dB over the noise, with its detections and tracks.
 
-    assert result.map is not None
+    Args:
+        axes: Where to draw. By default it is a new pyplot figure, which a notebook shows by
+            itself, and a script with ``matplotlib.pyplot.show()``.
+        file: Also save it, as PNG, PDF or SVG, in place of any file of that name. That needs no
+            display, and by default leaves no figure open.
+        title: Goes before the frame's number and time.
+
+    Returns:
+        The Matplotlib axes.
+    """
+    if result.map is None:
+        raise InputError("This result has no map to plot. Leave out keep_maps=False.")
+    path = None if file is None else writable(Path(file), True, PICTURE_SUFFIXES)
+    if axes is None:
+        axes = _new_axes(is_shown=path is None)
     level, ranges, velocities = result.map.snr_db(), result.map.range_m, result.map.velocity_mps
     level = max_pool(level, _MOST_PIXELS)
     half_r, half_v = ((a[1] - a[0]) / 2 if len(a) > 1 else 0.5 for a in (ranges, velocities))
@@ -40,8 +68,8 @@ def save_picture(result: Result, path: Path, title: str) -> None:
         velocities[0] - half_v,
         velocities[-1] + half_v,
     )
-    figure = Figure(figsize=(9, 5), dpi=150, layout="constrained")
-    axes = figure.add_subplot(xlabel="Range (m)", ylabel="Velocity (m/s), approaching +")
+    axes.set(xlabel="Range (m)", ylabel="Velocity (m/s), approaching +")
+    # The colours span at least 20 dB, so that noise looks like noise, and at most 70.
     top = max(float(level.max()), 20)
     image = axes.imshow(
         level,
@@ -52,15 +80,35 @@ def save_picture(result: Result, path: Path, title: str) -> None:
         vmin=max(top - 70, 0),
         vmax=top,
     )
-    figure.colorbar(image, label="Power over noise (dB)")
+    axes.figure.colorbar(image, ax=axes, label="Power over noise (dB)")
     for is_ambiguous, marker, label in ((False, "o", "Detection"), (True, "D", "Possible ghost")):
         if found := [each for each in result.detections if each.ambiguous == is_ambiguous]:
             points = [each.range_m for each in found], [each.velocity_mps for each in found]
             axes.scatter(
                 *points, s=90, marker=marker, facecolors="none", edgecolors="#ff5c5c", label=label
             )
+    for track in result.tracks:
+        place = (track.range_m, track.velocity_mps)
+        axes.annotate(f"T{track.id}", place, (7, 7), textcoords="offset points", color="white")
     if result.detections:
         axes.legend(loc="upper right")
     axes.set(xlim=extent[:2], ylim=extent[2:])
-    axes.set_title(f"{title}, frame {result.frame} at {result.time_s:.6g} s", parse_math=False)
-    figure.savefig(path)
+    when = (
+        f"frame {result.frame} at {result.time_s:.6g} s"
+        + ", with an earlier map" * result.map.stale
+    )
+    axes.set_title(f"{title}, {when}" if title else when.capitalize(), parse_math=False)
+    if path:
+        axes.figure.figure.savefig(path, dpi=150)
+    return axes
+
+
+def _new_axes(*, is_shown: bool) -> "Axes":
+    """pyplot may load a GUI toolkit, so a figure that is only saved stays clear of it."""
+    if is_shown:
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=_INCHES, layout="constrained").add_subplot()
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=_INCHES, layout="constrained").add_subplot()

@@ -8,36 +8,35 @@ from matplotlib.figure import Figure
 from scipy.signal import welch
 
 from sdrradar.arrays import Real
-from sdrradar.dd.batches import BatchCorrelator
 from sdrradar.dd.grid import Region
 from sdrradar.export.pooling import max_pool
-from sdrradar.probes.chirp_pairs import ChirpPairs
-from sdrradar.processing.setup import Setup
+from sdrradar.planning.plan import Plan
+from sdrradar.processing.correlation.batches import BatchCorrelator
 
 _FLOOR_DB = -70
 _LOBE_CELLS = 12
 _ZOOM_CELLS = 60
 
 
-def plot_probe(setup: Setup, path: Path) -> None:
+def plot_probe(plan: Plan, path: Path) -> None:
     figure = Figure(figsize=(10, 6.4), dpi=110, layout="constrained")
     panels = figure.subplot_mosaic("aabbcc;dddeee", height_ratios=(2, 3))
-    figure.suptitle(setup.probe.name)
-    _plot_samples(setup, panels["a"], panels["b"], panels["c"])
-    grid, window = setup.grid, setup.window.region(setup.grid)
+    figure.suptitle(plan.probe.name)
+    _plot_samples(plan, panels["a"], panels["b"], panels["c"])
+    grid, window = plan.grid, plan.window.region(plan.grid)
     lags, bins = round(1.25 * len(window.lags)) + 8, round(1.3 * len(window.bins)) + 8
-    _plot_ambiguity(setup, panels["d"], lags, bins, "Self-ambiguity, and the window's reach")
-    delay, doppler = setup.window.max_delay * 1e6, 2 * setup.window.max_doppler / 1e3
+    _plot_ambiguity(plan, panels["d"], lags, bins, "Self-ambiguity, and the window's reach")
+    delay, doppler = plan.window.max_delay * 1e6, 2 * plan.window.max_doppler / 1e3
     corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) * (delay, doppler)
     panels["d"].plot(*corners.T, "w--", linewidth=0.8)
     lags = round(_LOBE_CELLS * grid.oversampling)
-    _plot_ambiguity(setup, panels["e"], lags, 2 * _LOBE_CELLS, "Main lobe")
+    _plot_ambiguity(plan, panels["e"], lags, 2 * _LOBE_CELLS, "Main lobe")
     figure.colorbar(panels["e"].images[0], label="Power (dB)")
     figure.savefig(path)
 
 
-def _plot_samples(setup: Setup, envelope: Axes, zoom: Axes, spectrum: Axes) -> None:
-    grid, frame = setup.grid, setup.probe.frame
+def _plot_samples(plan: Plan, envelope: Axes, zoom: Axes, spectrum: Axes) -> None:
+    grid, frame = plan.grid, plan.probe.frame
     height = max_pool(np.abs(frame), (500,))
     time = np.linspace(-0.5, 0.5, len(height)) * grid.duration * 1e3
     envelope.fill_between(time, height, linewidth=0)
@@ -45,7 +44,8 @@ def _plot_samples(setup: Setup, envelope: Axes, zoom: Axes, spectrum: Axes) -> N
         title="Envelope", xlabel="Time (ms)", ylabel="Amplitude (full scale 1)", ylim=(0, 1.05)
     )
 
-    cells = 6 * grid.cells**0.5 if isinstance(setup.probe, ChirpPairs) else _ZOOM_CELLS
+    # A chirp that lasts a good part of the frame takes some √(BT) cells to turn a few times.
+    cells = 6 * grid.cells**0.5 if plan.probe.coherent_intervals > 1 else _ZOOM_CELLS
     reach = min(round(cells * grid.oversampling / 2), len(frame) // 2)
     near_peak = (
         len(frame) // 2 if abs(frame[len(frame) // 2]) > 0.5 else int(np.abs(frame).argmax())
@@ -72,8 +72,8 @@ def _plot_samples(setup: Setup, envelope: Axes, zoom: Axes, spectrum: Axes) -> N
     )
 
 
-def _plot_ambiguity(setup: Setup, axes: Axes, lags: int, bins: int, title: str) -> None:
-    grid, frame = setup.grid, setup.probe.frame
+def _plot_ambiguity(plan: Plan, axes: Axes, lags: int, bins: int, title: str) -> None:
+    grid, frame = plan.grid, plan.probe.frame
     correlator = BatchCorrelator(frame, Region(range(-lags, lags + 1), range(-bins, bins + 1)))
     power = (
         np.abs(correlator(frame.take(correlator.span, mode="wrap"), -correlator.span.start)) ** 2

@@ -1,10 +1,15 @@
-"""Results as JSON Lines and as CSV."""
+"""Results as JSON Lines, as CSV, and as columns for pandas."""
 
 import csv
 import json
-from typing import TextIO
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from typing import Any, TextIO
 
-from sdrradar.processing.result import Result
+import numpy as np
+from numpy.typing import NDArray
+
+from sdrradar.processing.result import Result, Track
 
 CSV_COLUMNS = (
     "frame",
@@ -22,7 +27,11 @@ CSV_COLUMNS = (
     "gain_im",
     "gain_error",
     "ambiguous",
+    "track",
 )
+_TRACK_COLUMNS = ("frame", "time_s", *(field.name for field in fields(Track)))
+_TYPES = {"frame": int, "id": int, "track": int, "missed": int, "ambiguous": bool}
+"""Every other column is of floats."""
 
 
 def json_line(result: Result) -> str:
@@ -37,7 +46,35 @@ class CsvTable:
         self._writer.writeheader()
 
     def write(self, result: Result) -> None:
-        when = {"frame": result.frame, "time_s": result.time_s}
         self._writer.writerows(
-            when | each.as_json() | {"ambiguous": int(each.ambiguous)} for each in result.detections
+            row | {"ambiguous": int(row["ambiguous"])} for row in _detection_rows([result])
         )
+
+
+def detection_table(results: Iterable[Result]) -> dict[str, NDArray[Any]]:
+    """The detections of a run, with the columns of ``--csv``. ``pandas.DataFrame`` takes it.
+
+    ``track`` is 0 for a detection that belongs to no confirmed track. Maps are not kept, so an
+    iterator of any length will do.
+    """
+    return _columns(_detection_rows(results), CSV_COLUMNS)
+
+
+def track_table(results: Iterable[Result]) -> dict[str, NDArray[Any]]:
+    """The same with a row for each track in each frame: its frame, time and `Track` attributes."""
+    rows = (_when(result) | vars(track) for result in results for track in result.tracks)
+    return _columns(rows, _TRACK_COLUMNS)
+
+
+def _when(result: Result) -> dict[str, Any]:
+    return {"frame": result.frame, "time_s": result.time_s}
+
+
+def _detection_rows(results: Iterable[Result]) -> Iterator[dict[str, Any]]:
+    return (_when(result) | each.as_json() for result in results for each in result.detections)
+
+
+def _columns(rows: Iterable[dict[str, Any]], names: tuple[str, ...]) -> dict[str, NDArray[Any]]:
+    values = [[row[name] for name in names] for row in rows]
+    table = np.array(values, float).reshape(-1, len(names))
+    return {name: table[:, n].astype(_TYPES.get(name, float)) for n, name in enumerate(names)}

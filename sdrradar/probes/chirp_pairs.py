@@ -1,4 +1,4 @@
-"""Long up- and down-chirps, whose ambiguities are ridges that cross at targets."""
+"""Long up- and down-chirps, whose ambiguities are ridges that cross at targets (Section III)."""
 
 import math
 from dataclasses import dataclass
@@ -8,16 +8,22 @@ from numpy.typing import ArrayLike
 
 from sdrradar.arrays import Complex, Real
 from sdrradar.dd.gaussian import ALPHA
-from sdrradar.dd.grid import Grid, Window
+from sdrradar.dd.grid import Grid, Region, Window
 from sdrradar.errors import InputError
-from sdrradar.probes.probe import Probe
+from sdrradar.probes.probe import Probe, as_options
+from sdrradar.processing.ridges.canceller import CancelStaticRidges
+from sdrradar.processing.ridges.detector import DetectRidges
+from sdrradar.processing.ridges.profiles import RangeProfiles
+from sdrradar.processing.search import Search
+from sdrradar.processing.stage import Stage
 
 _MIN_CELLS = 64
+"""With a smaller BT, a quarter of the frame is too short to be a chirp with a ridge."""
 
 
 @dataclass(frozen=True)
 class Chirplet:
-    """The chirp exp(jπat²) under the Gaussian filter, which makes it exp(−ct²).
+    """The chirp exp(jπat²) of Eq. (21) under the Gaussian filter, which makes it exp(−ct²).
 
     Attributes:
         slope: a in Hz/s.
@@ -42,7 +48,10 @@ class Chirplet:
         return -self.exponent.imag / math.pi
 
     def ambiguity(self, delay: ArrayLike, doppler: ArrayLike) -> Real:
-        """|A(τ,ν)| of the uncut chirplet: exp(−Re(c)·τ²/2 − (πν + Im(c)·τ)²/(2·Re(c)))."""
+        """|A(τ,ν)| of the uncut chirplet: exp(−Re(c)·τ²/2 − (πν + Im(c)·τ)²/(2·Re(c))).
+
+        This is Theorem 1 with its misprint mended, for τ in s and ν in Hz.
+        """
         c, delay = self.exponent, np.asarray(delay, float)
         off_ridge = np.pi * np.asarray(doppler, float) + c.imag * delay
         magnitude: Real = np.exp(-c.real * delay**2 / 2 - off_ridge**2 / (2 * c.real))
@@ -52,24 +61,25 @@ class Chirplet:
 class ChirpPairs(Probe):
     """Equal segments of the frame, alternately up and down.
 
-    One pair has slopes ±2B/T. Two pairs have ±2B/T and then ±4B/T.
+    The first pair has slopes ±2B/T, and a second has ±4B/T.
     """
 
-    def __init__(self, grid: Grid, pairs: int) -> None:
+    needs_map = False
+
+    def __init__(self, grid: Grid) -> None:
         if grid.cells < _MIN_CELLS:
             raise InputError(
                 f"Chirp pairs need BT of at least {_MIN_CELLS}, not {grid.cells}. "
                 "Raise --bandwidth or --duration."
             )
         super().__init__(grid)
-        self.name = "chirp-pair" if pairs == 1 else "chirp-two-pair"
         self.chirplets = [
             Chirplet(
                 sign * 2 * pair * grid.bandwidth / grid.duration,
-                grid.duration / (2 * pairs),
+                self.coherent_time,
                 grid.bandwidth,
             )
-            for pair in range(1, pairs + 1)
+            for pair in range(1, self.coherent_intervals // 2 + 1)
             for sign in (1, -1)
         ]
 
@@ -90,14 +100,43 @@ class ChirpPairs(Probe):
             ]
         )
 
-    @property
-    def coherent_time(self) -> float:
-        return self.chirplets[0].duration
-
     def widest(self, window: Window) -> Window:
         """Beyond it, an echo falls mostly outside its own chirp's segment."""
         chirplet = self.chirplets[0]
         return Window(chirplet.duration, chirplet.slope * chirplet.duration / 4)
 
     def _objection(self, window: Window) -> str:
-        return f"is too wide for these chirps. Stay within {self.widest(window).as_options()}."
+        return f"is too wide for these chirps. Stay within {as_options(self.widest(window))}."
+
+    @property
+    def can_fit(self) -> bool:
+        """Its detector fits each chirp's ridges, as the map has no lobe to fit."""
+        return True
+
+    def region(self, window: Window) -> Region:
+        """The map is only shown, so it needs no margin."""
+        return window.region(self.grid)
+
+    def canceller(self, search: Search, span: range) -> Stage:
+        return CancelStaticRidges(search, self._profiles(search), span)
+
+    def detector(self, search: Search) -> Stage:
+        return DetectRidges(search, self._profiles(search))
+
+    def _profiles(self, search: Search) -> RangeProfiles:
+        slopes = [chirplet.ridge_slope for chirplet in self.chirplets]
+        return RangeProfiles(search, self.segments(self.grid.frame_samples), slopes)
+
+
+class OnePair(ChirpPairs):
+    """Its ridges cross at every target, and at ghosts (Section III-D)."""
+
+    name = "chirp-pair"
+    coherent_intervals = 2
+
+
+class TwoPairs(ChirpPairs):
+    """Only targets lie on a ridge of all four chirps."""
+
+    name = "chirp-two-pair"
+    coherent_intervals = 4

@@ -1,26 +1,20 @@
-"""The pulsone: a pulse in the DD domain, which in time is a train of pulses τp apart."""
+"""The pulsone: a pulse in the DD domain, and in time a train of pulses τp apart (Section IV)."""
 
-import math
+from functools import cached_property
 
 import numpy as np
 
-from sdrradar.arrays import Complex, Real, Samples
-from sdrradar.dd.ambiguity import energy
-from sdrradar.dd.correlator import Correlator, transpose_weighted
-from sdrradar.dd.fft import Fft
-from sdrradar.dd.gaussian import FILTER_REACH, delay_filter, time_envelope
-from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
-from sdrradar.dd.jit import brief_kernel, inlined
+from sdrradar.arrays import Complex
+from sdrradar.dd.gaussian import FILTER_REACH
+from sdrradar.dd.grid import Region
+from sdrradar.dd.lattice import Lattice
 from sdrradar.probes.probe import LatticeProbe
-
-_GROUP = 5
-"""Taps applied in one pass. Being constant, it lets the compiler keep their sum in registers."""
-
-_TILE_LAGS, _TILE_BINS = 100, 80
+from sdrradar.processing.correlation.correlator import Correlator
+from sdrradar.processing.correlation.zak import ZakCorrelator
 
 
 class Pulsone(LatticeProbe):
-    """Its ambiguity is exp(−αB²τ²/2)·exp(−βT²ν²/2), repeated at every (nτp, mνp)."""
+    """Eq. (33). By Eq. (37) its ambiguity is exp(−αB²τ²/2)·exp(−βT²ν²/2) at every (nτp, mνp)."""
 
     name = "pulsone"
 
@@ -28,133 +22,14 @@ class Pulsone(LatticeProbe):
         index = np.arange(self.grid.cells) - self.grid.cells // 2
         return np.asarray(index % self.grid.delay_cells == 0, complex)
 
-    @property
-    def pulses(self) -> int:
-        return self.grid.periods
+    @cached_property
+    def lattice(self) -> Lattice:
+        return Lattice(self.grid.delay_cells, 0, self.grid.periods)
+
+    def _has_gaussian_lobe(self) -> bool:
+        return True
 
     def correlator(self, region: Region) -> Correlator:
-        pulses_overlap = self.grid.delay_cells < 2 * FILTER_REACH + 1
-        return super().correlator(region) if pulses_overlap else ZakCorrelator(self, region)
-
-
-class ZakCorrelator(Correlator):
-    """The cross-ambiguity in the DD domain, where the pulsone is a single short pulse.
-
-    The sum over that pulse factors. Its Doppler part is the envelope W2 applied before a Zak
-    transform, and its delay part is a short filter that carries the twist:
-
-        Z[l, c] = Σₙ W2(nτp) · y[c + nK] · exp(−j2πnl/QN)
-        A[l, k] = Σⱼ w1(j/fs) · exp(−j2πlj/QL) · Z[l, k + j]
-
-    It costs O(BT log BT), and less in proportion for fewer lags.
-    """
-
-    def __init__(self, probe: Pulsone, region: Region) -> None:
-        grid = probe.grid
-        length, periods = grid.frame_samples, grid.periods
-        # With N even a pulse sits on the frame's edge, and with N odd the first is τp/2 inside.
-        first_pulse = periods % 2 * grid.period_samples / 2
-        reach = FILTER_REACH * grid.oversampling
-        offsets = np.arange(math.ceil(first_pulse - reach), math.floor(first_pulse + reach) + 1)
-        # Whole groups of taps lie before the frame's edge, and whole groups after it.
-        early = math.ceil(np.sum(offsets < 0) / _GROUP)
-        late = math.ceil(np.sum(offsets >= 0) / _GROUP)
-        offsets = max(offsets[0], 0) + np.arange(-early * _GROUP, late * _GROUP)
-        first, columns = region.lags.start + int(offsets[0]), len(region.lags) + len(offsets) - 1
-        extent = length if early else length - grid.period_samples
-        super().__init__(region, range(first, first + extent + columns))
-
-        self._stride, self._extent, self._early = grid.period_samples, extent, early
-        tiles = math.ceil(len(region.lags) / max(_TILE_LAGS, 4 * len(offsets)))
-        self._tile = math.ceil(len(region.lags) / tiles)
-        self._zak = Fft(self._tile + len(offsets) - 1, DOPPLER_OVERSAMPLING * periods)
-        bins, number = np.array(region.bins), np.arange(periods)
-        envelope = time_envelope((number - periods // 2) / periods)
-        rotation = np.exp(-2j * np.pi * bins[0] * number / (DOPPLER_OVERSAMPLING * periods))
-        self._weights = (envelope * rotation).astype(np.complex64)
-        self._edge_weight = np.float32(envelope[0])
-        self._edge_signs = np.where((bins[0] + np.arange(_TILE_BINS)) % 2, -1, 1).astype(np.float32)
-
-        bins = bins[0] + np.arange(math.ceil(len(bins) / _TILE_BINS) * _TILE_BINS)
-        pulse = delay_filter((offsets - first_pulse) / grid.oversampling)
-        twist = np.exp(-2j * np.pi * np.outer(offsets / length - 0.5, bins) / DOPPLER_OVERSAMPLING)
-        taps = pulse[:, None] * twist / (pulse.max() * energy(probe.frame))
-        planes = np.stack([taps.real, taps.imag], axis=1).reshape(len(taps), 2, -1, _TILE_BINS)
-        self._taps = np.ascontiguousarray(planes.transpose(2, 0, 1, 3), np.float32)
-
-    def _correlate(self, samples: Samples) -> None:
-        lags, columns = len(self._map), len(self._zak.source)
-        opening = self._edge_weight * samples[: len(samples) - self._extent]
-        closing = self._edge_weight * samples[self._extent :]
-        # A tile at a time stays in the cache. The last one overlaps the one before.
-        for first in (*range(0, lags - self._tile, self._tile), lags - self._tile):
-            transpose_weighted(samples[first:], self._stride, self._weights, self._zak.source)
-            edges = opening[first : first + columns], closing[first : first + columns]
-            out = self._map[first : first + self._tile]
-            _filter_delay(self._zak(), self._taps, self._early, *edges, self._edge_signs, out)
-
-
-@brief_kernel
-def _filter_delay(
-    zak: Samples,
-    taps: Real,
-    early: int,
-    opening: Samples,
-    closing: Samples,
-    signs: Real,
-    out: Samples,
-) -> None:
-    """Filter ``zak[delay, doppler]`` along delay. `taps` is ``[tile, tap, real or imag, bin]``.
-
-    The early half of a pulse on the frame's edge is sent at the frame's end. So for the `early`
-    groups of taps, the `opening` samples give way to the `closing` ones, turned by exp(−jπl).
-    """
-    plain = np.zeros((len(zak), 2, _TILE_BINS), np.float32)
-    wrapped = np.empty((len(zak), 2, _TILE_BINS), np.float32)
-    total = np.empty((len(out), 2, _TILE_BINS), np.float32)
-    for tile in range(len(taps)):
-        first = tile * _TILE_BINS
-        width = min(_TILE_BINS, out.shape[1] - first)
-        _split(zak, first, width, plain)
-        for column in range(len(zak) if early else 0):
-            before, after = opening[column], closing[column]
-            for i in range(_TILE_BINS):
-                wrapped[column, 0, i] = plain[column, 0, i] + signs[i] * after.real - before.real
-                wrapped[column, 1, i] = plain[column, 1, i] + signs[i] * after.imag - before.imag
-        for tap in range(0, taps.shape[1], _GROUP):
-            planes = wrapped if tap < early * _GROUP else plain
-            _apply_group(planes[tap:].ravel(), taps[tile, tap:].ravel(), tap > 0, total.ravel())
-        for lag in range(len(out)):
-            for i in range(width):
-                value = complex(total[lag, 0, i], total[lag, 1, i])
-                out[lag, np.uint64(first + i)] = np.complex64(value)
-
-
-@inlined
-def _split(zak: Samples, first: int, width: int, planes: Real) -> None:
-    """Copy some bins, which repeat with the Doppler period, to ``[delay, real or imag, bin]``."""
-    period, done = zak.shape[1], 0
-    while done < width:
-        source, target = np.uint64((first + done) % period), np.uint64(done)
-        count = np.uint64(min(period - (first + done) % period, width - done))
-        for column in range(len(zak)):
-            for i in range(count):
-                value = zak[column, source + i]
-                planes[column, 0, target + i] = value.real
-                planes[column, 1, target + i] = value.imag
-        done += int(count)
-
-
-@inlined
-def _apply_group(planes: Real, taps: Real, adds: bool, total: Real) -> None:
-    """total[k] = Σⱼ taps[j]·planes[k + j], or += if it `adds`. All three are flattened planes."""
-    row, zero = 2 * _TILE_BINS, np.float32(0)
-    for lag in range(len(total) // row):
-        for i in range(_TILE_BINS):
-            at = lag * row + i
-            real, imag = (total[at], total[at + _TILE_BINS]) if adds else (zero, zero)
-            for j in range(_GROUP):
-                re, im = j * row, j * row + _TILE_BINS
-                real += taps[re + i] * planes[at + re] - taps[im + i] * planes[at + im]
-                imag += taps[re + i] * planes[at + im] + taps[im + i] * planes[at + re]
-            total[at], total[at + _TILE_BINS] = real, imag
+        if self.grid.delay_cells < 2 * FILTER_REACH + 1:  # Its pulses overlap.
+            return super().correlator(region)
+        return ZakCorrelator(self.grid, self.frame, region)

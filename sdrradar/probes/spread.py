@@ -1,11 +1,17 @@
 """The spread pulsone: the pulsone's resolution, with its energy spread evenly over the frame."""
 
 import math
+from typing import Self
 
 from sdrradar.dd.grid import Grid, Window
 from sdrradar.dd.lattice import best_root, crystallizes, headroom
 from sdrradar.errors import InputError
 from sdrradar.probes.discrete_chirp import DiscreteChirp
+from sdrradar.probes.probe import as_options
+
+_ROOM = 0.98
+"""A window that is shrunk to fit stays this far inside, so that it still fits once it is
+rounded."""
 
 
 class SpreadPulsone(DiscreteChirp):
@@ -28,6 +34,21 @@ class SpreadPulsone(DiscreteChirp):
             )
         super().__init__(grid, root % (2 * grid.cells), grid.cells % 2)
 
+    @classmethod
+    def for_window(
+        cls, grid: Grid, window: Window, root: int | None, given: tuple[bool, bool]
+    ) -> tuple[Self, Window]:
+        """Without a root, the best is chosen. Only a wholly default window shrinks to fit it."""
+        probe = cls(grid, root or best_root(grid, window))
+        room = headroom(grid, window, probe.root)
+        if room >= 1 or any(given):
+            return probe, window
+        return cls.for_window(grid, window.scaled(_ROOM * room), root, (True, True))
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return super().settings | {"spread_root": self.root}
+
     def widest(self, window: Window) -> Window:
         return window.scaled(headroom(self.grid, window, self.root))
 
@@ -36,5 +57,5 @@ class SpreadPulsone(DiscreteChirp):
         other = f", or use --spread-root {best}" if crystallizes(self.grid, window, best) else ""
         return (
             f"breaks the crystallization condition of the lattice with root {self.root}. "
-            f"One that fits is {self.widest(window).scaled(0.98).as_options()}{other}."
+            f"One that fits is {as_options(self.widest(window).scaled(_ROOM))}{other}."
         )

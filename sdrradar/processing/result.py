@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from sdrradar.arrays import Real, Samples
-from sdrradar.units import SPEED_OF_LIGHT
+from sdrradar.errors import InputError
+from sdrradar.units import SPEED_OF_LIGHT, range_of, velocity_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,10 +16,13 @@ class Detection:
     """One echo. Each ``_error`` is the standard error that noise alone causes.
 
     Attributes:
-        velocity_mps: Positive when approaching.
+        delay_s, doppler_hz: τ and ν of the echo model, Eq. (3).
+        range_m: cτ/2.
+        velocity_mps: νc/(2fc). Positive when approaching.
         snr_db: |h|²E/N0, the echo's peak in the map over the mean of the noise.
         gain: h, from the transmitted frame to the received samples.
         ambiguous: It is one of several crossings of a chirp pair's ridges, and may be a ghost.
+        track: The `Track.id` of the confirmed track that it belongs to, or 0 for none.
     """
 
     delay_s: float
@@ -33,6 +37,7 @@ class Detection:
     velocity_error_mps: float
     gain_error: float
     ambiguous: bool = False
+    track: int = 0
 
     def as_json(self) -> dict[str, Any]:
         """Plain data, with the gain as ``gain_re`` and ``gain_im``."""
@@ -43,7 +48,7 @@ class Detection:
 
 @dataclass(frozen=True, kw_only=True)
 class Track:
-    """A target followed over frames.
+    """A target followed over frames: a Kalman filter's estimate at the latest frame's middle.
 
     Attributes:
         id: Stays with the target, and is never used again.
@@ -62,14 +67,19 @@ class Track:
 
 @dataclass(frozen=True, kw_only=True)
 class Lock:
-    """How the frame was aligned to the direct path. Without lock, the other fields are None.
+    """How the frame was aligned to the direct path. Without lock, only `reason` is given.
 
     Attributes:
         snr_db: The direct path's peak over the map's noise.
         coherence: The share of its energy that one delay, frequency and phase explain.
-        delay_s: Its delay after the start of a frame on the receiver's clock.
-        offset_hz: Its frequency offset.
+        delay_s: Its delay after the start of a frame on the receiver's clock. None if an alias on
+            the probe's lattice fits as well.
+        offset_hz: Its frequency offset. None likewise, or if the probe cannot tell it from a delay.
+        phase_rad: Its phase at the middle of the frame.
         clock_ppm: How much faster the receiver samples than the transmitter.
+        reason: Why there is no lock: "absent" if no path stands above the noise, "offset" if the
+            strongest is beyond the largest offset allowed, "unsteady" if it fluctuates, and
+            "broken" if it is missing from one end of the frame.
     """
 
     locked: bool
@@ -79,6 +89,7 @@ class Lock:
     offset_hz: float | None = None
     phase_rad: float | None = None
     clock_ppm: float | None = None
+    reason: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +99,7 @@ class Levels:
     Attributes:
         peak_dbfs: The largest of I and Q.
         clipped: Samples with I or Q at full scale.
-        invalid: Samples that were NaN, infinite or absurdly large, and were taken as zero.
+        invalid: Samples that were NaN, infinite or absurdly large, and were left out.
         silent: Every sample is the same.
     """
 
@@ -101,13 +112,15 @@ class Levels:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Map:
-    """The cross-ambiguity over the window, scaled so that an echo of gain h peaks at h.
+    """The cross-ambiguity of Eq. (5) over the window, scaled so that an echo of gain h peaks at h.
 
     Attributes:
         ambiguity: Complex, indexed ``[doppler, delay]``.
         delay_s: The ascending delay of each column.
         doppler_hz: The ascending Doppler of each row.
         noise: The mean of |ambiguity|² where there is only noise.
+        stale: It is an earlier frame's map. Only chirp pairs, whose detector needs no map, skip one
+            when a run that is paced by the clock falls behind.
     """
 
     ambiguity: Samples
@@ -115,6 +128,7 @@ class Map:
     doppler_hz: Real
     carrier_hz: float
     noise: float
+    stale: bool = False
 
     @property
     def range_m(self) -> Real:
@@ -129,6 +143,49 @@ class Map:
         snr: Real = np.abs(self.ambiguity) / np.float32(math.sqrt(self.noise))
         return np.asarray(20 * np.log10(np.maximum(snr, 1e-3)), np.float32)
 
+    def detection_at(self, row: int, column: int) -> Detection:
+        """The detection of a peak at ``ambiguity[row, column]``, for a detector of your own.
+
+        Along each axis, a parabola through log|A| places the peak between samples, and its
+        curvature gives the standard error. Where there is no maximum, the sample itself is taken.
+        """
+        rows, columns = self.ambiguity.shape
+        if not (0 <= row < rows and 0 <= column < columns):
+            raise InputError(f"({row}, {column}) is outside the map of {rows} by {columns}.")
+        sample = complex(self.ambiguity[row, column])
+        snr = max(abs(sample) ** 2 / self.noise, 1e-30)
+        doppler, doppler_error, up = _vertex(self.ambiguity[:, column], self.doppler_hz, row, snr)
+        delay, delay_error, across = _vertex(self.ambiguity[row], self.delay_s, column, snr)
+        return Detection(
+            delay_s=delay,
+            doppler_hz=doppler,
+            range_m=range_of(delay),
+            velocity_mps=velocity_of(doppler, self.carrier_hz),
+            snr_db=10 * math.log10(snr * (up * across) ** 2),
+            gain=sample * up * across,
+            delay_error_s=delay_error,
+            doppler_error_hz=doppler_error,
+            range_error_m=range_of(delay_error),
+            velocity_error_mps=velocity_of(doppler_error, self.carrier_hz),
+            gain_error=math.sqrt(self.noise),
+        )
+
+
+def _vertex(line: Samples, axis: Real, n: int, snr: float) -> tuple[float, float, float]:
+    """The place on `axis` of a peak at `line[n]`, its standard error, and its height over that."""
+    step = float(axis[1] - axis[0]) if len(axis) > 1 else 0.0
+    heights = np.abs(line[max(n - 1, 0) : n + 2]).astype(float)
+    if len(heights) < 3 or not heights.all() or heights.argmax() != 1:
+        return float(axis[n]), step / math.sqrt(12), 1.0
+    before, _, after = np.log(heights / heights[1]).tolist()
+    slope, bend = (after - before) / 2, -before - after
+    shift = slope / bend
+    return (
+        float(axis[n]) + shift * step,
+        step / math.sqrt(2 * bend * snr),
+        math.exp(slope * shift / 2),
+    )
+
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
@@ -140,6 +197,8 @@ class Result:
         dropped_samples: Lost so far, by the radio or because processing fell behind.
         skipped_samples: Received so far but in no frame, as each frame must be whole.
         detections: Strongest first.
+        tracks: The confirmed ones.
+        levels: Of the samples before any processing.
         sync: None unless the run synchronises.
         estimator: "peaks" or "fit", whichever gave the detections.
         fell_back: The fit ran out of time, so the detections are peaks.
@@ -171,4 +230,5 @@ class Result:
             "levels": dict(vars(self.levels)),
             "estimator": self.estimator,
             "fell_back": self.fell_back,
+            "stale_map": self.map is not None and self.map.stale,
         }

@@ -7,14 +7,26 @@ from sdrradar.runs.scoring import truth_of
 from sdrradar.units import format_quantity
 
 _QUIET_FRAMES = 250
-"""A trouble is reported again only after it has been absent for this long."""
+"""A trouble is reported again only after it has been absent for this long: 5 s by default."""
+
+_NO_LOCK: dict[str | None, str] = {
+    "absent": "No static path stands above the noise, and moving echoes cannot set zero range. "
+    "Check the transmitter and the waveform, or raise --tx-gain or --max-offset.",
+    "offset": "The strongest path is shifted by more than --max-offset, so it is taken as moving, "
+    "and no static path was found. If the transmitter has its own crystal, raise --max-offset.",
+    "unsteady": "The strongest path fluctuates as a moving person does, and no static path was "
+    "found. Let more of the transmitter reach the receiver directly.",
+    "broken": "The path stops within the frame, as at a gap that the radio did not report. "
+    "If this goes on, lower the sample rate.",
+}
+"""By `Lock.reason`."""
 
 
 def doubts(run: Run) -> list[str]:
     """Settings that are allowed, but are more often slips than meant."""
-    setup, settings, found = run.setup, run.settings, []
-    if setup.carrier < setup.grid.bandwidth / 2:
-        carrier = format_quantity(setup.carrier, "Hz")
+    plan, settings, found = run.plan, run.settings, []
+    if plan.carrier < plan.grid.bandwidth / 2:
+        carrier = format_quantity(plan.carrier, "Hz")
         found.append(
             f"The carrier of {carrier} is below the bandwidth. Check the unit of --carrier."
         )
@@ -24,8 +36,8 @@ def doubts(run: Run) -> list[str]:
             "If the transmitter had another window, give its --spread-root."
         )
     if run.scene:
-        reach = setup.max_range, setup.max_velocity
-        if outside := int((abs(truth_of(run.scene, 0, setup.carrier)) > reach).any(axis=1).sum()):
+        reach = plan.max_range, plan.max_velocity
+        if outside := int((abs(truth_of(run.scene, 0, plan.carrier)) > reach).any(axis=1).sum()):
             found.append(
                 f"{outside} of the scene's targets start outside the window, "
                 "where they are missed or alias into it."
@@ -40,8 +52,7 @@ def troubles(result: Result, dropped_before: int) -> dict[str, str]:
         found["silent"] = "The receiver is silent: every sample is the same. Check the source."
     elif result.sync and not result.sync.locked:
         found["lock"] = (
-            "No lock on a direct path, so no ranges are reported. "
-            "Check the transmitter and the waveform, or raise --tx-gain or --max-offset."
+            f"No lock on a direct path, so no ranges are reported. {_NO_LOCK[result.sync.reason]}"
         )
     if levels.clipped:
         found["clipped"] = (

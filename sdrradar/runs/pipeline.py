@@ -1,115 +1,125 @@
 """From a source of samples to results. Live runs and replays share it."""
 
-import cmath
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from sdrradar.arrays import Real
-from sdrradar.processing.levels import spectrum_dbfs
-from sdrradar.processing.processor import Processor
+from sdrradar.chain import Chain, lock_stage
+from sdrradar.planning.plan import Plan
+from sdrradar.processing.cleaning.levels import spectrum_dbfs
+from sdrradar.processing.frame import Frame
+from sdrradar.processing.report import map_of
 from sdrradar.processing.result import Lock, Map, Result
-from sdrradar.processing.setup import Setup
-from sdrradar.runs.framer import Cut, Framer
-from sdrradar.runs.locking import LockingFramer
+from sdrradar.runs.framer import Framer, Taken
 from sdrradar.stream.stored import Stored
 
 _FIT_SHARE = 0.5
-"""Of a frame's duration, the most that the fit may take while samples arrive by the clock."""
+"""Of a frame's duration, the most that the fit may take while samples arrive by the clock. The
+other stages need about the other half."""
 
 _MOST_BACKLOG, _REDRAW_EVERY = 2, 5
-"""With more frames than this waiting, a map that is only shown is made for one frame in so many."""
+"""With more frames than this waiting, a map that detection does not need is made for one frame in
+so many. At the paper's 50 frames a second, the picture still moves smoothly."""
 
 
 class Pipeline:
-    """A framer and a processor. A `Ledger` then numbers its results and adds the tracks.
+    """A framer, the lock stage and the pure chain. Its results are not yet numbered or tracked.
 
     Attributes:
-        last: The frame behind the latest result.
-        spectrum: Its spectrum, if that was asked for.
+        position: Where in the source the frame behind the latest result began.
+        spectrum: That frame's spectrum, if it was asked for.
         busy: The seconds that it took, waiting aside.
     """
 
-    def __init__(self, setup: Setup) -> None:
-        self.setup = setup
-        self._processor = Processor(setup)
-        self.framer = (LockingFramer if setup.sync else Framer)(self._processor)
-        self.last: Cut | None = None
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.chain = plan, Chain(plan)
+        self.lock = lock_stage(plan, self.chain.span)
+        self.framer = Framer(plan, self.lock, self.chain.reference_span)
+        self.position: int | None = None
         self.spectrum: Real | None = None
         self.busy, self._count = 0.0, 0
         self._map: Map | None = None
 
-    @property
-    def span(self) -> range:
-        """The samples that decide a frame's result, counted from its first."""
-        return self.framer.span
-
     def warm_up(self) -> None:
         """Process one made-up frame, so that compiled code is loaded before samples can be lost."""
-        frame = self.setup.probe.frame
-        sent = frame.take(range(self.span.stop), mode="wrap")
-        region = self.setup.window.region(self.setup.grid)
-        turn = np.exp(1j * np.pi * region.bins[-1] / 2 * np.arange(len(sent)) / len(frame))
-        noise = (
-            np.random.default_rng(0).standard_normal(2 * len(sent), np.float32).view(np.complex64)
-        )
-        echo = sum(np.roll(sent, lag) for lag in (0, 4)) * turn / 10
-        self.framer.start(Stored.of_array(np.asarray(sent + echo + noise / 100, np.complex64)))
+        if self.plan.custom.detector or self.plan.custom.canceller:
+            return  # They may keep state, and must see real frames only.
+        frame, span = self.plan.probe.frame, self.lock.result_span
+        sent = frame.take(range(span.stop), mode="wrap")
+        # A direct path, two close movers and noise, so that every stage has work to do.
+        bins = self.plan.window.region(self.plan.grid).bins
+        turn = np.exp(1j * np.pi * bins[-1] / 2 * np.arange(len(sent)) / len(frame))
+        echoes = (sent + np.roll(sent, 4)) * turn / 10
+        noise = np.random.default_rng(0).standard_normal((len(sent), 2)) @ [0.01, 0.01j]
+        self.framer.start(Stored.of_array(np.asarray(sent + echoes + noise, np.complex64)))
         self.next()
-        self.last = self._map = None
+        self.position = self._map = None
 
     def next(self, *, is_real_time: bool = False, with_spectrum: bool = False) -> Result | None:
-        """The next frame's result, or None at the end. In real time it cuts corners to keep up."""
-        cut = self.framer.next()
-        if cut is None:
+        """The next frame's result, or None at the end.
+
+        Args:
+            is_real_time: To keep up, the fit may give way to peaks, and a map may be stale.
+        """
+        taken = self.framer.next()
+        if taken is None:
             return None
-        self.last, self.spectrum = cut, spectrum_dbfs(cut.raw) if with_spectrum else None
-        backlog = self.framer.cursor.available.stop / self.setup.grid.frame_samples
-        self._count += 1
-        hurries = is_real_time and backlog > _MOST_BACKLOG and self._count % _REDRAW_EVERY
-        is_late = _timer(_FIT_SHARE * self.setup.grid.duration if is_real_time else None)
-        seen = self._processor(cut.frame, is_late, self._map if hurries else None)
-        self._map = seen.map
+        self.position = taken.position
+        self.spectrum = spectrum_dbfs(taken.raw) if with_spectrum else None
+        lock, search = taken.alignment.lock, self.plan.search
+        if lock and not lock.locked:
+            frame = replace(
+                self.chain.stages["correlate"](taken.alignment.frame), fitted=search.fit
+            )
+        else:
+            frame = self._process(taken.alignment.frame, is_real_time)
+        self._map = map_of(frame, search) or (self._map and replace(self._map, stale=True))
         result = Result(
             frame=0,
-            time_s=cut.time_index / self.setup.grid.sample_rate,
-            dropped_samples=cut.dropped,
+            time_s=taken.time_index / search.grid.sample_rate,
+            dropped_samples=taken.dropped,
             skipped_samples=0,
-            detections=seen.detections,
-            sync=self._lock(cut, seen.map.noise) if self.setup.sync else None,
-            levels=cut.levels,
-            estimator="fit" if seen.fitted else "peaks",
-            fell_back=self.setup.fit and not seen.fitted,
-            map=seen.map,
+            detections=frame.detections,
+            sync=self._completed(taken, frame.noise.power),
+            levels=taken.levels,
+            estimator="custom" if self.plan.custom.detector else "fit" if frame.fitted else "peaks",
+            fell_back=search.fit and not frame.fitted,
+            map=self._map,
         )
         self.busy = time.perf_counter() - self.framer.ready_at
         return result
 
-    def _lock(self, cut: Cut, noise: float) -> Lock:
-        grid, path = self.setup.grid, cut.path
-        if path is None:
-            return Lock(locked=False)
-        return Lock(
-            locked=True,
-            snr_db=10 * math.log10(abs(path.gain) ** 2 / noise),
-            coherence=float(path.coherence),
-            delay_s=(cut.phase % self.setup.probe.repeat_samples + path.lag) / grid.sample_rate,
-            offset_hz=path.offset / grid.duration,
-            phase_rad=cmath.phase(path.gain),
-            clock_ppm=1e6 * path.slide / grid.frame_samples,
-        )
+    def _process(self, frame: Frame, is_real_time: bool) -> Frame:
+        if not is_real_time:
+            return self.chain(frame)
+        plan, self._count = self.plan, self._count + 1
+        is_behind = self.framer.cursor.available.stop > _MOST_BACKLOG * plan.grid.frame_samples
+        needs_map = plan.probe.needs_map or plan.custom.detector or self._map is None
+        skips_map = is_behind and not needs_map and self._count % _REDRAW_EVERY
+        frame = replace(frame, is_late=_timer(_FIT_SHARE * plan.grid.duration))
+        return self.chain(frame, skip="correlate" if skips_map else None)
+
+    def _completed(self, taken: Taken, noise: float) -> Lock | None:
+        """The frame's lock, with its SNR, and its delay counted on the receiver's clock."""
+        lock, path, delay = taken.alignment.lock, taken.alignment.path, None
+        if lock is None or path is None:
+            return lock
+        if lock.delay_s is not None:
+            start = taken.elapsed % (self.plan.probe.period or self.plan.grid.frame_samples)
+            delay = lock.delay_s + start / self.plan.grid.sample_rate
+        return replace(lock, snr_db=10 * math.log10(abs(path.gain) ** 2 / noise), delay_s=delay)
 
 
-def _timer(seconds: float | None) -> Callable[[], bool]:
+def _timer(seconds: float) -> Callable[[], bool]:
     """Says whether this thread has worked for `seconds` since it was first asked."""
     deadline = math.inf
 
     def is_late() -> bool:
         nonlocal deadline
-        if seconds is None:
-            return False
         now = time.thread_time()
         deadline = min(deadline, now + seconds)
         return now > deadline

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
 from sdrradar.arrays import Real
+from sdrradar.chain import track_stage
 from sdrradar.emulator.scene import Scene
+from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result
-from sdrradar.processing.setup import Setup
-from sdrradar.runs.planning import Plan
+from sdrradar.processing.tracking.tracker import Tracker
+from sdrradar.runs.accounting import SampleAccount
 from sdrradar.settings import Settings
 
 
@@ -33,10 +35,16 @@ class Run(ABC):
     with_spectrum = False
     spectrum: Real | None = None
     load = 0.0
+    _account: SampleAccount
+    _tracker: Tracker | None = None
+    _tracked: Plan | None = None
 
-    @property
-    def setup(self) -> Setup:
-        return self.plan.setup
+    def _finished(self, result: Result) -> Result:
+        """Number a pipeline's result and track it. Tracks start afresh when the plan changes."""
+        if self._tracker is None or self._tracked is not self.plan:
+            first_id = self._tracker.next_id if self._tracker else 1
+            self._tracker, self._tracked = track_stage(self.plan, first_id), self.plan
+        return self._tracker(self._account(result, self.plan))
 
     @abstractmethod
     def next(self) -> Result | None:

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from sdrradar.arrays import Real
 from sdrradar.emulator.scene import Scene
+from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Detection
-from sdrradar.processing.setup import Setup
 
 LEAST_FOUND = 0.95
 MOST_FALSE_A_FRAME = 0.05
+"""A run passes with one slip in twenty of either kind, as when two targets cross."""
 
 
 def truth_of(scene: Scene, time: float, carrier: float) -> Real:
@@ -27,6 +28,8 @@ class Score:
     """Totals over a run. A detection finds a target within one cell of it in both directions.
 
     Attributes:
+        frames: Those that were scored.
+        found: Targets that a detection matched, summed over the frames.
         expected: Targets times frames. A target outside the window is expected too.
         false: Detections of nothing. Those of leakage or clutter, and flagged ghosts, are not.
         ghosts: Detections of nothing that were flagged as ambiguous.
@@ -37,16 +40,18 @@ class Score:
     found: int = 0
     false: int = 0
     ghosts: int = 0
-    _by_chance: float = 0.0
-    _squared_range: float = 0.0
-    _squared_velocity: float = 0.0
+    _by_chance: float = field(default=0.0, repr=False)
+    _squared_range: float = field(default=0.0, repr=False)
+    _squared_velocity: float = field(default=0.0, repr=False)
 
     @property
     def range_rms_m(self) -> float:
+        """The rms error of the targets that were found."""
         return math.sqrt(self._squared_range / self.found) if self.found else math.nan
 
     @property
     def velocity_rms_mps(self) -> float:
+        """The same in velocity."""
         return math.sqrt(self._squared_velocity / self.found) if self.found else math.nan
 
     @property
@@ -66,14 +71,15 @@ class Score:
             + errors * bool(self.found)
         )
 
-    def add(self, detections: Sequence[Detection], scene: Scene, time: float, setup: Setup) -> None:
+    def add(self, detections: Sequence[Detection], scene: Scene, time: float, plan: Plan) -> None:
         """Count one frame, whose middle is at this `time` of the scene."""
-        cell = np.array([setup.range_cell, setup.velocity_cell])
-        truth = truth_of(scene, time, setup.carrier)
+        cell = np.array([plan.range_cell, plan.velocity_cell])
+        truth = truth_of(scene, time, plan.carrier)
         seen = np.array([(each.range_m, each.velocity_mps) for each in detections]).reshape(-1, 2)
         errors = seen[None] - truth[:, None]
         distance = np.abs(errors / cell).max(axis=2)
-        rows, columns = linear_sum_assignment(np.where(distance <= 1, distance, 1e6))
+        # A pair that is too far apart costs more than all the others together.
+        rows, columns = linear_sum_assignment(np.where(distance <= 1, distance, len(truth) + 1))
         close = distance[rows, columns] <= 1
         squares = np.square(errors[rows[close], columns[close]]).sum(axis=0)
         fixed = np.array([*(each.distance for each in scene.clutter), *[0] * bool(scene.leakage)])
@@ -86,4 +92,4 @@ class Score:
         self.found += int(close.sum())
         self._squared_range += squares[0]
         self._squared_velocity += squares[1]
-        self._by_chance += setup.pfa * math.prod(setup.window.cells(setup.grid))
+        self._by_chance += plan.settings.pfa * math.prod(plan.window.cells(plan.grid))

@@ -39,7 +39,7 @@ def presets() -> dict[str, Path]:
     return bundled("sdrradar", "presets")
 
 
-def read_config(path: str | Path) -> dict[str, Any]:
+def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The options that a config file sets, over those of the preset that it names, if any."""
     path = Path(path)
     tables = read_toml(path, CONFIG_VERSION)
@@ -90,7 +90,9 @@ def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
 def changed(options: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Check some changes, in which None restores a default, and lay them over the options."""
     given = {
-        k: os.fspath(v) if isinstance(v, Path) else v for k, v in changes.items() if v is not None
+        k: os.fspath(v) if isinstance(v, os.PathLike) else v
+        for k, v in changes.items()
+        if v is not None
     }
     return merged(options, dict.fromkeys(changes), checked(given))
 

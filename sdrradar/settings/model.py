@@ -2,12 +2,11 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, StrictBool, StrictInt
+from pydantic import AfterValidator, Field, StrictBool, StrictInt
 
 from sdrradar.documents import Document
 from sdrradar.settings.option import Option
-
-Waveform = Literal["pulsone", "spread-pulsone", "chirp-pair", "chirp-two-pair", "chirp-train"]
+from sdrradar.waveforms import check_waveform, waveform_names
 
 _Positive = Annotated[float, Field(gt=0, ge=1e-15, le=1e15)]
 _Gain = Annotated[float, Field(ge=-200, le=200)]
@@ -19,7 +18,10 @@ _Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
 class Settings(Document):
     """What the radar transmits, where its samples come from, and how it processes them."""
 
-    waveform: Annotated[Waveform | None, Option("The probe. [default: pulsone]")] = None
+    waveform: Annotated[
+        Annotated[str, AfterValidator(check_waveform)] | None,
+        Option("The probe. [default: pulsone]", choices=waveform_names),
+    ] = None
     bandwidth: Annotated[_Positive | None, Option("B. [default: 4MHz]", "Hz")] = None
     duration: Annotated[_Positive | None, Option("T, one frame. [default: 20ms]", "s")] = None
     delay_period: Annotated[
@@ -130,6 +132,16 @@ class Settings(Document):
         Field(ge=-100, le=0),
         Option("How far below an echo the fit puts a misfit down to distortion.", "dB"),
     ] = -27.0
+    image_level: Annotated[
+        float,
+        Field(ge=-200, le=0),
+        Option("The receiver's IQ image of an echo is at most this strong.", "dB"),
+    ] = -24.4
+    static_drift: Annotated[
+        float,
+        Field(ge=-200, le=0),
+        Option("The part of a static path that may change within a frame.", "dB"),
+    ] = -34.9
     pfa: Annotated[
         float,
         Field(gt=0, ge=1e-100, le=0.1),
@@ -141,6 +153,9 @@ class Outputs(Document):
     """How long a command runs, and where its results go."""
 
     frames: Annotated[_Count | None, Option("Stop after N frames.")] = None
+    seconds: Annotated[
+        _Positive | None, Option("Stop after this long on the receiver's clock.", "s")
+    ] = None
     start: Annotated[
         Annotated[float, Field(ge=0, le=1e9)] | None,
         Option("Begin at this time.", "s", only="replay"),

@@ -1,5 +1,6 @@
 """How an option is declared."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,7 @@ class Option:
         metavar: What --help calls the value.
         only: The one command that takes it, if it is not for both "live" and "replay".
         is_path: In a config file, it is relative to that file.
+        choices: Lists the values, where other packages can add to them.
     """
 
     help: str
@@ -26,6 +28,7 @@ class Option:
     metavar: str | None = None
     only: str | None = None
     is_path: bool = False
+    choices: Callable[[], list[str]] | None = None
 
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler

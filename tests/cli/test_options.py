@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sdrradar import InputError, simulate
-from sdrradar.runs.planning import plan
+from sdrradar.planning.planner import make_plan
 from sdrradar.settings import combine, config_text, presets, read_config
 from sdrradar.units import format_quantity, parse_quantity
 
@@ -109,8 +109,8 @@ def test_saved_settings_read_back(tmp_path):
 def test_each_preset_is_valid_and_names_no_carrier(name):
     options = read_config(presets()[name])
     assert "carrier" not in options
-    settled = plan(combine(options, {"carrier": 2.45e9})).settings
-    assert plan(settled).settings == settled
+    settled = make_plan(combine(options, {"carrier": 2.45e9})).settings
+    assert make_plan(settled).settings == settled
 
 
 def test_the_api_refuses_what_it_cannot_honour():

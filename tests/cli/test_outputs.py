@@ -7,7 +7,7 @@ import pytest
 from matplotlib.image import imread
 
 from sdrradar import replay
-from tests.support import SMALL_FLAGS, WAVEFORMS, lines_of, setup_of
+from tests.support import SMALL_FLAGS, WAVEFORMS, lines_of, plan_of
 
 
 def test_json_csv_map_and_picture_agree(sdrradar):
@@ -74,7 +74,7 @@ def test_trouble_is_reported_once(sdrradar, scene, said):
 def test_a_written_probe_is_the_frame_and_replays_at_zero_range(sdrradar, waveform):
     for name in ("p.cf32", "p.npy", "p.sigmf-meta"):
         assert sdrradar("waveform", *SMALL_FLAGS, "--waveform", waveform, "-o", name)[0] == 0
-    frame = setup_of(bandwidth=1e6, duration=10e-3, waveform=waveform).probe.frame
+    frame = plan_of(bandwidth=1e6, duration=10e-3, waveform=waveform).probe.frame
     assert np.abs(frame).max() == pytest.approx(1)
     np.testing.assert_array_equal(np.fromfile("p.cf32", "<c8"), frame)
     np.testing.assert_array_equal(np.load("p.npy"), frame)

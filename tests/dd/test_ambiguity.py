@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sdrradar.dd import cross_ambiguity, dd_cross_ambiguity, delay_filter, time_envelope
-from sdrradar.dd.batches import BatchCorrelator
 from sdrradar.dd.grid import Region
-from sdrradar.dd.resample import add_shifted
+from sdrradar.dsp.resample import add_shifted
+from sdrradar.processing.correlation.batches import BatchCorrelator
 from tests.support import echo, error_db, white
 
 

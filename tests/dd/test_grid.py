@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from sdrradar import InputError
 from sdrradar.dd import Grid, Window, crystallizes
 from sdrradar.dd.lattice import best_root, headroom
+from tests.support import plan_of
 
 PAPER = Grid.of(4e6, 20e-3, 100e-6)
 
@@ -44,4 +45,6 @@ def test_the_best_root_leaves_a_margin_on_the_papers_grid():
 
 def test_a_fractional_grid_names_the_nearest_that_is_whole():
     with pytest.raises(InputError, match=r"N = T/τp is 200\.5.*--duration 20ms or 20\.1ms"):
+        plan_of(duration=20.05e-3)
+    with pytest.raises(InputError, match=r"N = T/τp is 200\.5"):
         Grid.of(4e6, 20.05e-3, 100e-6)

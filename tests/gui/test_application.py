@@ -117,7 +117,7 @@ def test_the_command_line_ends_after_its_frames_and_records_just_those(capsys, t
     assert [line["frame"] for line in lines] == [0, 1, 2, 3]
     assert (tmp_path / "config" / "sdrradar" / "console.ini").exists(), "no window opened"
     with ReplayRun(tmp_path / "run", {}) as run:
-        assert run.tape.frames == 4 or lines[-1]["dropped_samples"]
+        assert run.timeline.frames == 4 or lines[-1]["dropped_samples"]
 
 
 def test_sigterm_closes_the_window(tmp_path):

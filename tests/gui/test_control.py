@@ -9,7 +9,7 @@ from pyqtgraph.Qt import QtCore, QtWidgets
 
 from sdrradar.gui.dialogs.radio import RadioDialog
 from sdrradar.gui.model import sources
-from sdrradar.runs import live
+from sdrradar.runs.live import run as live
 from tests.gui.support import PATIENCE, PLACE, Bench, Qt, choose, live_run, type_in, until
 
 
@@ -24,11 +24,11 @@ def found(console, point):
 def test_a_setting_takes_effect_and_its_resolution_is_shown(console):
     panel = console.window.sidebar.radar
     type_in(panel.inputs["bandwidth"], "400kHz")
-    assert console.fresh_picture().plan.setup.grid.bandwidth == 4e5
+    assert console.fresh_picture().plan.grid.bandwidth == 4e5
     assert panel.inputs["bandwidth"].text() == "400 kHz"
     assert panel.range_cell.text().startswith("375 m")
     console.window.sidebar.processing.inputs["clutter"].click()
-    assert console.fresh_picture().plan.setup.clutter
+    assert console.fresh_picture().plan.clutter
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_a_hundred_waveform_changes_leak_no_thread(open_console):
     for change in range(100):
         name = ("chirp-train", "pulsone")[change % 2]
         choose(box, name)
-        until(lambda name=name: console.state.plan.setup.probe.name == name)
+        until(lambda name=name: console.state.plan.probe.name == name)
     console.fresh_picture()
     assert sorted(thread.name for thread in threading.enumerate()) == before
     assert found(console, PLACE)

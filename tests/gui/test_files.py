@@ -48,8 +48,8 @@ def test_a_dropped_file_inherits_nothing_from_the_live_run(open_console, recordi
     first = console.worker.run
     console.drop(recording)
     until(lambda: console.picture.source == 1)
-    assert console.picture.plan.setup.probe.name == "pulsone"
-    assert console.picture.plan.setup.grid.bandwidth == 2e5
+    assert console.picture.plan.probe.name == "pulsone"
+    assert console.picture.plan.grid.bandwidth == 2e5
     assert not first.is_transmitting
 
 
@@ -127,7 +127,7 @@ def test_a_replay_loops(replay):
 
 def test_a_paused_frame_is_processed_again_under_a_new_setting(replay):
     type_in(replay.window.sidebar.processing.inputs["pfa"], "0.05")
-    until(lambda: replay.picture.plan.setup.pfa == 0.05)
+    until(lambda: replay.picture.plan.settings.pfa == 0.05)
     assert replay.picture.position == 11
     assert len(replay.picture.result.detections) > 10
 

@@ -176,8 +176,8 @@ def test_the_table_sorts_by_value_and_a_row_takes_the_cursor(open_console):
 
 def test_ghosts_are_flagged():
     picture = picture_of(Scene.load("paper-four"), waveform="chirp-pair", bandwidth=4e6)
-    rows, setup = rows_of(picture.result), picture.plan.setup
-    names = [row.texts(Units.of(DisplayOptions(), setup.carrier), setup)[0] for row in rows]
+    rows, plan = rows_of(picture.result), picture.plan
+    names = [row.texts(Units.of(DisplayOptions(), plan.carrier), plan)[0] for row in rows]
     assert names.count("ghost?") == sum(each.ambiguous for each in picture.result.detections) > 0
 
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from sdrradar import InputError
 from sdrradar.dd import Grid, Window, crystallizes, delay_filter, time_envelope
-from sdrradar.probes.chirp_pairs import ChirpPairs
-from sdrradar.probes.design import design_grid
+from sdrradar.planning.design import design_grid
+from sdrradar.probes.chirp_pairs import OnePair, TwoPairs
 
 GRID = Grid.of(1e6, 2e-3, 100e-6)
 
@@ -21,7 +21,7 @@ def shaped_chirp(chirplet, time):
 
 @pytest.mark.parametrize(("pairs", "slopes"), [(1, [2, -2]), (2, [2, -2, 4, -4])])
 def test_each_segment_is_the_filtered_chirp(pairs, slopes):
-    probe = ChirpPairs(GRID, pairs)
+    probe = (OnePair, TwoPairs)[pairs - 1](GRID)
     assert [
         each.slope * GRID.duration / GRID.bandwidth for each in probe.chirplets
     ] == pytest.approx(slopes)
@@ -34,7 +34,7 @@ def test_each_segment_is_the_filtered_chirp(pairs, slopes):
 
 @pytest.mark.parametrize("index", range(4))
 def test_the_corrected_closed_form_matches_the_integral(index):
-    chirplet = ChirpPairs(GRID, 2).chirplets[index]
+    chirplet = TwoPairs(GRID).chirplets[index]
     time = np.arange(-8000, 8000) / 8e6
     x = shaped_chirp(chirplet, time)
     for lag, doppler in [(0, 1500), (8, 0), (16, 3000), (-24, 2500), (40, -9000), (40, 9000)]:

@@ -4,12 +4,13 @@ import pytest
 from sdrradar import InputError
 from sdrradar.dd import Grid, Window, cross_ambiguity, inverse_zak, twisted_convolve
 from sdrradar.dd.gaussian import ALPHA
-from sdrradar.probes import make_probe
-from sdrradar.probes.discrete_chirp import DechirpCorrelator
+from sdrradar.planning.planner import make_probe
 from sdrradar.probes.figures import energy_db, papr_db
-from sdrradar.probes.pulsone import Pulsone, ZakCorrelator
+from sdrradar.probes.pulsone import Pulsone
 from sdrradar.probes.spread import SpreadPulsone
-from tests.support import LATTICES, echo, error_db, setup_of, white
+from sdrradar.processing.correlation.dechirp import DechirpCorrelator
+from sdrradar.processing.correlation.zak import ZakCorrelator
+from tests.support import LATTICES, echo, error_db, plan_of, white
 
 
 def grid_of(m, n, oversampling=2):
@@ -56,7 +57,7 @@ def test_the_discrete_chirps_maps_match_the_defining_sum(waveform, m, n, oversam
 
 @pytest.mark.parametrize("waveform", LATTICES)
 def test_the_main_lobe_is_the_papers_gaussian(waveform):
-    frame = setup_of(waveform=waveform, bandwidth=1e6, duration=10e-3).probe.frame
+    frame = plan_of(waveform=waveform, bandwidth=1e6, duration=10e-3).probe.frame
     steps = np.arange(-6, 7)
     found = cross_ambiguity(echo(frame, range(-6, len(frame) + 6), 0, 0), frame, steps, steps, 6)
     lobe = np.exp(-ALPHA * (steps / 2) ** 2 / 2)
@@ -95,14 +96,14 @@ def test_the_spread_pulsone_is_the_dd_chirp_filter_applied_to_the_pulsone():
 
 @pytest.mark.parametrize(("m", "n"), [(400, 200), (31, 37), (64, 64), (100, 27), (9, 50)])
 def test_the_spread_pulsones_papr_is_low_on_any_grid(m, n):
-    probe = setup_of(
+    probe = plan_of(
         waveform="spread-pulsone", bandwidth=1e6, delay_period=m * 1e-6, duration=m * n * 1e-6
     ).probe
     assert 4 < papr_db(probe) <= 6.5
 
 
 def test_spreading_sends_23_db_more_energy_on_the_papers_grid():
-    plain, spread = (setup_of(waveform=name).probe for name in LATTICES[:2])
+    plain, spread = (plan_of(waveform=name).probe for name in LATTICES[:2])
     assert papr_db(plain) == pytest.approx(10 * np.log10(400) + 3, abs=0.2)
     assert energy_db(spread) - energy_db(plain) == pytest.approx(23, abs=0.3)
 
@@ -110,6 +111,6 @@ def test_spreading_sends_23_db_more_energy_on_the_papers_grid():
 def test_a_window_that_breaks_the_rotated_lattice_is_refused_with_one_that_fits():
     options = {"waveform": "spread-pulsone", "spread_root": 101}
     with pytest.raises(InputError, match="crystallization") as refusal:
-        setup_of(**options, max_delay=90e-6, max_doppler=4e3)
+        plan_of(**options, max_delay=90e-6, max_doppler=4e3)
     words = str(refusal.value).partition("One that fits is ")[2].replace(",", "").split()
-    assert setup_of(**options, max_delay=words[1], max_doppler=words[3]).window.max_delay > 50e-6
+    assert plan_of(**options, max_delay=words[1], max_doppler=words[3]).window.max_delay > 50e-6

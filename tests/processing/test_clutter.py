@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy.linalg import toeplitz
 
-from sdrradar.processing.clutter import Canceller
-from sdrradar.processing.delay_line import DelayLine
-from sdrradar.processing.toeplitz import ToeplitzInverse
+from sdrradar.dsp.delay_line import DelayLine
+from sdrradar.dsp.toeplitz import ToeplitzInverse
+from sdrradar.processing.clutter.canceller import CancelStatic
+from sdrradar.processing.frame import Frame
 from tests.support import LATTICES, SMALL, Bench, error_db, white
 
 
@@ -40,7 +41,7 @@ def test_the_canceller_leaves_the_least_squares_residual(valid):
     samples = ((matrix @ white(random, len(taps)) * 100 + noise) * received).astype(np.complex64)
     used = received & np.isin(span, range(3000))
     wanted = (samples - matrix @ np.linalg.lstsq(matrix[used], samples[used])[0]) * received
-    Canceller(frame, taps, span)(samples, valid, 0.0)
+    CancelStatic(frame, taps, span)(Frame(samples=samples[None], span=span, valid=received))
     # It also takes out DC and an image, which here hold two dimensions of noise in 3000.
     assert error_db(samples, wanted) < -25
 

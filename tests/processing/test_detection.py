@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 
-from sdrradar.processing.processor import Frame
 from tests.support import LATTICES, SMALL, WAVEFORMS, Bench, white
 
 
 def false_alarm_ratio(bench, frames, targets=()):
     count = sum(len(bench.observe(targets).detections) - len(targets) for _ in range(frames))
-    return count / (frames * bench.setup.pfa * np.prod(bench.setup.window.cells(bench.grid)))
+    return count / (frames * bench.plan.settings.pfa * np.prod(bench.plan.window.cells(bench.grid)))
 
 
 @pytest.mark.parametrize(
@@ -91,16 +90,16 @@ def test_noise_that_varies_with_delay_raises_the_threshold():
     bench = Bench(**SMALL)
     for _ in range(5):
         samples = bench.samples([])
-        samples[(np.arange(len(samples)) + bench.processor.span.start) % 200 < 50] *= 2.5
-        assert not bench.processor(Frame(samples, bench.processor.span)).detections
+        samples[(np.arange(len(samples)) + bench.chain.span.start) % 200 < 50] *= 2.5
+        assert not bench.process(samples).detections
 
 
 @pytest.mark.parametrize("waveform", WAVEFORMS)
 @pytest.mark.parametrize("scale", [0, 1e-12, 1e9])
 def test_noise_at_any_scale_gives_nothing(waveform, scale):
     bench = Bench(**SMALL, waveform=waveform, clutter="static")
-    samples = white(bench.random, len(bench.processor.span)) * np.float32(scale)
-    seen = bench.processor(Frame(samples, bench.processor.span))
+    samples = white(bench.random, len(bench.chain.span)) * np.float32(scale)
+    seen = bench.process(samples)
     assert not seen.detections
     assert np.isfinite(seen.map.snr_db()).all()
 

@@ -38,14 +38,6 @@ def test_two_pairs_keep_only_the_targets():
         assert bench.worst_miss(detections, targets) < 1
 
 
-def test_an_earlier_map_stands_in_while_detection_goes_on():
-    bench = Bench(waveform="chirp-pair", **NEAR)
-    earlier = bench.observe([]).map
-    seen = bench.observe([(5, -7, 100)], earlier=earlier)
-    assert seen.map.ambiguity is earlier.ambiguity
-    assert bench.worst_miss(seen.detections, [(5, -7)]) < 0.25
-
-
 def test_the_map_shows_both_ridges():
     picture = Bench(waveform="chirp-pair", **NEAR).observe([(20, 0, 1e3)]).map
     row = np.abs(picture.ambiguity[picture.doppler_hz == 1000][0])

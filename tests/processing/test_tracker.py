@@ -4,15 +4,20 @@ import numpy as np
 import pytest
 
 from sdrradar import Detection
-from sdrradar.processing.tracker import MAX_MISSES, Tracker
-from tests.support import setup_of
+from sdrradar.chain import track_stage
+from sdrradar.processing.tracking.tracker import MAX_MISSES
+from tests.support import plan_of
 
 T = 0.02
 
 
 @pytest.fixture
 def tracker():
-    return Tracker(setup_of())
+    return track_stage(plan_of())
+
+
+def tracks_after(tracker, time, detections):
+    return tracker.update(time, detections)[0]
 
 
 def seen(range_m, velocity_mps, random=None):
@@ -32,14 +37,16 @@ def seen(range_m, velocity_mps, random=None):
 
 def test_three_of_five_frames_confirm_a_track(tracker):
     pattern = [1, 0, 1, 0, 1]
-    counts = [len(tracker.update(n * T, [seen(500, 0)] * hit)) for n, hit in enumerate(pattern)]
+    counts = [
+        len(tracks_after(tracker, n * T, [seen(500, 0)] * hit)) for n, hit in enumerate(pattern)
+    ]
     assert counts == [0, 0, 0, 0, 1]
 
 
 def test_sparse_or_ambiguous_detections_confirm_nothing(tracker):
     for n in range(30):
         detections = [seen(500, 0)] * (n % 3 == 0) + [replace(seen(900, 0), ambiguous=True)]
-        assert not tracker.update(n * T, detections)
+        assert not tracks_after(tracker, n * T, detections)
 
 
 def test_identities_hold_through_a_crossing_misses_and_gaps(tracker):
@@ -49,7 +56,7 @@ def test_identities_hold_through_a_crossing_misses_and_gaps(tracker):
         time += T if n % 10 else 0.3
         truth = [(2000 - 20 * time, 20), (1700 + 12 * time, -12), (2040 - 25 * time, 25)]
         present = [seen(*each, random) for each in truth if n < 3 or random.random() > 0.2]
-        tracks = tracker.update(time, random.permutation(present).tolist())
+        tracks = tracks_after(tracker, time, random.permutation(present).tolist())
         for track in tracks:
             nearest = np.abs(np.array(truth)[:, 1] - track.velocity_mps).argmin()
             assert owners.setdefault(track.id, nearest) == nearest
@@ -59,8 +66,8 @@ def test_identities_hold_through_a_crossing_misses_and_gaps(tracker):
 
 def test_assignment_is_optimal_where_greedy_would_swap(tracker):
     for n in range(20):
-        first, second = tracker.update(n * T, [seen(100, 0), seen(108, 0)]) or (None, None)
-    moved = tracker.update(20 * T, [seen(105, 0), seen(114, 0)])
+        first, second = tracks_after(tracker, n * T, [seen(100, 0), seen(108, 0)]) or (None, None)
+    moved = tracks_after(tracker, 20 * T, [seen(105, 0), seen(114, 0)])
     assert [each.id for each in moved] == [first.id, second.id]
     assert [each.missed for each in moved] == [0, 0]
     assert moved[0].range_m < 105 < 108 < moved[1].range_m
@@ -68,5 +75,7 @@ def test_assignment_is_optimal_where_greedy_would_swap(tracker):
 
 def test_a_lost_track_ends_and_its_id_is_not_used_again(tracker):
     frames = [[seen(500, 0)]] * 5 + [[]] * (MAX_MISSES + 1) + [[seen(500, 0)]] * 3
-    ids = [[each.id for each in tracker.update(n * T, found)] for n, found in enumerate(frames)]
+    ids = [
+        [each.id for each in tracks_after(tracker, n * T, found)] for n, found in enumerate(frames)
+    ]
     assert ids == [[]] * 2 + [[1]] * (3 + MAX_MISSES) + [[]] * 3 + [[2]]

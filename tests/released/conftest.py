@@ -1,3 +1,1 @@
-import pytest
 
-pytest.register_assert_rewrite("tests.released.support")

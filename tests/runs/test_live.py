@@ -7,9 +7,9 @@ from itertools import islice
 import pytest
 
 from sdrradar import InputError, Scene, simulate
+from sdrradar.chain import Chain
 from sdrradar.emulator.loopback import Emulator
 from sdrradar.errors import RadioError
-from sdrradar.processing.processor import Processor
 from sdrradar.runs.live import LiveRun
 from sdrradar.stream.ring import Ring
 from tests.support import SMALL, WAVEFORMS
@@ -123,7 +123,7 @@ def test_a_change_frees_the_old_buffers_without_a_collection():
                 run.apply({"waveform": waveform})
             gc.set_debug(gc.DEBUG_SAVEALL)
             gc.collect()
-            assert not [each for each in gc.garbage if isinstance(each, Ring | Processor)]
+            assert not [each for each in gc.garbage if type(each) in (Ring, Chain)]
     finally:
         gc.set_debug(0)
         gc.garbage.clear()

@@ -120,9 +120,9 @@ def test_a_recording_begun_midway_follows_a_retune_and_a_new_scene(tmp_path):
     seen = []
     with ReplayRun(tmp_path / "a", {}) as run:
         for result in run:
-            truth = run.scene.targets[0].motion(np.array(run.scene_time), run.setup.carrier)[0]
+            truth = run.scene.targets[0].motion(np.array(run.scene_time), run.plan.carrier)[0]
             if abs(result.detections[0].range_m - truth) < 10:
-                seen.append((run.setup.probe.name, result.map.carrier_hz, round(float(truth), -3)))
+                seen.append((run.plan.probe.name, result.map.carrier_hz, round(float(truth), -3)))
     assert list(dict.fromkeys(seen)) == [
         ("pulsone", 1e9, 2000),
         ("chirp-train", 2e9, 2000),

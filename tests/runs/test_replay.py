@@ -7,14 +7,14 @@ from scipy.signal import lfilter
 from sdrradar import InputError, replay
 from sdrradar.dd import cross_ambiguity
 from sdrradar.runs.replay import ReplayRun
-from tests.support import SMALL, SMALL_FLAGS, WAVEFORMS, echo, error_db, lines_of, setup_of, white
+from tests.support import SMALL, SMALL_FLAGS, WAVEFORMS, echo, error_db, lines_of, plan_of, white
 
 L = 20_000
 
 
 def made(count, waveform="pulsone"):
     """A 40 dB target at 15.15 µs and 1230 Hz."""
-    frame = setup_of(**SMALL, waveform=waveform).probe.frame
+    frame = plan_of(**SMALL, waveform=waveform).probe.frame
     samples = 100 * echo(frame, range(count), 30.3, 12.3) / np.linalg.norm(frame)
     return (0.01 * (samples + white(np.random.default_rng(0), count))).astype(np.complex64)
 
@@ -30,7 +30,7 @@ def test_k_whole_frames_give_k_results_and_the_true_map(tmp_path, waveform, coun
     samples.tofile(tmp_path / "a.cf32")
     results = list(replay(tmp_path / "a.cf32", **SMALL, waveform=waveform))
     assert [places(each) for each in results] == [[(15, 1230)]] * frames
-    picture, frame = results[-1].map, setup_of(**SMALL, waveform=waveform).probe.frame
+    picture, frame = results[-1].map, plan_of(**SMALL, waveform=waveform).probe.frame
     lags, bins = np.rint(picture.delay_s[::6] * 2e6).astype(int), picture.doppler_hz[::8] / 50
     wanted = cross_ambiguity(samples, frame, lags, bins, (frames - 1) * L)
     assert error_db(picture.ambiguity[::8, ::6], wanted) < -50
@@ -108,7 +108,7 @@ def test_a_change_shows_the_same_frame_again_and_a_bad_one_changes_nothing(tmp_p
 @pytest.mark.parametrize("sync", ["none", "direct-path"])
 def test_chunks_give_the_same_results_as_one_pass(sdrradar, sync):
     small = {"bandwidth": 1e6, "duration": 1.6e-3, "waveform": "chirp-train"}
-    frame, span = setup_of(**small).probe.frame, range(600 * 3200)
+    frame, span = plan_of(**small).probe.frame, range(600 * 3200)
     samples = echo(frame, span, 5.4, 0) + 0.1 * echo(frame, span, 60, 4.4)
     (samples + 0.05 * white(np.random.default_rng(0), len(span))).astype(np.complex64).tofile(
         "a.cf32"

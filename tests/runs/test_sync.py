@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sdrradar import Scene, process, replay, simulate
-from tests.support import LATTICES, SMALL, WAVEFORMS, echo, setup_of, white
+from tests.support import LATTICES, SMALL, WAVEFORMS, echo, plan_of, white
 
 C = 299_792_458
 SYNC = {"sync": "direct-path", "clutter": "static"}
@@ -17,7 +17,7 @@ def scene(**faults):
 
 @pytest.mark.parametrize("waveform", WAVEFORMS)
 def test_delay_offset_and_phase_are_found_in_samples_made_by_hand(tmp_path, waveform):
-    frame, random = setup_of(**SMALL, waveform=waveform).probe.frame, np.random.default_rng(0)
+    frame, random = plan_of(**SMALL, waveform=waveform).probe.frame, np.random.default_rng(0)
     span, lag, offset = range(4 * len(frame)), 7654.37, 1.23
     samples = 3e3j * echo(frame, span, lag, offset) + 50 * echo(
         frame, span, lag + 61.5, offset - 17.3
@@ -79,7 +79,7 @@ def test_every_frame_between_gaps_is_locked(waveform):
 @pytest.mark.parametrize("waveform", LATTICES)
 @pytest.mark.parametrize("at", [0.3, 0.6, 0.9])
 def test_a_gap_that_nobody_reported_gives_no_false_target(waveform, at):
-    frame, span = setup_of(**SMALL, waveform=waveform).probe.frame, range(140_000)
+    frame, span = plan_of(**SMALL, waveform=waveform).probe.frame, range(140_000)
     samples = (1e4 * echo(frame, span, 5.3, 0) + 50 * echo(frame, span, 65.3, 15)) / np.linalg.norm(
         frame
     )

@@ -1,11 +1,11 @@
 """The Radar tab: the radio and the waveform, with the resolution and window that they give."""
 
 from collections.abc import Callable
-from typing import Any, get_args
+from typing import Any
 
 from sdrradar.settings import presets
-from sdrradar.settings.model import Waveform
 from sdrradar.units import range_of, velocity_of
+from sdrradar.waveforms import waveform_names
 
 from ...formatting import quantity
 from ...model.controller import Controller
@@ -39,7 +39,7 @@ class RadarPanel(SettingsForm):
         self._live_rows.append(
             self.add_row("Preset", self.preset, "Sets the probe and the window.")
         )
-        waveforms = {name: name for name in get_args(Waveform)} | {"from a file…": _REFERENCE}
+        waveforms = {name: name for name in waveform_names()} | {"from a file…": _REFERENCE}
         self.add_setting("waveform", "Probe", Choice(waveforms))
         self.add_quantity("bandwidth", "Bandwidth")
         self.add_quantity("duration", "Frame")
@@ -56,26 +56,26 @@ class RadarPanel(SettingsForm):
 
     def show_state(self, state: State) -> None:
         super().show_state(state)
-        self._state, setup = state, state.plan.setup
+        self._state, plan = state, state.plan
         self.preset.show_value(None)
         for row in self._live_rows:
             self.show_row(row, state.is_live)
-        delay, doppler = 1 / setup.grid.bandwidth, 1 / setup.probe.coherent_time
+        delay, doppler = 1 / plan.grid.bandwidth, 1 / plan.probe.coherent_time
         self.range_cell.setText(f"{quantity(range_of(delay), 'm', 3)}  ({quantity(delay, 's', 3)})")
         self.velocity_cell.setText(
-            f"{velocity_of(doppler, setup.carrier):.3g} m/s  ({quantity(doppler, 'Hz', 3)})"
+            f"{velocity_of(doppler, plan.carrier):.3g} m/s  ({quantity(doppler, 'Hz', 3)})"
         )
-        window = setup.window
+        window = plan.window
         self._reach.setText(
             f"{quantity(window.max_delay, 's', 3)}, ±{quantity(window.max_doppler, 'Hz', 3)}"
         )
 
     def _values(self, state: State) -> dict[str, Any]:
-        setup = state.plan.setup
+        plan = state.plan
         return super()._values(state) | {
             "waveform": state.plan.settings.waveform or _REFERENCE,
-            "max_range": setup.max_range,
-            "max_velocity": setup.max_velocity,
+            "max_range": plan.max_range,
+            "max_velocity": plan.max_velocity,
         }
 
     def _choose(self, name: str, value: Any) -> None:

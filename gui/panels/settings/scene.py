@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from sdrradar.emulator.scene import bundled_scenes
-from sdrradar.runs.preparation import DEFAULT_SCENE
+from sdrradar.runs.live.tuning import DEFAULT_SCENE
 
 from ...dialogs.file_commands import FileCommands
 from ...model.controller import Controller

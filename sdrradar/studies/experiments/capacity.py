@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from sdrradar.arrays import Real
 from sdrradar.dd.grid import Grid, Window
-from sdrradar.runs.planning import BANDWIDTH
+from sdrradar.planning.grids import BANDWIDTH
 from sdrradar.studies.framework import plotting
 from sdrradar.studies.framework.confidence import bootstrap, mean
 from sdrradar.studies.framework.experiment import (

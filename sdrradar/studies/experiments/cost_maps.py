@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from sdrradar.arrays import Complex
 from sdrradar.dd.ambiguity import cross_ambiguity, dd_cross_ambiguity
 from sdrradar.dd.grid import Grid
-from sdrradar.probes import make_probe
-from sdrradar.runs.planning import BANDWIDTH
+from sdrradar.planning.grids import BANDWIDTH
+from sdrradar.planning.planner import make_probe
 from sdrradar.studies.framework import plotting
 from sdrradar.studies.framework.experiment import Experiment, Sweep, Table, column, groups
 from sdrradar.studies.framework.simulation import default_window

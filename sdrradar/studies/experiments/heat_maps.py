@@ -107,20 +107,20 @@ class _Surface:
     """
 
     def __init__(self, panel: _Panel) -> None:
-        self.bench, self.targets = (
+        self.radar, self.targets = (
             SimulatedRadar(panel.waveform, _WINDOW),
             Targets.of_scene(panel.scene),
         )
         self.targets = replace(self.targets, snr_db=self.targets.snr_db - self.targets.snr_db.max())
         if panel.phases_deg:
             self.targets = replace(self.targets, phases_deg=np.array(panel.phases_deg))
-        self.samples: Samples = self.bench.receive(self.targets, None)
-        grid = self.bench.grid
+        self.samples: Samples = self.radar.receive(self.targets, None)
+        grid = self.radar.grid
         region = _WINDOW.region(grid).widened(12, 12)
         axes = np.array(region.bins) * grid.bin_width, np.array(region.lags) / grid.sample_rate
         maps = [
-            each(self.samples, self.bench.start)
-            for each in correlators_of(self.bench.probe, region)
+            each(self.samples, self.radar.start)
+            for each in correlators_of(self.radar.probe, region)
         ]
         # The complex map is band-limited, and so can be interpolated. Its magnitude is not.
         self._splines = [
@@ -142,12 +142,12 @@ _surface = lru_cache(maxsize=len(_PANELS))(_Surface)
 def _trial(random: np.random.Generator, panel: str) -> Table:
     """A row for each target, ghost and peak, with the level of the searched map at its position."""
     surface = _surface(_PANELS[panel])
-    probe, places = surface.bench.probe, surface.targets.places
+    probe, places = surface.radar.probe, surface.targets.places
     marks = {"target": places}
     if isinstance(probe, ChirpPairs):
         marks["ghost"] = ghosts_of(places, probe.chirplets[0].ridge_slope)
     if _PANELS[panel].intersects or not isinstance(probe, ChirpPairs):
-        marks["peak"] = surface.bench.locate(surface.samples, "strongest", len(places))
+        marks["peak"] = surface.radar.locate(surface.samples, "strongest", len(places))
     rows = []
     for mark, spots in marks.items():
         levels = 20 * np.log10(intersection(surface(*spots.T)))

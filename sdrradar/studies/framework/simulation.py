@@ -8,14 +8,16 @@ from typing import Any, Self
 import numpy as np
 
 from sdrradar.arrays import Real, Samples
+from sdrradar.chain import Chain
 from sdrradar.dd.grid import Grid, Window
 from sdrradar.emulator.channel import Channel
 from sdrradar.emulator.scene import Scene
+from sdrradar.planning.grids import BANDWIDTH, CARRIER, DELAY_PERIOD, DURATION
+from sdrradar.planning.plan import Plan
+from sdrradar.planning.planner import make_plan
 from sdrradar.probes.probe import Probe
-from sdrradar.processing.processor import Frame, Processor
+from sdrradar.processing.frame import Frame
 from sdrradar.processing.result import Detection
-from sdrradar.processing.setup import Setup
-from sdrradar.runs.planning import BANDWIDTH, CARRIER, DELAY_PERIOD, DURATION, plan
 from sdrradar.settings import Settings
 from sdrradar.stream.radio import Tuning
 from sdrradar.studies.framework.strongest_peaks import StrongestPeaks
@@ -76,7 +78,7 @@ def uniform_places(window: Window, count: int, random: np.random.Generator) -> R
 
 def default_window(grid: Grid = PAPER_GRID) -> Window:
     """The radar's default of 0.9τp by ±0.4νp, which on the paper's grid is the paper's example."""
-    return _default_setup("pulsone", grid).window
+    return _default_plan("pulsone", grid).window
 
 
 def cell_of(grid: Grid = PAPER_GRID) -> Real:
@@ -107,7 +109,7 @@ class SimulatedRadar:
     @property
     def probe(self) -> Probe:
         """The waveform. A spread pulsone has the default window's root, whatever the window."""
-        return _default_setup(self.waveform, self.grid).probe
+        return _default_plan(self.waveform, self.grid).probe
 
     @property
     def start(self) -> int:
@@ -140,10 +142,9 @@ class SimulatedRadar:
         self, samples: Samples, estimator: str, pfa: float | None = None
     ) -> tuple[Detection, ...]:
         """The detections of the radar's own processing, strongest first."""
-        processor = _processor(self, estimator, pfa, threading.get_ident())
-        span = processor.span
-        own = samples[self.start + span.start : self.start + span.stop].copy()
-        return processor(Frame(own, span)).detections
+        chain = _chain(self, estimator, pfa, threading.get_ident())
+        own = samples[self.start + chain.span.start : self.start + chain.span.stop]
+        return chain(Frame.whole(own, chain.span)).detections
 
     def locate(self, samples: Samples, estimator: str, count: int) -> Real:
         """The places of the strongest `count` echoes that an estimator finds. It may find fewer."""
@@ -153,7 +154,7 @@ class SimulatedRadar:
 
 
 @lru_cache(maxsize=16)
-def _default_setup(waveform: str, grid: Grid) -> Setup:
+def _default_plan(waveform: str, grid: Grid) -> Plan:
     settings = {
         "waveform": waveform,
         "bandwidth": grid.bandwidth,
@@ -161,19 +162,23 @@ def _default_setup(waveform: str, grid: Grid) -> Setup:
         "delay_period": grid.delay_period,
         "sample_rate": grid.sample_rate,
     }
-    return plan(Settings.model_validate(settings)).setup
+    return make_plan(Settings.model_validate(settings))
 
 
-# Processors reuse their buffers, so each thread of a Dask worker has its own.
+# Chains keep scratch buffers, so each thread of a Dask worker has its own.
 @lru_cache(maxsize=64)
-def _processor(bench: SimulatedRadar, estimator: str, pfa: float | None, thread: int) -> Processor:
-    setup = _default_setup(bench.waveform, bench.grid)
-    setup = replace(setup, window=bench.window, fit=estimator != "peaks", pfa=pfa or setup.pfa)
-    if estimator == "ideal-fit":
-        setup = replace(setup, model_error=10 ** (IDEAL_MODEL_ERROR_DB / 10))
-    return Processor(setup)
+def _chain(radar: SimulatedRadar, estimator: str, pfa: float | None, thread: int) -> Chain:
+    plan = _default_plan(radar.waveform, radar.grid)
+    changes: dict[str, object] = {"pfa": pfa or plan.settings.pfa}
+    if estimator == "peaks":
+        changes["estimator"] = "peaks"
+    elif estimator == "ideal-fit":
+        changes["model_error"] = IDEAL_MODEL_ERROR_DB
+    return Chain(
+        replace(plan, window=radar.window, settings=plan.settings.model_copy(update=changes))
+    )
 
 
 @lru_cache(maxsize=64)
-def _strongest(bench: SimulatedRadar, thread: int) -> StrongestPeaks:
-    return StrongestPeaks(bench.probe, bench.window)
+def _strongest(radar: SimulatedRadar, thread: int) -> StrongestPeaks:
+    return StrongestPeaks(radar.probe, radar.window)

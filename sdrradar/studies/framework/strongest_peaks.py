@@ -4,12 +4,12 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from sdrradar.arrays import Real, Samples
-from sdrradar.dd.batches import BatchCorrelator
-from sdrradar.dd.correlator import Correlator
 from sdrradar.dd.grid import Region, Window
 from sdrradar.probes.chirp_pairs import ChirpPairs
 from sdrradar.probes.probe import Probe
-from sdrradar.processing.subcell import interpolate_peaks
+from sdrradar.processing.correlation.batches import BatchCorrelator
+from sdrradar.processing.correlation.correlator import Correlator
+from sdrradar.processing.detection.subcell import interpolate_peaks
 
 
 def parts_of(probe: Probe) -> list[Samples]:
@@ -50,9 +50,9 @@ class StrongestPeaks:
 
     def __call__(self, samples: Samples, start: int) -> Real:
         """``[peak, delay in s or Doppler in Hz]``, highest first, of the frame at `start`."""
-        level = intersection(np.abs([each(samples, start).T for each in self._correlators]))
+        level = intersection(np.abs([each(samples, start) for each in self._correlators]))
         is_peak = (level == maximum_filter(level, 3)) & (level > 0)
-        indices = np.ascontiguousarray(np.argwhere(is_peak[1:-1, 1:-1]) + 1)
+        indices = np.ascontiguousarray(np.argwhere(is_peak[1:-1, 1:-1])[:, ::-1] + 1)
         # The noise and the correlations bear only on standard errors, which are not used.
         peaks = interpolate_peaks(level.astype(np.complex64), indices, 1.0, (0.5, 0.5))
         peaks = peaks[np.argsort(-np.abs(peaks["gain"]), kind="stable")]

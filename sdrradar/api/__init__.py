@@ -1,0 +1,1 @@
+"""The radar from Python. `sdrradar` exports what is public here."""

@@ -1,0 +1,169 @@
+"""The radar as functions. Their options are the command line's, with underscores."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdrradar.api.options import (
+    ArrayOptions,
+    File,
+    LiveOptions,
+    Quantity,
+    ReplayOptions,
+    WaveformOptions,
+    documented,
+    split,
+)
+from sdrradar.api.radar import Radar
+from sdrradar.arrays import Samples
+from sdrradar.emulator.scene import Scene
+from sdrradar.errors import InputError
+from sdrradar.planning.plan import Plan
+from sdrradar.planning.references import plan_to_send
+from sdrradar.processing.result import Result
+from sdrradar.runs.in_memory import results_of
+from sdrradar.runs.limit import Limit
+from sdrradar.runs.live import LiveRun
+from sdrradar.runs.replay import ReplayRun
+from sdrradar.runs.scoring import Score
+from sdrradar.settings import Outputs, combine
+from sdrradar.settings.layers import changed, outputs_of
+
+
+@documented(LiveOptions)
+def live(
+    scene: Scene | File | None = None,
+    *,
+    frames: int | None = None,
+    seconds: Quantity = None,
+    record: File | None = None,
+    real_time: bool = False,
+    **options: Unpack[LiveOptions],
+) -> Radar:
+    """A running radar, on the emulator or a real radio. Use it in a ``with`` block.
+
+        with sdrradar.live(scene="demo", seconds=1) as radar:
+            for result in radar:
+                print(result.detections)
+
+    Args:
+        scene: For the emulator: a `Scene`, a scene file, or the name of a bundled scene.
+        frames: Stop after this many results.
+        seconds: Stop after this long on the receiver's clock.
+        record: Record the samples from the start, as `Radar.record` does.
+        real_time: Pace the emulator by the clock, as a real radio is. Otherwise it waits for you.
+    """
+    limits = _outputs(frames=frames, seconds=seconds)
+    limit = Limit(limits.frames, limits.seconds)
+    return Radar(lambda: _live_run(scene, options, real_time=real_time), limit, record)
+
+
+@documented(LiveOptions)
+def simulate(
+    scene: Scene | File, frames: int = 1, *, keep_maps: bool = True, **options: Unpack[LiveOptions]
+) -> list[Result]:
+    """Run the emulator, and return a result for each frame. The same seed gives the same results.
+
+    Args:
+        scene: A `Scene`, a scene file, or the name of a bundled scene.
+        keep_maps: Without them, a long run takes little memory.
+    """
+    limit = Limit(_outputs(frames=frames).frames)
+    with _live_run(scene, options, is_simulated=True) as run:
+        return [each if keep_maps else replace(each, map=None) for each in limit.results(run)]
+
+
+@documented(LiveOptions)
+def score(scene: Scene | File, frames: int = 10, **options: Unpack[LiveOptions]) -> Score:
+    """Run the emulator as `simulate` does, and compare its detections with the scene's truth."""
+    total, limit = Score(), Limit(_outputs(frames=frames).frames)
+    with _live_run(scene, options, is_simulated=True) as run:
+        for result in limit.results(run):
+            assert run.scene is not None
+            total.add(result.detections, run.scene, run.scene_time, run.plan)
+    return total
+
+
+@documented(ReplayOptions)
+def replay(
+    path: File,
+    *,
+    start: Quantity = None,
+    start_frame: int | None = None,
+    frames: int | None = None,
+    seconds: Quantity = None,
+    **options: Unpack[ReplayOptions],
+) -> Iterator[Result]:
+    """Yield a result for each frame of a recording, which is opened when the first is asked for.
+
+    Args:
+        start: Begin at the first frame at or after this time, in s.
+        start_frame: In its place, begin at this frame, counted from 0.
+        frames: Stop after this many results.
+        seconds: Stop after this long on the receiver's clock.
+    """
+    limits = _outputs(start=start, start_frame=start_frame, frames=frames, seconds=seconds)
+    with ReplayRun(path, *split(options)) as run:
+        run.begin_at(limits.start, limits.start_frame)
+        yield from Limit(limits.frames, limits.seconds).results(run)
+
+
+@documented(WaveformOptions)
+def waveform(**options: Unpack[WaveformOptions]) -> Samples:
+    """One frame of the probe, as complex64 with its peak at 1."""
+    return _plan(options).probe.frame
+
+
+@documented(ArrayOptions)
+def process(samples: ArrayLike, **options: Unpack[ArrayOptions]) -> list[Result]:
+    """A result for each whole frame of a vector of samples, as `replay` gives for a file."""
+    _check_for_arrays(options)
+    plan, received = _plan(options), np.asarray(samples, np.complex64)
+    if received.ndim != 1 or len(received) < plan.grid.frame_samples:
+        raise InputError(
+            f"The samples have shape {received.shape}. "
+            f"Give a vector of at least one frame, which is {plan.grid.frame_samples:,}."
+        )
+    return list(results_of(1j * received.conj() if plan.settings.swap_iq else received, plan))
+
+
+def _check_for_arrays(options: Mapping[str, Any]) -> None:
+    """Options of a file or a radio mean nothing to an array.
+
+    One that chooses other samples is refused. The rest leave the result right, and programs pass
+    them with options that they share with `simulate`, so they only warn.
+    """
+    if chosen := [name for name in ("channel", "variable") if options.get(name)]:
+        raise InputError(f"process() takes one vector, so it has no {chosen[0]}. Pass that part.")
+    foreign = {*LiveOptions.__annotations__, "scene"} - {*ArrayOptions.__annotations__}
+    if unused := sorted(name for name in foreign if options.get(name) is not None):
+        message = f"process() has no radio or scene, so it ignores {', '.join(unused)}."
+        warnings.warn(message, stacklevel=3)
+
+
+def _outputs(**given: Any) -> Outputs:
+    return outputs_of(changed({}, given))
+
+
+def _plan(options: Mapping[str, Any]) -> Plan:
+    layer, custom = split(options)
+    return plan_to_send(combine(layer), custom)
+
+
+def _live_run(
+    scene: Scene | File | None,
+    options: Mapping[str, Any],
+    *,
+    real_time: bool = False,
+    is_simulated: bool = False,
+) -> LiveRun:
+    layer, custom = split(options)
+    if layer.get("radio") not in (None, "emulator") and (is_simulated or scene is not None):
+        raise InputError("Only the emulator has a scene. For a radio, use live() without one.")
+    if not isinstance(scene, Scene | None):
+        layer, scene = layer | {"scene": scene}, None
+    return LiveRun(layer, real_time=real_time, scene=scene, custom=custom)

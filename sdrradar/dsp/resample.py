@@ -1,0 +1,110 @@
+"""Fractional delay and frequency shift, for the emulator's echoes and the receiver's alignment."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdrradar.arrays import Complex, Real, Samples
+from sdrradar.dsp.jit import kernel
+
+TAPS = 16
+"""With `_KAISER_BETA`, the fewest that keep the error at −70 dB over a probe's band."""
+
+REACH = TAPS // 2
+"""Samples needed on each side of an interpolated one."""
+
+_PHASES = 512
+"""Tabulated fractional delays. Linear interpolation between them errs by under −100 dB."""
+
+_KAISER_BETA = 7.5
+"""Kaiser's rule for a stop band of 77 dB."""
+
+_MAX_HOLD_ERROR = 1e-3
+"""In samples. A delay that is held within this errs by −70 dB, as the interpolation does."""
+
+
+def _filter_bank() -> Real:
+    """Kaiser-windowed sincs for `_PHASES` fractional delays. Error is −70 dB within ±0.35·fs."""
+    offsets = np.arange(1 - REACH, REACH + 1) - np.linspace(0, 1, _PHASES + 1)[:, None]
+    window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (offsets / REACH) ** 2, 0)))
+    bank: Real = (np.sinc(offsets) * window / np.i0(_KAISER_BETA)).astype(np.float32)
+    return bank
+
+
+_BANK = _filter_bank()
+
+
+def tone(frequency: float, count: int, phase: float = 0.0) -> Samples:
+    """exp(j(2π·frequency·i + phase)) for i below `count`, with `frequency` in cycles a sample."""
+    width = math.isqrt(count) + 1
+    within = np.exp(2j * np.pi * frequency * np.arange(width)).astype(np.complex64)
+    starts = np.exp(1j * (2 * np.pi * frequency * np.arange(0, count, width) + phase))
+    return np.outer(starts.astype(np.complex64), within).ravel()[:count]
+
+
+def chunk_for(stretch: float) -> int:
+    """The longest chunk over which a delay that grows by `stretch` a sample may be held."""
+    return next((size for size in (256, 128, 64, 32) if abs(stretch) * size < _MAX_HOLD_ERROR), 16)
+
+
+def add_shifted(
+    source: Samples, positions: Real, phasors: Complex, steps: ArrayLike, chunk: int, out: Samples
+) -> None:
+    """Add delayed, frequency-shifted copies of `source` to `out`, a chunk at a time.
+
+        out[c·chunk + i] += Σₚ phasors[p, c] · exp(j·steps[p]·i) · source(positions[p, c] + i)
+
+    For one copy, the axis p may be left out.
+
+    Args:
+        source: The samples to interpolate.
+        positions: For each chunk, the fractional index in `source` of its first sample.
+        phasors: For each chunk, the complex gain at its first sample.
+        steps: The frequency shifts, in radians a sample.
+        chunk: Samples over which a delay is held constant. The last chunk may be shorter.
+        out: The sum so far.
+    """
+    positions, phasors = np.atleast_2d(positions, phasors)
+    shifts = np.atleast_1d(np.asarray(steps, float))
+    if positions.shape[1] * chunk < len(out) or not positions.shape == phasors.shape == (
+        len(shifts),
+        positions.shape[1],
+    ):
+        raise ValueError("every chunk needs a position and a phasor, and every copy a step")
+    _add_shifted(source.view(np.float32), positions, phasors, shifts, chunk, _BANK, out)
+
+
+@kernel
+def _add_shifted(
+    source: Real,
+    positions: Real,
+    phasors: Complex,
+    steps: Real,
+    chunk: int,
+    bank: Real,
+    out: Samples,
+) -> None:
+    taps, ramp = np.empty(TAPS, np.float32), np.empty(chunk, np.complex64)
+    delayed = np.empty(2 * chunk, np.float32)
+    samples = delayed.view(np.complex64)
+    for copy in range(len(steps)):
+        for i in range(chunk):
+            ramp[i] = complex(math.cos(steps[copy] * i), math.sin(steps[copy] * i))
+        for c in range((len(out) + chunk - 1) // chunk):
+            index = int(positions[copy, c])
+            if not REACH <= index <= len(source) // 2 - chunk - REACH:
+                raise ValueError("the positions reach past the source")
+            phase = (positions[copy, c] - index) * _PHASES
+            row = int(phase)
+            for j in range(TAPS):
+                taps[j] = bank[row, j] + (phase - row) * (bank[row + 1, j] - bank[row, j])
+            nearby = source[2 * (index + 1 - REACH) :]
+            for i in range(2 * chunk):
+                total = np.float32(0)
+                for j in range(TAPS):
+                    total += taps[j] * nearby[i + 2 * j]
+                delayed[i] = total
+            piece, phasor = out[c * chunk : (c + 1) * chunk], np.complex64(phasors[copy, c])
+            for i in range(len(piece)):
+                piece[i] += phasor * ramp[i] * samples[i]

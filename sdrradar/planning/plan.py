@@ -1,0 +1,122 @@
+"""What a run is to do, with every default settled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from sdrradar.arrays import Samples
+from sdrradar.dd.grid import Grid, Window
+from sdrradar.probes.probe import Probe
+from sdrradar.processing.custom import Canceller, Detector
+from sdrradar.processing.receiver import ReceiverModel
+from sdrradar.processing.search import Search
+from sdrradar.settings import Settings
+from sdrradar.units import range_of, velocity_of
+
+
+@dataclass(frozen=True, eq=False)
+class Transmission:
+    """The user's own waveform.
+
+    Attributes:
+        samples: One pulse or period of it, or else a typical frame of a recorded reference.
+        repeats: False for a recorded reference.
+    """
+
+    samples: Samples
+    repeats: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Custom:
+    """What a program passes in that no setting can hold. Each replaces the radar's own.
+
+    Attributes:
+        transmission: An array, in place of the setting ``reference``.
+    """
+
+    transmission: Transmission | None = None
+    detector: Detector | None = None
+    canceller: Canceller | None = None
+
+    def without_waveform_if(self, changes: Mapping[str, object]) -> Self:
+        """The same, unless these changes of settings choose another waveform."""
+        is_displaced = "waveform" in changes or "reference" in changes
+        return replace(self, transmission=None) if is_displaced else self
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plan:
+    """A probe and a window that are known to work together, and how to process their echoes.
+
+    Attributes:
+        settings: With no default left open, so that they give the same plan again.
+        carrier: fc in Hz.
+        max_offset: The largest oscillator offset, in Hz, that sync looks for.
+        transmission: The user's own waveform, if the probe is made of one.
+    """
+
+    settings: Settings
+    probe: Probe
+    window: Window
+    carrier: float
+    max_offset: float
+    transmission: Transmission | None
+    custom: Custom
+
+    @property
+    def grid(self) -> Grid:
+        return self.probe.grid
+
+    @property
+    def sync(self) -> bool:
+        """Whether zero range is found from the direct path."""
+        return self.settings.sync == "direct-path"
+
+    @property
+    def clutter(self) -> bool:
+        """Whether static paths are cancelled."""
+        return self.settings.clutter == "static"
+
+    @property
+    def range_cell(self) -> float:
+        """The resolution in m."""
+        return range_of(1 / self.grid.bandwidth)
+
+    @property
+    def velocity_cell(self) -> float:
+        """The resolution in m/s."""
+        return velocity_of(1 / self.probe.coherent_time, self.carrier)
+
+    @property
+    def max_range(self) -> float:
+        """The window's far end in m."""
+        return range_of(self.window.max_delay)
+
+    @property
+    def max_velocity(self) -> float:
+        """The window's reach on each side in m/s."""
+        return velocity_of(self.window.max_doppler, self.carrier)
+
+    @cached_property
+    def search(self) -> Search:
+        """What the stages are told."""
+        settings = self.settings
+        return Search(
+            grid=self.grid,
+            window=self.window,
+            sent=self.probe.frame,
+            coherent_time=self.probe.coherent_time,
+            carrier=self.carrier,
+            range_offset=settings.range_offset,
+            pfa=settings.pfa,
+            hann=settings.taper == "hann",
+            notched=self.clutter,
+            fit=settings.estimator == "fit" and not self.custom.detector,
+            receiver=ReceiverModel(
+                model_error=10 ** (settings.model_error / 10),
+                image_level=10 ** (settings.image_level / 20),
+                static_drift=10 ** (settings.static_drift / 20),
+            ),
+        )

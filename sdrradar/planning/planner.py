@@ -1,0 +1,146 @@
+"""Settling every default, and refusing what cannot work."""
+
+import math
+
+from sdrradar.dd.grid import Grid, Window
+from sdrradar.errors import InputError
+from sdrradar.planning.grids import CARRIER, DELAY_PERIOD, DURATION, MAX_FRAME_SAMPLES, grid_of
+from sdrradar.planning.plan import Custom, Plan, Transmission
+from sdrradar.probes.periodic_reference import PeriodicReference
+from sdrradar.probes.probe import Probe
+from sdrradar.probes.recorded_reference import RecordedReference
+from sdrradar.processing.sync.acquisition import MAX_OFFSET_CELLS
+from sdrradar.settings import Settings
+from sdrradar.units import delay_of, doppler_of, format_quantity
+from sdrradar.waveforms import load_waveform
+
+MAX_MAP_SAMPLES = 2**24
+"""With the bound on its sidelobes, which is twice the size, such a map takes about a gigabyte."""
+
+_LEAST_BINS = 32
+"""Margins give even the narrowest map this many bins."""
+
+_DELAY_SHARE, _DOPPLER_SHARE = 0.9, 0.4
+"""The default window, in periods. On the paper's grid it is the example of Section IV-B."""
+
+_OFFSET_CELLS, _OFFSET_HZ = 2, 20.0
+"""By default sync looks this far. Two synthesisers on one crystal differ by their steps, a few Hz,
+and anything within two cells overlaps the main lobe at zero."""
+
+
+def make_plan(
+    settings: Settings,
+    transmission: Transmission | None = None,
+    custom: Custom | None = None,
+    *,
+    over_the_air: bool = False,
+    longest: int = MAX_FRAME_SAMPLES,
+) -> Plan:
+    """The plan for some settings.
+
+    Args:
+        transmission: The reference that the settings name, or that `custom` holds.
+        over_the_air: The samples have unknown latency and leakage, so sync and clutter default on.
+        longest: The most samples that a reference's frame may take by default.
+    """
+    custom, carrier = custom or Custom(), settings.carrier or CARRIER
+    grid = grid_of(settings, transmission, longest)
+    probe, window = _probe_and_window(settings, transmission, grid, carrier)
+    probe.check(window)
+    _check_map_size(window, grid)
+    max_offset = _max_offset(settings, grid)
+    settled = probe.settings | {
+        "bandwidth": grid.bandwidth,
+        "duration": grid.duration,
+        "delay_period": grid.delay_period,
+        "sample_rate": grid.sample_rate,
+        "carrier": carrier,
+        "max_delay": window.max_delay,
+        "max_doppler": window.max_doppler,
+        "max_range": None,
+        "max_velocity": None,
+        "sync": settings.sync or ("direct-path" if over_the_air else "none"),
+        "clutter": settings.clutter or ("static" if over_the_air else "none"),
+        "estimator": _estimator(settings, probe),
+        "max_offset": max_offset,
+    }
+    return Plan(
+        settings=settings.model_copy(update=settled),
+        probe=probe,
+        window=window,
+        carrier=carrier,
+        max_offset=max_offset,
+        transmission=transmission,
+        custom=custom,
+    )
+
+
+def probe_class(waveform: str | None) -> type[Probe]:
+    """The class that ``--waveform`` names."""
+    found = load_waveform(waveform or "pulsone")
+    if not (isinstance(found, type) and issubclass(found, Probe)):
+        raise InputError(f"The waveform {waveform} is {found!r:.60}, not a subclass of Probe.")
+    return found
+
+
+def make_probe(waveform: str, grid: Grid, window: Window) -> Probe:
+    """The probe of that name, made to suit a window."""
+    return probe_class(waveform).for_window(grid, window, None, (True, True))[0]
+
+
+def asked_window(settings: Settings, carrier: float) -> tuple[float, float]:
+    """The largest delay in s and Doppler in Hz that the user gave, or 0 for one not given."""
+    delay = settings.max_delay or delay_of(settings.max_range or 0)
+    doppler = settings.max_doppler or doppler_of(settings.max_velocity or 0, carrier)
+    return delay, doppler
+
+
+def _probe_and_window(
+    settings: Settings,
+    transmission: Transmission | None,
+    grid: Grid,
+    carrier: float,
+) -> tuple[Probe, Window]:
+    period = grid.delay_period
+    if transmission and not transmission.repeats:
+        # A recorded reference has no period, so the paper's stands in to size the window.
+        is_one_short_frame = period < DURATION and not settings.duration
+        period = settings.delay_period or (period if is_one_short_frame else DELAY_PERIOD)
+    delay, doppler = asked_window(settings, carrier)
+    window = Window(delay or _DELAY_SHARE * period, doppler or _DOPPLER_SHARE / period)
+    if transmission:
+        kind = PeriodicReference if transmission.repeats else RecordedReference
+        return kind(grid, transmission.samples), window
+    probe, window = probe_class(settings.waveform).for_window(
+        grid, window, settings.spread_root, (bool(delay), bool(doppler))
+    )
+    probe.name = settings.waveform or probe.name
+    return probe, window
+
+
+def _check_map_size(window: Window, grid: Grid) -> None:
+    region = window.region(grid)
+    if len(region.lags) * max(len(region.bins), _LEAST_BINS) > MAX_MAP_SAMPLES:
+        raise InputError(
+            f"A map of {len(region.lags):,} delays by {len(region.bins):,} Dopplers is past the "
+            f"limit of {MAX_MAP_SAMPLES:,} samples. Lower --max-delay or --max-doppler."
+        )
+
+
+def _estimator(settings: Settings, probe: Probe) -> str:
+    if settings.estimator == "fit" and not probe.can_fit:
+        raise InputError(
+            "The fit needs chirp pairs, or a waveform with the pulsone's main lobe, M ≥ 8, N ≥ 12 "
+            "and a sample rate of at least 1.5B. Use --estimator peaks."
+        )
+    return settings.estimator or ("fit" if probe.can_fit else "peaks")
+
+
+def _max_offset(settings: Settings, grid: Grid) -> float:
+    limit = MAX_OFFSET_CELLS / grid.duration
+    if (settings.max_offset or 0) > limit and not math.isclose(settings.max_offset or 0, limit):
+        raise InputError(
+            f"--max-offset is past the limit of {MAX_OFFSET_CELLS}/T, which is "
+            f"{format_quantity(limit, 'Hz')}. Lower it or --duration, or correct --carrier."
+        )
+    return settings.max_offset or min(max(_OFFSET_CELLS / grid.duration, _OFFSET_HZ), limit)

@@ -1,0 +1,61 @@
+"""The level and spectrum of the received samples."""
+
+import math
+
+import numpy as np
+
+from sdrradar.arrays import Mask, Real, Samples
+from sdrradar.processing.result import Levels
+
+_ABSURD = 1e12
+"""The squares of a frame of larger samples would overflow single precision when summed."""
+
+_CLIPPING = 0.992
+"""Just under the top code of an 8-bit converter."""
+
+_FLOOR = 1e-30
+"""The power that silence reads, −300 dB, since JSON has no infinity."""
+
+
+def zero_invalid(samples: Samples) -> Mask | None:
+    """Zero the ``[channel, sample]`` values that are NaN, infinite or absurdly large.
+
+    Returns:
+        ``[sample]``: which were zeroed, in every channel alike. None if there were none.
+    """
+    numbers = samples.view(np.float32)
+    if not samples.size or (numbers.min() > -_ABSURD and numbers.max() < _ABSURD):
+        return None
+    is_sound = (np.abs(numbers) < _ABSURD).reshape(len(samples), -1, 2)
+    invalid = ~np.asarray(is_sound.all(axis=(0, 2)))
+    samples[:, invalid] = 0
+    return invalid
+
+
+def measure_levels(samples: Samples, invalid: int) -> Levels:
+    """The levels of one channel's samples, of which `zero_invalid` has zeroed `invalid`."""
+    numbers = samples.view(np.float32)
+    peak = float(max(numbers.max(), -numbers.min()))
+    clipped = 0
+    # Samples far beyond full scale are on some other scale, which says nothing of clipping.
+    if _CLIPPING <= peak <= 1:
+        at_limit = np.abs(numbers) >= _CLIPPING
+        clipped = int(np.count_nonzero(at_limit[0::2] | at_limit[1::2]))
+    return Levels(
+        peak_dbfs=10 * math.log10(max(peak**2, _FLOOR)),
+        rms_dbfs=10 * math.log10(max(float(numbers @ numbers) / len(samples), _FLOOR)),
+        clipped=clipped,
+        invalid=invalid,
+        # The first few samples nearly always settle it.
+        silent=bool((samples[:64] == samples[0]).all() and (samples == samples[0]).all()),
+    )
+
+
+def spectrum_dbfs(samples: Samples, size: int = 1024, segments: int = 16) -> Real:
+    """Welch's spectrum of one channel, from −fs/2 up. A full-scale tone reads 0 dB."""
+    size = min(size, len(samples))
+    starts = np.linspace(0, len(samples) - size, segments).astype(int)
+    taper = np.hanning(size + 2)[1:-1].astype(np.float32)
+    spectra = np.fft.fft(samples[starts[:, None] + np.arange(size)] * (taper / taper.sum()))
+    power = np.fft.fftshift(np.mean(np.abs(spectra) ** 2, axis=0))
+    return np.asarray(10 * np.log10(np.maximum(power, _FLOOR)), np.float32)

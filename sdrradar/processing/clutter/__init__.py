@@ -1,0 +1,1 @@
+"""Cancelling leakage and static reflectors."""

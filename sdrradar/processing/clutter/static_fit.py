@@ -1,0 +1,110 @@
+"""The least-squares fit of static paths: the extensive cancellation algorithm (ECA).
+
+With X[i, k] = x[i − k], the tap gains g minimise (y − Xg)ᴴ·W·(y − Xg) over one frame, for a
+weighting W such as a mask of holes. For a repeating probe and W = I the normal equations are
+Toeplitz, and one solve is exact. Otherwise that solve preconditions conjugate gradients.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from sdrradar.arrays import Complex, Samples
+from sdrradar.dsp.delay_line import DelayLine
+from sdrradar.dsp.fft import fast_length
+from sdrradar.dsp.toeplitz import ToeplitzInverse
+
+Weighting: TypeAlias = Callable[[Samples], Samples]
+"""Applies W to one channel's samples over the span, and leaves its argument as it was."""
+
+Solver: TypeAlias = Callable[[Complex], Complex]
+"""From the correlation Xᴴy at each tap to the taps' gains."""
+
+_LOADING = 1e-6
+"""Added to the diagonal of the normal equations, which an oversampled probe makes singular. It
+leaves a static path 120 dB down, past what a 16-bit converter can show."""
+
+_MAX_STEPS = 8
+"""Each step gains about 15 dB when up to half of the frame is missing, so these reach 120 dB."""
+
+_NEGLIGIBLE = 0.1
+"""Steps end when the next would remove less energy than this share of one sample's noise. What is
+left is then at least 10 dB under the noise of the map."""
+
+
+class StaticFit:
+    """Fits and subtracts delayed copies of the probe.
+
+    Args:
+        sent: One frame of the probe, taken to repeat until `load` is called.
+        taps: The lags k.
+        span: The samples i, counted from the frame's first. They must include the frame.
+
+    Attributes:
+        context: The samples of the probe that the taps reach.
+        frame: Where the frame itself lies in the span. Only these samples are fitted.
+        autocorrelation: The first column of XᴴX, loaded.
+        repeats: The probe is periodic, so that XᴴX is exactly Toeplitz.
+    """
+
+    def __init__(self, sent: Samples, taps: range, span: range) -> None:
+        self.taps, self._line = taps, DelayLine(taps, span)
+        self.context = self._line.context
+        self.frame = slice(-span.start, len(sent) - span.start)
+        self._direction: Samples = np.empty(len(span), np.complex64)
+        self._line.load(sent.take(self.context, mode="wrap"))
+        self._factorise(sent, len(sent))
+        self.repeats = True
+
+    def load(self, context: Samples) -> None:
+        """Fit these samples of a recorded reference, which cover `context`, from now on."""
+        self._line.load(context)
+        self._factorise(context, fast_length(len(context) + len(self.taps)))
+        self.repeats = False
+
+    def _factorise(self, probe: Samples, size: int) -> None:
+        power = np.abs(np.fft.fft(probe.astype(complex), size)) ** 2
+        self.autocorrelation = np.fft.ifft(power).take(range(len(self.taps)), mode="wrap")
+        self.autocorrelation[0] = self.autocorrelation[0].real * (1 + _LOADING) + 1e-30
+        self.solve: Solver = ToeplitzInverse(self.autocorrelation)
+
+    def subtract(
+        self, samples: Samples, weigh: Weighting | None = None, solve: Solver | None = None
+    ) -> tuple[Samples, Complex]:
+        """Subtract the best fit from one channel's `samples` y, in place and in holes too.
+
+        Args:
+            weigh: W, or None for the identity.
+            solve: In place of the Toeplitz inverse, to fit only some of the taps.
+
+        Returns:
+            Xg over the span, and XᴴWy over the probe's energy: the samples' profile at the taps.
+        """
+        line, frame, solve = self._line, self.frame, solve or self.solve
+        weighted = weigh(samples) if weigh else samples
+        gradient = line.correlate(weighted, frame)
+        profile, step = gradient / self.autocorrelation[0].real, solve(gradient)
+        if weigh is None and self.repeats:
+            static: Samples = np.empty_like(samples)
+            line.synthesise(step, static)
+            samples -= static
+            return static, profile
+        static, direction, promised = np.zeros_like(samples), step, np.vdot(gradient, step).real
+        for _ in range(_MAX_STEPS):
+            noise = np.vdot(samples[frame], weighted[frame]).real / (frame.stop - frame.start)
+            if promised <= _NEGLIGIBLE * noise:
+                break
+            line.synthesise(direction, change := self._direction)
+            weighted_change = weigh(change) if weigh else change
+            length = np.float32(promised / np.vdot(change[frame], weighted_change[frame]).real)
+            if weigh:
+                weighted -= length * weighted_change
+            change *= length
+            samples -= change
+            static += change
+            gradient = line.correlate(weighted, frame)
+            step, before = solve(gradient), promised
+            promised = np.vdot(gradient, step).real
+            direction = step + promised / before * direction
+        return static, profile

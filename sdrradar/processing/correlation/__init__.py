@@ -1,0 +1,1 @@
+"""The cross-ambiguity map: fast correlators, and the stage that runs one."""

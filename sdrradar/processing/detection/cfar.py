@@ -1,0 +1,96 @@
+"""Constant false-alarm rate (CFAR): the threshold over the noise, and local noise estimates."""
+
+import math
+
+import numpy as np
+
+from sdrradar.arrays import Indices, Real, Samples
+from sdrradar.processing.noise import MEDIAN_OVER_MEAN, NOISE_SAMPLES
+
+SKIRT_SNR = 3e3
+"""A skirt of phase noise is looked for round anything stronger, 35 dB. A weaker one's could cross
+the threshold only with an oscillator that is too poor to integrate over a frame."""
+
+SKIRT_FOOT = 5
+"""The bins from a peak at which its main lobe is 43 dB down, and its skirt can be measured."""
+
+_LINE_QUANTILE = 0.25
+"""Low enough that targets may fill most of a line."""
+
+_LINE_QUANTILE_IN_NOISE = 0.35
+"""That quantile of the mean power of two neighbouring samples, over the noise's mean."""
+
+_MAX_CORRELATION = 0.999
+"""Keeps the spread finite along an axis that the probe does not resolve."""
+
+_SAMPLES_PER_SPREAD = 1.5
+"""Map samples that are correlated by ρ are worth about this times √((1−ρ)/(1+ρ)) independent ones
+along that axis: the inverse of Σ ρ(n)², for a Gaussian lobe, is 1.13 and the median gains a
+little."""
+
+_LEAST_WORTH = 4
+"""In a map with fewer independent samples, the threshold would grow without bound."""
+
+
+def threshold_factor(rate: float, correlations: tuple[float, ...], samples: int) -> float:
+    """u, such that noise peaks above u times the estimated noise power at `rate` a map sample.
+
+    A sample passes u with probability e⁻ᵘ, and then also beats its two neighbours along an axis
+    with probability erf √(u(1−ρ)/(1+ρ)). An estimate of the noise worth k independent samples
+    turns e⁻ᵘ into (1 + u/k)⁻ᵏ.
+
+    Args:
+        correlations: ρ of neighbouring samples, for each axis that has neighbours.
+        samples: The size of the map.
+    """
+    spreads = [(1 - rho) / (1 + rho) for rho in np.minimum(correlations, _MAX_CORRELATION)]
+    independent = samples * math.prod(
+        min(_SAMPLES_PER_SPREAD * math.sqrt(spread), 1) for spread in spreads
+    )
+    # The median of n exponential samples has the variance of the mean of n·(ln 2)².
+    worth = max(min(independent, NOISE_SAMPLES) * MEDIAN_OVER_MEAN**2, _LEAST_WORTH)
+    factor = 10.0  # The iteration contracts quickly from any start.
+    for _ in range(20):
+        peaking = math.prod(math.erf(math.sqrt(factor * spread)) for spread in spreads)
+        factor = max(worth * math.expm1(math.log(peaking / rate) / worth), 1.0)
+    return factor
+
+
+def line_power(cells: Samples, lines: Indices, places: Indices, reach: int) -> Real:
+    """Ordered-statistic CFAR along one axis, which finds ridges of interference.
+
+    Args:
+        cells: A map, with the axis to look along last.
+        lines: ``[n]``: each peak's index on the other axis.
+        places: ``[n]``: its index along the line.
+        reach: The samples looked at on each side.
+
+    Returns:
+        ``[n]``: the mean noise power round each peak.
+    """
+    length = min(2 * reach + 1, cells.shape[1])
+    firsts = np.clip(places - reach, 0, cells.shape[1] - length)
+    power = np.abs(cells[lines[:, None], firsts[:, None] + np.arange(length)]) ** 2
+    # Sidelobes have a null at every other sample, so neighbours are averaged.
+    pairs = power[:, 1:] + power[:, :-1]
+    pairs.partition(rank := int(_LINE_QUANTILE * (length - 1)), axis=1)
+    level: Real = pairs[:, rank] / (2 * _LINE_QUANTILE_IN_NOISE)
+    return level
+
+
+def skirt_power(powers: Real, offsets: Real, noise: float, median: float) -> Real:
+    """c of the skirt c/offset² that a random walk of phase gives a peak, from a median.
+
+    Args:
+        powers: ``[peak, offset]``: the map's power beside each peak.
+        offsets: The distance of each column from its peak, in bins.
+        noise: The mean of `powers` without a skirt. Twice its share is taken off, so that noise
+            alone gives 0.
+        median: The median of their distribution over its mean.
+    """
+    squares, middle = offsets**2, len(offsets) // 2
+    scaled = powers * squares
+    scaled.partition(middle, axis=1)
+    squares.partition(middle)
+    skirt: Real = np.maximum(scaled[:, middle] / median - 2 * noise * squares[middle], 0)
+    return skirt

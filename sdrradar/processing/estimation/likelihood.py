@@ -1,0 +1,236 @@
+"""The maximum-likelihood places and gains of a given number of neighbouring echoes.
+
+With b the map at the places θ, and R the lobe at their differences, the best gains are h = R⁻¹b,
+and they explain the power J(θ) = bᴴR⁻¹b. J is raised by Levenberg-Marquardt steps on θ alone, with
+Kaufman's form of the variable-projection Hessian.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdrradar.arrays import Complex, Real, Samples
+from sdrradar.dsp.jit import brief_kernel
+from sdrradar.dsp.tabulated import SINC, SINC_REACH, look_up
+from sdrradar.processing.estimation.lobe import Lobe
+
+_MAX_STEPS = 80
+"""Bounds the time. Separate echoes converge in five steps, and nearly merged ones in a few tens."""
+
+_CONVERGED = 1e-3
+"""Of the noise power. A step that would raise J by less moves θ by under 5% of its standard error.
+The same is added to the Hessian's diagonal, for a place that the map says nothing of."""
+
+_FIRST_DAMPING, _LEAST_RETRY_DAMPING = 1e-4, 1e-3
+"""Marquardt's λ starts low, as a peak is near its maximum. It falls by 5 after a good step, and
+rises by 10, and at least to the second value, after a bad one."""
+
+_LEAST_RIDGE = 2e-5
+"""Above the errors of the interpolation and of the tables, so that R stays positive definite."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The best fit of n echoes.
+
+    Attributes:
+        score: J, the power that they explain.
+        places: ``[n, lag or bin]``, counted from the map's corner.
+        gains: h.
+        powers: |b|², the map's power at each place.
+        variances: ``[n, lag or bin or gain]``, for noise of unit power.
+    """
+
+    score: float
+    places: Real
+    gains: Complex
+    powers: Real
+    variances: Real
+
+
+def maximise(cells: Samples, first_bin: int, lobe: Lobe, start: Real, noise: float) -> Solution:
+    """Climb from the places in `start` to the nearest maximum of J.
+
+    Args:
+        cells: A ``[doppler, delay]`` map, whose first row is `first_bin`.
+        start: ``[n, lag or bin]``, counted from the map's corner.
+        noise: The map's mean noise power.
+    """
+    count = len(start)
+    places = np.array(start, float)
+    gains, powers, variances = np.empty(count, complex), np.empty(count), np.empty((count, 3))
+    tables = (SINC, lobe.delay, lobe.doppler)
+    score = _climb(cells, tables, lobe.twist, first_bin, noise, places, gains, powers, variances)
+    return Solution(score, places, gains, powers, variances)
+
+
+@brief_kernel
+def _climb(
+    cells: Samples,
+    tables: tuple[Real, Real, Real],
+    twist: float,
+    first_bin: int,
+    noise: float,
+    places: Real,
+    gains: Complex,
+    powers: Real,
+    variances: Real,
+) -> float:
+    count = len(places)
+    size = 2 * count
+    # Neighbours have nearly one Doppler, so one turn a lag makes the whole model real.
+    turn, origin = twist * (places[0, 1] + first_bin), places[0, 0]
+    samples, trial = np.empty((count, 3), np.complex128), places.copy()
+    gram, coupling = np.empty((count, count)), np.empty((size, count))
+    gradient, hessian = np.empty(size), np.empty((size, size))
+    kept_gradient, kept_hessian, inverse = gradient.copy(), hessian.copy(), hessian.copy()
+    best, damping, ridge, is_last = -1.0, _FIRST_DAMPING, 0.0, False
+    for attempt in range(_MAX_STEPS + 1):
+        for n in range(count):
+            _sample(cells, tables[0], trial[n, 0], trial[n, 1], turn, origin, samples[n])
+            powers[n] = abs(samples[n, 0]) ** 2
+            if attempt == 0 and count > 1:
+                # A Gaussian prior of twice the peak's amplitude on each gain keeps two echoes from
+                # merging with huge, opposite gains.
+                prior = noise / (4 * powers[n] + noise) + _LEAST_RIDGE
+                ridge = prior if n == 0 else min(ridge, prior)
+        score = _project(tables, trial, samples, ridge, gains, gram, coupling, gradient, hessian)
+        if is_last:
+            break
+        if score > best:
+            best, damping = score, damping / 5
+            _copy(trial, places)
+            _copy(hessian, kept_hessian)
+            for p in range(size):
+                kept_gradient[p] = gradient[p]
+        else:
+            damping = 10 * damping + _LEAST_RETRY_DAMPING
+        _copy(kept_hessian, inverse)
+        for p in range(size):
+            inverse[p, p] = inverse[p, p] * (1 + damping) + _CONVERGED * noise
+        _invert(inverse)
+        promise, longest = 0.0, 1.0
+        for p in range(size):
+            gradient[p] = 0
+            for q in range(size):
+                gradient[p] += inverse[p, q] * kept_gradient[q]
+            promise += gradient[p] * kept_gradient[p]
+            longest = max(longest, abs(gradient[p]))
+        # For a very strong echo, rounding in J is larger than the noise.
+        is_last = promise < _CONVERGED * noise + 1e-10 * best or attempt == _MAX_STEPS - 1
+        for p in range(size):
+            moved = places[p // 2, p % 2] + (0.0 if is_last else gradient[p] / longest)
+            trial[p // 2, p % 2] = min(max(moved, 0.0), cells.shape[1 - p % 2] - 1.0)
+
+    for p in range(size):
+        hessian[p, p] += _CONVERGED * noise
+    _invert(hessian)
+    for n in range(count):
+        variances[n, 0], variances[n, 1] = (
+            hessian[2 * n, 2 * n] / 2,
+            hessian[2 * n + 1, 2 * n + 1] / 2,
+        )
+        variances[n, 2] = gram[n, n]
+        for p in range(size):
+            for q in range(size):
+                both = (gains[p // 2] * gains[q // 2].conjugate()).real
+                variances[n, 2] += coupling[p, n] * coupling[q, n] * both * hessian[p, q] / 2
+    for n in range(count):
+        gains[n] *= cmath.exp(1j * turn * (places[n, 0] - origin))
+    return score
+
+
+@brief_kernel
+def _sample(
+    cells: Samples, sinc: Real, lag: float, shift: float, turn: float, origin: float, out: Complex
+) -> None:
+    """The map between its samples, turned back by `turn` a lag, and its slope in lag and bin."""
+    first = max(int(shift) - SINC_REACH + 1, 0)
+    count = min(int(shift) + SINC_REACH + 1, len(cells)) - first
+    weights = np.empty((count, 2))
+    for i in range(count):
+        weights[i, 0], weights[i, 1], _ = look_up(sinc, shift - first - i)
+    out[0] = out[1] = out[2] = 0
+    for k in range(
+        max(int(lag) - SINC_REACH + 1, 0), min(int(lag) + SINC_REACH + 1, cells.shape[1])
+    ):
+        line, value, slope = cells[:, k][first:], 0j, 0j
+        for i in range(count):
+            value += line[i] * weights[i, 0]
+            slope += line[i] * weights[i, 1]
+        weight, weight_slope, _ = look_up(sinc, lag - k)
+        phasor = complex(math.cos(turn * (origin - k)), math.sin(turn * (origin - k)))
+        out[0] += phasor * weight * value
+        out[1] += phasor * weight_slope * value
+        out[2] += phasor * weight * slope
+
+
+@brief_kernel
+def _project(
+    tables: tuple[Real, Real, Real],
+    places: Real,
+    samples: Complex,
+    ridge: float,
+    gains: Complex,
+    gram: Real,
+    coupling: Real,
+    gradient: Real,
+    hessian: Real,
+) -> float:
+    """Return J, and give h, R⁻¹, R′R⁻¹, half the gradient of J, and half the Hessian of −J."""
+    count = len(places)
+    slopes = np.empty((2 * count, count))
+    for i in range(count):
+        for j in range(count):
+            g, g1, g2 = look_up(tables[1], places[i, 0] - places[j, 0])
+            d, d1, d2 = look_up(tables[2], places[i, 1] - places[j, 1])
+            gram[i, j] = g * d + (ridge if i == j else 0.0)
+            slopes[2 * i, j], slopes[2 * i + 1, j] = g1 * d, g * d1
+            hessian[2 * i, 2 * j], hessian[2 * i + 1, 2 * j + 1] = -g2 * d, -g * d2
+            hessian[2 * i, 2 * j + 1] = hessian[2 * i + 1, 2 * j] = -g1 * d1
+    _invert(gram)
+    score = 0.0
+    for i in range(count):
+        gains[i] = 0
+        for j in range(count):
+            gains[i] += gram[i, j] * samples[j, 0]
+        score += (gains[i].conjugate() * samples[i, 0]).real
+    for p in range(2 * count):
+        misfit = samples[p // 2, 1 + p % 2]
+        for j in range(count):
+            misfit -= slopes[p, j] * gains[j]
+            coupling[p, j] = 0
+            for i in range(count):
+                coupling[p, j] += slopes[p, i] * gram[i, j]
+        gradient[p] = (gains[p // 2].conjugate() * misfit).real
+        for q in range(2 * count):
+            for j in range(count):
+                hessian[p, q] -= coupling[p, j] * slopes[q, j]
+            hessian[p, q] *= (gains[p // 2].conjugate() * gains[q // 2]).real
+    return score
+
+
+@brief_kernel
+def _invert(matrix: Real) -> None:
+    """Gauss-Jordan elimination in place, for a small positive definite matrix."""
+    size = len(matrix)
+    for pivot in range(size):
+        scale = 1 / max(abs(matrix[pivot, pivot]), 1e-100)
+        matrix[pivot, pivot] = 1
+        for j in range(size):
+            matrix[pivot, j] *= scale
+        for i in range(size):
+            if i != pivot:
+                factor, matrix[i, pivot] = matrix[i, pivot], 0
+                for j in range(size):
+                    matrix[i, j] -= factor * matrix[pivot, j]
+
+
+@brief_kernel
+def _copy(source: Real, target: Real) -> None:
+    """Slice assignment does the same, and takes seconds to compile."""
+    for i in range(source.shape[0]):
+        for j in range(source.shape[1]):
+            target[i, j] = source[i, j]

@@ -1,0 +1,152 @@
+"""Model-order selection: how many echoes one cluster of peaks holds, by likelihood-ratio tests."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdrradar.arrays import Complex, Real, Samples
+from sdrradar.dd.gaussian import ALPHA
+from sdrradar.dsp.jit import brief_kernel
+from sdrradar.processing.estimation.likelihood import Solution, maximise
+from sdrradar.processing.estimation.lobe import Lobe
+
+MAX_ECHOES = 16
+"""In one cluster. A step costs their cube, and more than this are no longer told apart."""
+
+_SEARCH_CELLS = 2.5
+"""A further echo is sought this near to a fitted one. Beyond, it would have had a peak of its
+own."""
+
+_DISTORTION_CELLS = 1.5
+"""Distortion looks like the lobe's first and second derivatives, which peak within this
+distance."""
+
+_SPLIT_CELLS = 0.3
+"""Each half of a split echo starts this far from it, midway to where two lobes show two peaks."""
+
+_SPLIT_REACH_CELLS = 1.5 * _SEARCH_CELLS
+"""An echo is split towards a residual this near, which takes in the corners of the searched
+square."""
+
+_WORTH_TRYING = 0.25
+"""Two echoes taken for one leave a residual whose peak has this share of its power."""
+
+
+@dataclass(frozen=True)
+class OrderSelection:
+    """Adds and removes echoes by the change that each makes to the likelihood.
+
+    An echo must explain more than noise could, and more than distortion of its neighbours could.
+
+    Attributes:
+        cells: The ``[doppler, delay]`` map, less every echo fitted so far.
+        first_bin: The bin of its first row.
+        noise: Its mean noise power.
+        model_error: The share of an echo's power that may be distortion.
+        migration: More of that share for each bin squared, as a fast target moves within a frame.
+    """
+
+    cells: Samples
+    first_bin: int
+    lobe: Lobe
+    noise: float
+    model_error: float
+    migration: float
+
+    def __call__(self, places: Real, background: float) -> Solution:
+        """Fit a cluster that is in `cells`, and subtract it.
+
+        Args:
+            places: ``[echo, lag or bin]`` to start from, counted from the map's corner.
+            background: The power that an echo must explain, apart from distortion.
+        """
+        best = self._maximise(places)
+        for _ in range(MAX_ECHOES - len(places)):
+            place, ratio, threshold = self._residual_peak(best, background)
+            if ratio < _WORTH_TRYING:
+                break
+            grown = max(map(self._maximise, self._starts(best, place)), key=lambda s: s.score)
+            if grown.score - best.score < threshold:
+                break
+            best = grown
+        while len(best.places) > 1 and (fewer := self._without_one(best, background)):
+            best = fewer
+        self.add(best.places, -best.gains)
+        return best
+
+    def add(self, places: Real, gains: Complex) -> None:
+        """Put echoes into `cells`."""
+        self.lobe.add(self.cells, self.first_bin, places, gains, self.noise)
+
+    def _maximise(self, places: Real) -> Solution:
+        return maximise(self.cells, self.first_bin, self.lobe, places, self.noise)
+
+    def _distortions(self, solution: Solution) -> Real:
+        shifts = solution.places[:, 1] + self.first_bin
+        return solution.powers * (self.model_error + self.migration * shifts**2)
+
+    def _residual_peak(self, solution: Solution, background: float) -> tuple[Real, float, float]:
+        """Where the residual is highest over its threshold, by what ratio, and that threshold."""
+        self.add(solution.places, -solution.gains)
+        lag, shift, ratio, threshold = _highest_residual(
+            self.cells, self.lobe.cell, solution.places, self._distortions(solution), background
+        )
+        self.add(solution.places, solution.gains)
+        return np.array([lag, shift], float), ratio, threshold
+
+    def _starts(self, solution: Solution, place: Real) -> list[Real]:
+        """One more echo at the place, or either of the nearest two split towards it."""
+        starts = [np.vstack([solution.places, place])]
+        distances = np.hypot(*((solution.places - place) / self.lobe.cell).T)
+        for n in np.argsort(distances)[:2]:
+            if 0 < distances[n] <= _SPLIT_REACH_CELLS:
+                step = (place - solution.places[n]) * _SPLIT_CELLS / distances[n]
+                split = np.vstack([solution.places, solution.places[n] + step])
+                split[n] -= step
+                starts.append(np.clip(split, 0, np.subtract(self.cells.shape[::-1], 1)))
+        return starts
+
+    def _without_one(self, solution: Solution, background: float) -> Solution | None:
+        """The fit without its least useful echo, if that echo does not earn its place."""
+        places, distortions = solution.places, self._distortions(solution)
+        weakest, least = None, 1.0
+        for n in range(len(places)):
+            others = np.arange(len(places)) != n
+            limit = background + _distortion(
+                self.lobe.cell, places[others], distortions[others], *places[n]
+            )
+            fewer = self._maximise(places[others])
+            if (solution.score - fewer.score) / limit < least:
+                weakest, least = fewer, (solution.score - fewer.score) / limit
+        return weakest
+
+
+@brief_kernel
+def _distortion(
+    cell: tuple[float, float], places: Real, powers: Real, lag: float, shift: float
+) -> float:
+    """The most power that the distortion of any one echo could put at a place."""
+    most = 0.0
+    for n in range(len(places)):
+        distance = math.hypot((lag - places[n, 0]) / cell[0], (shift - places[n, 1]) / cell[1])
+        most = max(most, powers[n] * math.exp(-ALPHA * max(distance - _DISTORTION_CELLS, 0.0) ** 2))
+    return most
+
+
+@brief_kernel
+def _highest_residual(
+    cells: Samples, cell: tuple[float, float], places: Real, distortions: Real, background: float
+) -> tuple[int, int, float, float]:
+    lags, bins = _SEARCH_CELLS * cell[0], _SEARCH_CELLS * cell[1]
+    best = (0, 0, 0.0, background)
+    for n in range(len(places)):
+        lag, shift = places[n, 0], places[n, 1]
+        for k in range(max(int(lag - lags + 1), 0), min(int(lag + lags + 1), cells.shape[1])):
+            for i in range(max(int(shift - bins + 1), 0), min(int(shift + bins + 1), len(cells))):
+                power = cells[i, k].real ** 2 + cells[i, k].imag ** 2
+                if power > best[2] * background:
+                    limit = background + _distortion(cell, places, distortions, float(k), float(i))
+                    if power > best[2] * limit:
+                        best = (k, i, power / limit, limit)
+    return best

@@ -1,0 +1,114 @@
+"""One frame on its way through the chain. Each stage fills in more of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from sdrradar.arrays import Indices, Mask, Real, Samples
+from sdrradar.processing.echoes import Echoes, no_echoes
+from sdrradar.processing.noise import NoiseFloor
+from sdrradar.processing.result import Detection
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A recording of what was transmitted round one frame, for a signal that never repeats.
+
+    Attributes:
+        samples: One channel, with zeros where nothing was recorded.
+        span: What they cover, counted from the frame's first sample.
+    """
+
+    samples: Samples
+    span: range
+
+    def over(self, span: range) -> Samples:
+        """A view of the samples in a narrower span."""
+        return self.samples[span.start - self.span.start : span.stop - self.span.start]
+
+
+def _never() -> bool:
+    return False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Frame:
+    """It owns its arrays, so any number of frames can be in flight.
+
+    Attributes:
+        samples: ``[channel, sample]``: the frame, and what the stages need on each side of it.
+        span: What `samples` covers, counted from the frame's first sample.
+        valid: ``[sample]``, the same for every channel. Where it is False there is a *hole*: the
+            sample was not received or cannot be trusted, and is zero.
+        reference: What was sent, if that differs from frame to frame.
+        offset: The oscillator offset that sync has removed, in cells of 1/T.
+        is_late: Comes true when a live run has no more time for the joint fit.
+        static: ``[lag]``: the amplitude that was cancelled at each lag from `first_static_lag` on.
+        cells: ``[channel, doppler, delay]``: the map of the searched region. The fit subtracts
+            its echoes from it.
+        ambiguity: ``[doppler, delay]``: a copy of the first channel's map, over the window.
+        missing: ``[lag]`` of that region: the share of an echo's energy that falls in holes.
+        noise: The first channel's, in the map.
+        echoes: In lags and bins.
+        clutter_limit: The amplitude that what is left of the static paths could reach at echoes.
+        fitted: The echoes come from the joint fit.
+        detections: The echoes that are reported, in physical units.
+    """
+
+    samples: Samples
+    span: range
+    valid: Mask
+    reference: Reference | None = None
+    offset: float = 0.0
+    is_late: Callable[[], bool] = _never
+
+    static: Real | None = None
+    first_static_lag: int = 0
+
+    cells: Samples = field(default_factory=lambda: np.zeros((0, 0, 0), np.complex64))
+    ambiguity: Samples | None = None
+    missing: Real | None = None
+    noise: NoiseFloor = field(default_factory=NoiseFloor)
+
+    echoes: Echoes = field(default_factory=no_echoes)
+    clutter_limit: Callable[[Echoes], Real] | None = None
+    fitted: bool = False
+    detections: tuple[Detection, ...] = ()
+
+    @classmethod
+    def whole(cls, samples: Samples, span: range) -> Self:
+        """A frame with no holes, and its own copy of ``[channel, sample]`` or of one channel."""
+        copy = np.array(samples, np.complex64, ndmin=2)
+        return cls(samples=copy, span=span, valid=np.ones(len(span), bool))
+
+    def index_of(self, span: range) -> slice:
+        """Where a narrower span lies along the last axis of `samples`, and in `valid`."""
+        return slice(span.start - self.span.start, span.stop - self.span.start)
+
+    def over(self, span: range) -> Samples:
+        """A ``[channel, sample]`` view of a narrower span."""
+        return self.samples[:, self.index_of(span)]
+
+    def cropped(self, span: range, start: int = 0) -> Self:
+        """The frame that begins `start` samples later, over a span. It shares these arrays."""
+        index = self.index_of(range(start + span.start, start + span.stop))
+        return replace(self, samples=self.samples[:, index], valid=self.valid[index], span=span)
+
+    def holes(self) -> Indices:
+        """``[hole, first or stop]``, counted from the frame's first sample."""
+        return runs_of(~self.valid) + self.span.start
+
+
+def runs_of(mask: Mask) -> Indices:
+    """``[run, first or stop]`` for each run of True."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def mask_of(runs: Indices, length: int) -> Mask:
+    """True within each ``[run, first or stop]``. Runs may overlap, and reach past either end."""
+    mask = np.zeros(length, bool)
+    for first, stop in runs.clip(0, length).tolist():
+        mask[first:stop] = True
+    return mask

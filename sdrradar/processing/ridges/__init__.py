@@ -1,0 +1,1 @@
+"""Cancellation and detection for long chirps, which see a target as a ridge (Section III)."""

@@ -1,0 +1,54 @@
+"""The direct path in one frame, and resampling the frame so that this path is at zero."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sdrradar.arrays import Samples
+from sdrradar.dsp.resample import REACH, add_shifted, chunk_for
+from sdrradar.processing.frame import Frame, mask_of
+from sdrradar.processing.sync.steadiness import Steadiness
+
+
+@dataclass(frozen=True)
+class DirectPath:
+    """Sample i of the probe's L arrives at i + lag + slide·t, as gain·exp(j2π·offset·t)·x[i].
+
+    Here t = i/L − 1/2 is the time from the frame's middle, in frames.
+
+    Attributes:
+        lag: Its delay in samples, from where the frame was expected.
+        offset: Its frequency, in cells of 1/T.
+        slide: The samples by which its delay grows over the frame, as the two clocks differ.
+        gain: Its complex gain.
+        spectral_shift: How far its spectrum lies from where `offset` puts it, in cells of 1/T.
+        steadiness: How its gain varies through the frame.
+    """
+
+    lag: float
+    offset: float
+    slide: float
+    gain: complex
+    spectral_shift: float
+    steadiness: Steadiness
+
+    def align(self, frame: Frame, length: int, span: range) -> Frame:
+        """The `span` of a frame of `length` samples, with no lag, offset, slide or phase left."""
+        stretch = self.slide / length
+        chunk = chunk_for(stretch)
+        firsts = np.arange(span.start, span.stop, chunk)
+        positions = firsts + self.lag + stretch * (firsts + (chunk - 1 - length) / 2)
+        step = -2 * math.pi * self.offset / length
+        phasors = np.exp(1j * (step * (firsts - length / 2) - cmath.phase(self.gain)))
+        aligned: Samples = np.zeros((len(frame.samples), len(span)), np.complex64)
+        for samples, out in zip(frame.samples, aligned, strict=True):
+            add_shifted(samples, positions - frame.span.start, phasors, step, chunk, out)
+        # A hole spoils every sample that is interpolated from it.
+        holes = frame.holes() - self.lag
+        holes = np.rint(holes - stretch * (holes - length / 2)).astype(int)
+        spoilt = mask_of(holes + np.array([-REACH - 1, REACH + 1]) - span.start, len(span))
+        if len(holes):
+            aligned[:, spoilt] = 0
+        return replace(frame, samples=aligned, span=span, valid=~spoilt, offset=self.offset)

@@ -1,0 +1,129 @@
+"""Whether a path's gain holds through a frame, from its correlation with blocks of the probe.
+
+A radio's filters make the gain depend on frequency, and under a slow chirp frequency depends on
+time. So each block is compared only with the blocks that have the same spectrum.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdrradar.arrays import Complex, Indices, Mask, Real, Samples
+from sdrradar.dd.gaussian import ALPHA, time_envelope
+
+_ALIKE = 0.5
+"""The cosine between two power spectra that share half of their band."""
+
+_MAX_BINS, _LEAST_AVERAGES = 1024, 4
+"""Of a block's spectrum. With four averages, two spectra of the same noise have a cosine of 0.8."""
+
+_NEIGHBOURS = 2
+"""Blocks this near in time can share a band merely because a chirp passes from one to the other."""
+
+_IDLE = 1e-6
+"""A block with less than this share of the energy lies between pulses, and says nothing."""
+
+_LEAST_STEADY_SHARE = 0.6
+"""A moving target gives 0.5 under a chirp pair, as it peaks in one chirp only. A static path passes
+beside a mover 2 dB weaker."""
+
+_BROKEN, _SIGMAS = 0.6, 3
+"""An end block is missing if its gain is this many standard errors below this share of what is
+expected. The envelope of an alias 7% of a frame away, or a drift of 4 dB, would still pass."""
+
+_LINEAR_SHIFT, _ROUGH_ERROR = 0.05, 0.01
+"""In frames. Within the first, the first-order model of a shifted envelope errs by under 5%. Beyond
+it a rough estimate is used, which errs by the second as the envelope is cut."""
+
+
+@dataclass(frozen=True)
+class Steadiness:
+    """How a path's gain varies through one frame. Shares are of the path's own energy or amplitude.
+
+    Attributes:
+        coherence: The share of the energy that one gain explains.
+        is_steady: A gain that depends on frequency alone explains most of it, noise aside.
+        flutter: The rms of the slow variation that no oscillator or amplifier makes, noise aside.
+        is_broken: It is missing from one end, as at a gap that nobody reported.
+        envelope_shift: How much later than the probe's its Gaussian envelope lies, in frames. That
+            is 0 for a true path, and not for an alias. It means something for lattice probes only.
+        envelope_error: The standard error of that.
+    """
+
+    coherence: float
+    is_steady: bool
+    flutter: float
+    is_broken: bool
+    envelope_shift: float
+    envelope_error: float
+
+
+def alike_blocks(sent: Samples, edges: Indices) -> Mask:
+    """``[block, block]``: whether two of the probe's blocks, between `edges`, share a spectrum."""
+    shortest = int(np.diff(edges).min())
+    bins = min(max(shortest // _LEAST_AVERAGES, 1), _MAX_BINS)
+    rows = [sent[first:][: shortest // bins * bins].reshape(-1, bins) for first in edges[:-1]]
+    spectra = np.array(
+        [np.sum(np.abs(np.fft.fft(each)) ** 2, axis=0, dtype=float) for each in rows]
+    )
+    energies = spectra.sum(axis=1, keepdims=True)
+    spectra *= energies > _IDLE * energies.sum()
+    spectra /= np.linalg.norm(spectra, axis=1, keepdims=True) + 1e-300
+    alike: Mask = (spectra @ spectra.T > _ALIKE) | np.eye(len(spectra), dtype=bool)
+    return alike
+
+
+def revisits_band(alike: Mask) -> bool:
+    """False for a single pulse or sweep, to which a frequency offset looks just like a delay."""
+    return bool(np.triu(alike, _NEIGHBOURS + 1).any())
+
+
+def judge(terms: Complex, energies: Real, times: Real, alike: Mask, power: float) -> Steadiness:
+    """Compare a path's gain from block to block.
+
+    Args:
+        terms: ``[block]``: Σ y·x* over each, with the path's delay and offset removed.
+        energies: ``[block]``: Σ |x|² over the samples that were received.
+        times: ``[block]``: the centroid of that energy, in frames from the middle.
+        alike: From `alike_blocks`.
+        power: That of all else in one sample, which is taken as noise.
+    """
+    energy, gain = energies.sum(), terms.sum() / energies.sum()
+    norms = np.sqrt(np.maximum(energies, _IDLE * energy))
+    expected = energies * (alike @ terms) / (alike @ energies)
+    misfits = (terms - expected) / norms
+    explained, received = abs(gain) ** 2 * energy, float(np.sum(np.abs(terms / norms) ** 2))
+    # Each block holds the noise of one sample. Three times that is allowed for.
+    unsteady = max(float(np.sum(np.abs(misfits) ** 2)) - _SIGMAS * len(terms) * power, 0)
+    shortfalls = _BROKEN * np.abs(expected) - np.abs(terms)
+
+    # The relative gain in orthonormal polynomials of time. Delay, offset and phase have taken the
+    # constant and the imaginary slope, and an amplifier's compression may take the real curvature.
+    basis, triangle = np.linalg.qr(np.vander(times, 4, increasing=True) * norms[:, None])
+    series = np.zeros(4, complex)
+    series[: basis.shape[1]] = basis.T @ misfits / (gain * math.sqrt(energy))
+    noise = power / explained
+    # Noise adds 1.5/SNR to these three squares, and seldom twice that.
+    slow = max(series[2].imag ** 2 + abs(series[3]) ** 2 - 3 * noise, 0)
+    shift, error = _envelope_shift(terms / norms**2 / gain, times, noise)
+    if abs(shift) < _LINEAR_SHIFT and len(triangle) > 1:
+        # W2(t − d)/W2(t) ≈ 1 + 2π²·d·t/β. A slow echo beside the path adds a slope too, and with it
+        # about as much curvature, so that measures the error.
+        scale = ALPHA / (2 * math.pi**2) * math.sqrt(energy) / (triangle[1, 1] or 1e-300)
+        shift, error = series[1].real * scale, math.sqrt(noise / 2 + slow) * abs(scale)
+    return Steadiness(
+        coherence=min(float(explained / received), 1.0),
+        is_steady=1 - unsteady / received >= _LEAST_STEADY_SHARE,
+        flutter=math.sqrt(max(slow - _SIGMAS * noise, 0)),
+        is_broken=bool((shortfalls > _SIGMAS * math.sqrt(power) * norms)[[0, -1]].any()),
+        envelope_shift=shift,
+        envelope_error=error,
+    )
+
+
+def _envelope_shift(gains: Complex, times: Real, noise: float) -> tuple[float, float]:
+    """Any shift round the frame, roughly, from the phase of the envelope's first harmonic."""
+    harmonic = time_envelope(times) * np.exp(2j * np.pi * times)
+    shift = np.angle(gains.real @ harmonic / harmonic.sum()) / (2 * np.pi)
+    return float(shift), math.hypot(math.sqrt(noise), _ROUGH_ERROR)

@@ -1,0 +1,197 @@
+"""The lock stage: search for the direct path, follow it, and align each frame to it."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sdrradar.dd.grid import union
+from sdrradar.processing.frame import Frame
+from sdrradar.processing.result import Lock
+from sdrradar.processing.search import Search
+from sdrradar.processing.sync.direct_path import DirectPath
+from sdrradar.processing.sync.path_meter import PathMeter
+from sdrradar.processing.sync.search import PathSearch, SentSignal
+
+_EAGER_SEARCHES, _SEARCH_EVERY = 3, 4
+"""A search that fails costs several frames' work, so after the first few, most frames skip it."""
+
+_MOST_MISSING, _LEAST_HELD = 0.005, 0.75
+"""A frame that runs past the end of the samples is used if it lacks this share of its energy, which
+costs 0.04 dB, and has this share of its length, so that a pulse's echoes are there too."""
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Where a frame was found, and where the next is expected.
+
+    Attributes:
+        frame: Over the chain's span.
+        start: Its first sample, counted from where it was expected.
+        drift: How many samples more than a frame after `start` the next one begins.
+        path: What it was aligned to, with its lag counted from `start`.
+        lock: None without sync. Its `snr_db` is still to come, and `delay_s` is from `start`.
+    """
+
+    frame: Frame
+    start: int = 0
+    drift: int = 0
+    path: DirectPath | None = None
+    lock: Lock | None = None
+
+
+class FreeRunning:
+    """The lock stage without sync: each frame begins where it is expected.
+
+    Attributes:
+        span: The samples that the next frame needs, counted from where it is expected.
+        reach: The widest that `span` ever is.
+        result_span: The samples that decide a frame's result, counted from its first.
+        skew: How many samples earlier the next frame lies in a recorded reference.
+    """
+
+    warm_up = 0
+
+    def __init__(self, search: Search, span: range) -> None:
+        self._search, self._length = search, search.grid.frame_samples
+        self.span = self.reach = self.result_span = self._chain_span = span
+        self.skew = 0
+
+    def restart(self) -> None:
+        """Forget everything, as for another source or a seek."""
+
+    def reset(self) -> None:
+        """There has been a gap, so the next frame may begin anywhere."""
+
+    def lead(self, elapsed: int) -> int:
+        """The samples to pass over after a `reset`, `elapsed` after a frame was begun."""
+        return -elapsed % self._length
+
+    def skip(self, frames: int) -> int:
+        """Whole frames are passed over with no gap. Returns the samples of drift in that time."""
+        return 0
+
+    def holds_frame(self, samples: int) -> bool:
+        """Whether so many samples, from where the next frame is expected, are enough for it."""
+        return samples >= self._length
+
+    def __call__(self, frame: Frame, /) -> Alignment | None:
+        """Align a frame that was read over `span`. None means that it must be read again."""
+        return Alignment(frame)
+
+
+class Synchroniser(FreeRunning):
+    """Searches for the direct path after each gap or loss of lock, and follows it in between.
+
+    Args:
+        span: The samples that the chain needs, counted from a frame's first.
+        max_offset: The largest oscillator offset, in Hz.
+    """
+
+    def __init__(self, search: Search, span: range, signal: SentSignal, max_offset: float) -> None:
+        super().__init__(search, span)
+        self._max_offset = max_offset * search.grid.duration
+        self._meter = PathMeter(signal.sent, search.grid.oversampling)
+        self._finder = PathSearch(signal, self._meter, self._max_offset, span.stop - self._length)
+        lags, margin = self._finder.lags, self._meter.margin
+        self.result_span = range(span.start - margin, span.stop + margin)
+        found = range(lags.start + self.result_span.start, lags.stop + self.result_span.stop)
+        self.reach = union(self._finder.span, found)
+        self.restart()
+
+    def restart(self) -> None:
+        self._has_locked = False
+        self.reset()
+
+    def reset(self) -> None:
+        self._path: DirectPath | None = None
+        self.span, self.skew = self.reach, 0
+        self._failures, self._reason = 0, "absent"
+        # Sums over the frames so far, for the weighted mean of the envelope's shift.
+        self._shifts = self._weights = 0.0
+
+    def lead(self, elapsed: int) -> int:
+        return 0
+
+    def skip(self, frames: int) -> int:
+        drift = round(frames * self._path.slide) if self._path else 0
+        self.skew += drift
+        return drift
+
+    def holds_frame(self, samples: int) -> bool:
+        if self._path is None or samples >= self._length:
+            return super().holds_frame(samples)
+        missing = self._search.missing_share(np.array([[samples, self._length]]), np.zeros(1, int))
+        return bool(samples >= _LEAST_HELD * self._length and missing[0] <= _MOST_MISSING)
+
+    def __call__(self, frame: Frame, /) -> Alignment | None:
+        if frame.reference is not None:
+            self._meter.load(frame.reference.over(range(self._length)))
+        expected, start = self._path or self._acquire(frame), 0
+        if expected is None:
+            return self._unlocked(frame)
+        is_found = self._path is None
+        if is_found:
+            # It is measured again as later frames are, so a result does not depend on the search.
+            start = round(expected.lag)
+        own = frame.cropped(self.result_span, start)
+        path = self._meter.measure(own, 0, expected.offset, expected.slide)
+        if path and path.steadiness.is_steady and not path.steadiness.is_broken:
+            return self._locked(own, path, start)
+        self.reset()
+        return self._unlocked(frame) if is_found else None
+
+    def _acquire(self, frame: Frame) -> DirectPath | None:
+        if self._failures < _EAGER_SEARCHES or self._failures % _SEARCH_EVERY == 0:
+            found = self._finder(frame, is_first=not self._has_locked)
+            if isinstance(found, DirectPath):
+                return found
+            self._reason = found
+        self._failures += 1
+        return None
+
+    def _unlocked(self, frame: Frame) -> Alignment:
+        return Alignment(
+            frame.cropped(self._chain_span), lock=Lock(locked=False, reason=self._reason)
+        )
+
+    def _locked(self, frame: Frame, path: DirectPath, start: int) -> Alignment:
+        grid, aligned = self._search.grid, path.align(frame, self._length, self._chain_span)
+        self._path, self._has_locked, self.span = path, True, self.result_span
+        knows_delay, knows_offset, hop = self._weigh_aliases(path)
+        drift = round(path.lag + path.slide + hop)
+        self.skew += start + drift
+        lock = Lock(
+            locked=True,
+            coherence=path.steadiness.coherence,
+            delay_s=path.lag / grid.sample_rate if knows_delay else None,
+            offset_hz=path.offset / grid.duration if knows_offset else None,
+            phase_rad=cmath.phase(path.gain),
+            clock_ppm=1e6 * path.slide / self._length,
+        )
+        return Alignment(aligned, start, drift, path, lock)
+
+    def _weigh_aliases(self, path: DirectPath) -> tuple[bool, bool, float]:
+        """Add a frame's evidence, and move to another alias if this one is now ruled out.
+
+        Returns:
+            Whether the delay is known, whether the offset is, and the samples to the new alias.
+        """
+        aliases = self._finder.aliases
+        if aliases is None:
+            return True, self._meter.sees_offset, 0
+        weight = 1 / max(path.steadiness.envelope_error, 1e-12) ** 2
+        self._shifts += weight * path.steadiness.envelope_shift
+        self._weights += weight
+        shift, error = self._shifts / self._weights, 1 / math.sqrt(self._weights)
+        choice = aliases.choose(path, shift, error, max(self._max_offset, abs(path.offset)))
+        if choice is None:
+            return False, False, 0
+        if choice.is_measured_path or not (choice.fits and aliases.rules_out(shift, error)):
+            knows_delay = choice.knows_delay and not choice.lags
+            return knows_delay, choice.knows_offset and not choice.cells, 0
+        self._path = replace(path, offset=path.offset + choice.cells)
+        self._shifts -= self._weights * choice.lags / self._length
+        # Frames never overlap, so an earlier alias is taken up in the frame after.
+        return False, False, choice.lags % self._length * (1 + path.slide / self._length)

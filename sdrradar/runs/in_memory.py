@@ -1,0 +1,18 @@
+"""A run over samples that are already in memory."""
+
+from collections.abc import Iterator
+
+from sdrradar.arrays import Samples
+from sdrradar.chain import track_stage
+from sdrradar.planning.plan import Plan
+from sdrradar.processing.result import Result
+from sdrradar.runs.accounting import SampleAccount
+from sdrradar.runs.pipeline import Pipeline
+from sdrradar.stream.stored import Stored
+
+
+def results_of(samples: Samples, plan: Plan) -> Iterator[Result]:
+    """A result for each whole frame of one channel's samples."""
+    pipeline, account, track = Pipeline(plan), SampleAccount(), track_stage(plan)
+    pipeline.framer.start(Stored.of_array(samples))
+    return (track(account(result, plan)) for result in iter(pipeline.next, None))

@@ -1,0 +1,210 @@
+"""A live run: it owns the radio, and replaces the stream whenever the settings change."""
+
+import threading
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+from sdrradar.emulator.loopback import Emulator
+from sdrradar.emulator.scene import Scene
+from sdrradar.errors import InputError
+from sdrradar.planning.plan import Custom
+from sdrradar.processing.result import Result
+from sdrradar.runs.accounting import SampleAccount
+from sdrradar.runs.live.recorder import Recorder
+from sdrradar.runs.live.stream import Stream
+from sdrradar.runs.live.tuning import as_tuned, plan_live, tuning_for
+from sdrradar.runs.pipeline import Pipeline
+from sdrradar.runs.provenance import Provenance
+from sdrradar.runs.run import Run
+from sdrradar.settings.layers import changed
+from sdrradar.stream.radio import Radio
+from sdrradar.stream.registry import open_radio
+
+
+class LiveRun(Run):
+    """The radio is opened at once, muted. Streaming begins with the first call of `next`.
+
+    Args:
+        options: One layer of settings.
+        real_time: Pace the emulator by the clock.
+        scene: In place of the one that the options name.
+        radio: In place of the one that the options name. The run closes it.
+        custom: A program's own waveform or stages.
+
+    Attributes:
+        recorder: The recording under way, if any.
+    """
+
+    _provenance: Provenance
+
+    def __init__(
+        self,
+        options: Mapping[str, Any],
+        *,
+        real_time: bool = False,
+        scene: Scene | None = None,
+        radio: Radio | None = None,
+        custom: Custom | None = None,
+    ) -> None:
+        self.recorder: Recorder | None = None
+        self._account, self._switching = SampleAccount(), threading.RLock()
+        self._wants_transmit, self._is_interrupted = True, False
+        self._time_before, self._dropped_before = 0.0, 0
+        self.options = changed({}, options)
+        self.settings, self.scene, plan = plan_live(self.options, scene, custom or Custom())
+        pipeline = Pipeline(plan)
+        if real_time or self.scene is None:
+            pipeline.warm_up()
+        if radio is None and self.scene:
+            start_time = -plan.grid.duration / 2
+            radio = Emulator(self.scene, self.settings.seed, start_time, real_time=real_time)
+        self._radio = radio or open_radio(self.settings.radio)
+        try:
+            self._tune(pipeline, self.scene)
+        except BaseException:
+            self._radio.close()
+            raise
+
+    @property
+    def is_transmitting(self) -> bool:
+        return self._stream.transmitter.is_on
+
+    @property
+    def latency(self) -> float:
+        """The seconds from the latest frame's last sample to its result."""
+        return self._stream.latency
+
+    def next(self) -> Result | None:
+        if self._is_interrupted:
+            return None
+        try:
+            if not self._stream.is_running:
+                self._start()
+            result = self._stream.next(with_spectrum=self.with_spectrum)
+        except Exception:
+            self.set_transmit(False)
+            raise
+        if result is None:
+            return None
+        pipeline, duration = self._stream.pipeline, self.plan.grid.duration
+        self.spectrum, self.load = pipeline.spectrum, pipeline.busy / duration
+        self.scene_time = self._provenance.scene_time + result.time_s + duration / 2
+        time, dropped = (
+            self._time_before + result.time_s,
+            self._dropped_before + result.dropped_samples,
+        )
+        return self._finished(replace(result, time_s=time, dropped_samples=dropped))
+
+    def apply(
+        self, changes: Mapping[str, Any], scene: Scene | None = None, custom: Custom | None = None
+    ) -> None:
+        """As for any run. A `scene` or `custom` that is given replaces the one in force."""
+        options = changed(self.options, changes)
+        if options.get("scene") == self.options.get("scene"):
+            scene = scene or self.scene
+        custom = custom or self.plan.custom.without_waveform_if(changes)
+        settings, scene, plan = plan_live(options, scene, custom)
+        if (settings.radio, settings.seed) != (self.settings.radio, self.settings.seed):
+            raise InputError("Another radio or seed needs a new run.")
+        if self.recorder:
+            Provenance.of(plan).check_recordable()
+            if plan.grid.sample_rate != self._asked.plan.grid.sample_rate:
+                raise InputError("A recording has one sample rate. Stop recording first.")
+        pipeline = Pipeline(plan)
+        with self._switching:
+            was_running = self._stream.is_running
+            self._stop()
+            # The old stream is over, so there is time to prepare without losing samples.
+            if self._radio.real_time:
+                pipeline.warm_up()
+            refusal = None
+            try:
+                self._tune(pipeline, scene)
+                self.options, self.settings = options, settings
+            except InputError as error:
+                refusal = error
+                self._tune(self._asked, self.scene)
+            if was_running and not self._is_interrupted:
+                self._start()
+            if refusal:
+                raise refusal
+
+    def set_transmit(self, on: bool) -> None:
+        """Switch the transmitter. Any thread may call this."""
+        if on and self.settings.receive_only:
+            raise InputError("This run is receive-only. Turn that off to transmit.")
+        # It is set before the wait, so that a change under way does not resume transmitting.
+        self._wants_transmit = on and not self._is_interrupted
+        with self._switching:
+            if not self._wants_transmit:
+                self._stream.transmitter.stop()
+            elif self._stream.is_running:
+                self._stream.transmitter.start()
+
+    def set_scene(self, scene: Scene) -> None:
+        """Have the emulator play another scene, with no gap."""
+        if not isinstance(self._radio, Emulator):
+            raise InputError("Only the emulator has a scene.")
+        self._radio.set_scene(scene)
+        self.scene, self._provenance = scene, replace(self._provenance, scene=scene)
+        if self.recorder:
+            self.recorder.note_scene(scene)
+
+    def start_recording(
+        self,
+        path: str | Path,
+        sample_format: Literal["cf32", "cs16"] = "cf32",
+        overwrite: bool = False,
+    ) -> None:
+        self._provenance.check_recordable()
+        self.stop_recording()
+        self.recorder = Recorder(path, self._provenance, sample_format, overwrite)
+        if self._stream.is_running:
+            self.recorder.follow(self._stream.ring, self._provenance, self._time_before)
+
+    def stop_recording(self, *, at_last_result: bool = False) -> None:
+        """Finish the recording. It can be cut to the samples that the results so far came from."""
+        recorder, self.recorder, pipeline = self.recorder, None, self._stream.pipeline
+        if recorder:
+            last = pipeline.position if at_last_result else None
+            recorder.close(None if last is None else last + pipeline.lock.result_span.stop)
+            if self._stream.ring.failure:
+                raise self._stream.ring.failure
+
+    def interrupt(self) -> None:
+        self._is_interrupted = True
+        self._stream.interrupt()
+
+    def close(self) -> None:
+        self.interrupt()
+        with self._switching, ExitStack() as steps:
+            # They run last first, and each runs even if another fails.
+            if self.recorder:
+                steps.callback(self.recorder.close)
+            self.recorder = None
+            steps.callback(self._radio.close)
+            steps.callback(self._stop)
+
+    def _tune(self, asked: Pipeline, scene: Scene | None) -> None:
+        """Configure the radio, which mutes it, and make ready a new stream."""
+        emulator = self._radio if isinstance(self._radio, Emulator) else None
+        if emulator and scene:
+            emulator.set_scene(scene)
+        self.plan, pipeline = as_tuned(asked, self._radio.configure(tuning_for(asked)))
+        self._asked, self.scene, self._stream = asked, scene, Stream(self._radio, pipeline)
+        self._provenance = Provenance.of(self.plan, scene, emulator.start_time if emulator else 0.0)
+
+    def _start(self) -> None:
+        with self._switching:
+            if self.recorder:
+                self.recorder.follow(self._stream.ring, self._provenance, self._time_before)
+            is_barred = self.settings.receive_only or self._is_interrupted
+            self._stream.start(transmit=self._wants_transmit and not is_barred)
+
+    def _stop(self) -> None:
+        seconds, dropped = self._stream.stop()
+        self._time_before += seconds
+        self._dropped_before += dropped

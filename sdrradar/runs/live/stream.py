@@ -1,0 +1,82 @@
+"""One unbroken spell of transmitting and receiving, from one tuning of the radio to the next."""
+
+import time
+
+from sdrradar.processing.result import Result
+from sdrradar.runs.pipeline import Pipeline
+from sdrradar.stream.radio import Radio
+from sdrradar.stream.receiver import Receiver
+from sdrradar.stream.ring import Ring
+from sdrradar.stream.transmitter import Transmitter
+
+RING_SECONDS = 0.75
+"""A stall of the processor that is shorter than this, such as a page of swap, loses nothing."""
+
+_MAX_RING_SAMPLES = 2**24
+"""That is 128 MB, however fast the radio."""
+
+_BLOCK_SAMPLES = 2**17
+"""Read at once. With much smaller reads, regaining the GIL after each cannot keep up."""
+
+
+class Stream:
+    """A transmitter, a receiver thread and a ring buffer that feed a pipeline from a tuned radio.
+
+    Attributes:
+        latency: The seconds from the latest frame's last sample to its result.
+    """
+
+    def __init__(self, radio: Radio, pipeline: Pipeline) -> None:
+        self._radio, self.pipeline, self._grid = radio, pipeline, pipeline.plan.grid
+        reach = pipeline.lock.reach
+        capacity = 2 * (len(reach) + self._grid.frame_samples + _BLOCK_SAMPLES)
+        if radio.real_time:
+            wanted = int(RING_SECONDS * self._grid.sample_rate)
+            capacity = max(capacity, min(wanted, _MAX_RING_SAMPLES))
+        self.ring = Ring(capacity, patient=not radio.real_time)
+        self._reader = self.ring.reader(-reach.start)
+        pipeline.framer.start(self._reader)
+        self.transmitter = Transmitter(radio, pipeline.plan.probe.frame)
+        self._receiver: Receiver | None = None
+        self.latency = 0.0
+
+    @property
+    def is_running(self) -> bool:
+        return self._receiver is not None
+
+    def start(self, *, transmit: bool) -> None:
+        if transmit:
+            self.transmitter.start()
+        self._receiver = Receiver(self._radio, self.ring, _BLOCK_SAMPLES)
+
+    def next(self, *, with_spectrum: bool) -> Result | None:
+        """The pipeline's next result, with times and counts from the start of this stream."""
+        pipeline, receiver, is_real_time = self.pipeline, self._receiver, self._radio.real_time
+        result = pipeline.next(is_real_time=is_real_time, with_spectrum=with_spectrum)
+        if self.ring.failure and (result is None or is_real_time):
+            raise self.ring.failure
+        if receiver and pipeline.position is not None:
+            newest, arrived = receiver.arrival
+            behind = newest - pipeline.position - self._grid.frame_samples
+            self.latency = time.monotonic() - arrived + behind / self._grid.sample_rate
+        return result
+
+    def interrupt(self) -> None:
+        """End a wait in `next`. Any thread may call this."""
+        self._reader.close()
+
+    def stop(self) -> tuple[float, int]:
+        """Mute and stop receiving. Returns the seconds that it ran, and the samples it dropped."""
+        receiver, self._receiver = self._receiver, None
+        self.ring.close()
+        self._reader.close()
+        try:
+            self.transmitter.stop()
+        finally:
+            if receiver:
+                receiver.stop()
+        if receiver is None:
+            return 0.0, 0
+        newest, cursor = self.ring.newest, self.pipeline.framer.cursor
+        seconds = newest.time_at(newest.stop) / self._grid.sample_rate
+        return seconds, newest.lost + cursor.dropped - cursor.stretch.lost

@@ -1,0 +1,222 @@
+"""A recording's timeline: parts with one set of settings, made of stretches, cut into frames."""
+
+import bisect
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from sdrradar.emulator.scene import Scene
+from sdrradar.errors import InputError, MissingOptionError
+from sdrradar.iq import Recording, Sourced, open_recording
+from sdrradar.planning.plan import Custom, Plan
+from sdrradar.planning.planner import make_plan
+from sdrradar.planning.references import open_reference, read_transmission
+from sdrradar.runs.provenance import Provenance, read_elapsed, read_scene
+from sdrradar.settings import Settings, combine
+from sdrradar.stream.source import Stretch
+from sdrradar.stream.stored import Stored
+from sdrradar.units import format_quantity
+
+_OF_THE_PROBE = ("bandwidth", "delay_period", "estimator", "waveform", "reference")
+"""Stored settings that do not suit another reference."""
+
+
+@dataclass
+class Part:
+    """Captures at one carrier, made under one set of settings.
+
+    Attributes:
+        scenes: Each scene that was played, by its first place on the timeline.
+    """
+
+    provenance: Provenance | None
+    carrier: float | None
+    stretches: list[Stretch] = field(default_factory=list)
+    scenes: list[tuple[int, Scene]] = field(default_factory=list)
+
+    @property
+    def key(self) -> tuple[int, float | None]:
+        """Equal for parts that are processed alike."""
+        return id(self.provenance), self.carrier
+
+
+class Timeline:
+    """An open recording with its reference. The timeline begins at its first sample.
+
+    Attributes:
+        notes: Where the rate and carrier came from, and any warnings, for the user.
+    """
+
+    def __init__(self, path: str | Path, options: Mapping[str, Any], custom: Custom) -> None:
+        self._options, self.custom, asked = options, custom, combine(options)
+        self._reference: Recording | None = None
+        self.recording = open_recording(
+            path,
+            format=asked.format,
+            channel=asked.channel,
+            variable=asked.variable,
+            swap_iq=asked.swap_iq,
+            sample_rate=asked.sample_rate,
+            carrier=asked.carrier,
+        )
+        self._plans: dict[tuple[int, float | None], Plan] = {}
+        self._recorded = False
+        try:
+            self.parts = _parts(self.recording)
+            if not self.parts:
+                raise InputError(f"{path} holds no samples. Check that it was recorded in full.")
+            self._longest = max(s.stop - s.start for part in self.parts for s in part.stretches)
+            self._reference = open_reference(self.settings(self.parts[0]), self.recording.path)
+            self._index_frames()
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def _rate(self) -> Sourced | None:
+        """The recording's sample rate, or else its reference's."""
+        return self.recording.sample_rate or (
+            self._reference.sample_rate if self._reference else None
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        recording, plan = self.recording, self.plan(self.parts[0])
+        origins = [
+            f"{name} {format_quantity(value, 'Hz', 9)} from {found.origin}"
+            if found
+            else f"{name} {format_quantity(value, 'Hz', 9)} by default (see {option})"
+            for name, value, found, option in (
+                ("sample rate", plan.grid.sample_rate, self._rate, "--sample-rate"),
+                ("carrier", plan.carrier, recording.carrier, "--carrier"),
+            )
+        ]
+        warnings = [*recording.warnings, *(self._reference.warnings if self._reference else ())]
+        return [
+            f"{recording.kind}, {recording.length:,} samples; {'; '.join(origins)}.",
+            *dict.fromkeys(warnings),
+        ]
+
+    def settings(self, part: Part) -> Settings:
+        """The user's options over what the file says."""
+        facts = {"sample_rate": self._rate and self._rate.value, "carrier": part.carrier}
+        stored = part.provenance.settings if part.provenance else {}
+        if "reference" in self._options or self.custom.transmission:
+            stored = {name: value for name, value in stored.items() if name not in _OF_THE_PROBE}
+        return combine(stored, {k: v for k, v in facts.items() if v}, self._options)
+
+    def plan(self, part: Part) -> Plan:
+        """The same object for all parts that are processed alike."""
+        key = part.key
+        if key not in self._plans:
+            settings = self.settings(part)
+            transmission = self.custom.transmission
+            is_named = settings.waveform or transmission
+            if self._reference and not is_named:
+                transmission = read_transmission(self._reference, settings, self.recording.length)
+                self._recorded = not transmission.repeats
+            elif part.provenance and not is_named:
+                transmission = part.provenance.transmission
+            if not (settings.sample_rate or settings.bandwidth) and (
+                transmission or self.recording.metadata
+            ):
+                raise MissingOptionError(
+                    f"{self.recording.path} does not say its sample rate. Give --sample-rate.",
+                    "sample_rate",
+                )
+            self._plans[key] = make_plan(settings, transmission, self.custom, longest=self._longest)
+        return self._plans[key]
+
+    def part_after(self, part: Part) -> Part | None:
+        index = bisect.bisect_right(
+            self.parts, part.stretches[0].start, key=lambda each: each.stretches[0].start
+        )
+        return self.parts[index] if index < len(self.parts) else None
+
+    def source(self, part: Part) -> Stored:
+        return Stored(part.stretches, self.recording.read)
+
+    def reference_source(self, part: Part) -> Stored | None:
+        """A recorded reference, with the recording's own gaps."""
+        if self._reference is None or not self._recorded:
+            return None
+        length = self._reference.length
+        stretches = [
+            replace(s, stop=min(s.stop, length)) for s in part.stretches if s.start < length
+        ]
+        return Stored(stretches, self._reference.read)
+
+    def _index_frames(self) -> None:
+        """Number the frames. Under sync they may begin up to a frame later, and be fewer."""
+        self._runs: list[tuple[Part, Stretch, range]] = []
+        for part in self.parts:
+            plan = self.plan(part)
+            length = plan.grid.frame_samples
+            for stretch in part.stretches:
+                lead = 0 if plan.sync else (stretch.frame_origin - stretch.time_index) % length
+                if starts := range(stretch.start + lead, stretch.stop - length + 1, length):
+                    self._runs.append((part, stretch, starts))
+        self._firsts = [0, *itertools.accumulate(len(starts) for *_, starts in self._runs)]
+        if not self._runs:
+            raise InputError(
+                f"{self.recording.path} holds no whole frame: a frame is {length:,} samples, and "
+                f"it has {self._longest:,} in a row. Lower --duration, "
+                "or check --sample-rate and --format."
+            )
+
+    @property
+    def frames(self) -> int:
+        return self._firsts[-1]
+
+    def locate(self, frame: int) -> tuple[Part, Stretch, int]:
+        """The part, stretch and position at which a frame begins."""
+        index = bisect.bisect_right(self._firsts, frame) - 1
+        part, stretch, starts = self._runs[index]
+        return part, stretch, starts[frame - self._firsts[index]]
+
+    def frame_at(self, time_index: int) -> int:
+        """The first frame that begins at or after a place on the timeline."""
+
+        def start_time(frame: int) -> int:
+            _, stretch, position = self.locate(frame)
+            return stretch.time_at(position)
+
+        return bisect.bisect_left(range(self.frames), time_index, key=start_time)
+
+    def close(self) -> None:
+        self.recording.close()
+        if self._reference:
+            self._reference.close()
+
+
+def _parts(recording: Recording) -> list[Part]:
+    """Group the captures into parts, and join those with no gap between into stretches."""
+    name, parts = str(recording.path), list[Part]()
+    provenance = Provenance.read(recording.extension, name)
+    zero = recording.captures[0].time_index
+    end = lost = frame_origin = 0
+    for capture in recording.captures:
+        provenance = Provenance.read(capture.extension, name) or provenance
+        if not capture.length:
+            continue
+        time_index = max(capture.time_index - zero, end)
+        if not parts or (id(provenance), capture.carrier) != parts[-1].key:
+            parts.append(Part(provenance, capture.carrier))
+            frame_origin = time_index
+            if provenance and provenance.scene:
+                parts[-1].scenes.append((0, provenance.scene))
+        part, stop = parts[-1], capture.start + capture.length
+        if scene := read_scene(capture.extension, name):
+            part.scenes.append((time_index, scene))
+        elapsed = read_elapsed(capture.extension, name)
+        if capture.separate or elapsed is not None:
+            frame_origin = time_index - (elapsed or 0)
+        if part.stretches and time_index == end and not capture.separate:
+            part.stretches[-1] = replace(part.stretches[-1], stop=stop)
+        else:
+            lost += time_index - end
+            part.stretches.append(Stretch(capture.start, stop, time_index, lost, frame_origin))
+        end = time_index + capture.length
+    return parts
