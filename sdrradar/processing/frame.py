@@ -98,7 +98,7 @@ class Frame:
 
     def holes(self) -> Indices:
         """``[hole, first or stop]``, counted from the frame's first sample."""
-        return runs_of(~self.valid) + self.span.start
+        return np.zeros((0, 2), int) if self.valid.all() else runs_of(~self.valid) + self.span.start
 
 
 def runs_of(mask: Mask) -> Indices:

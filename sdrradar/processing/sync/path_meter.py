@@ -11,7 +11,7 @@ from sdrradar.dsp.resample import REACH, tone
 from sdrradar.dsp.tabulated import SINC, SINC_REACH, look_up
 from sdrradar.processing.frame import Frame
 from sdrradar.processing.sync.direct_path import DirectPath
-from sdrradar.processing.sync.steadiness import alike_blocks, judge, revisits_band
+from sdrradar.processing.sync.steadiness import alike_blocks, judge
 
 MAX_SLIDE = 128
 """In samples a frame. The path then slides four samples within a block, and starts to smear."""
@@ -57,7 +57,8 @@ class PathMeter:
 
     Attributes:
         margin: Samples that `measure` and `DirectPath.align` need on each side of their span.
-        sees_offset: The probe can tell an offset from a delay. Otherwise offset and slide are 0.
+        sees_offset: The probe can tell an offset from a delay. A single pulse or sweep cannot, and
+            its offset and slide are held at 0.
     """
 
     def __init__(self, sent: Samples, oversampling: float) -> None:
@@ -67,7 +68,7 @@ class PathMeter:
         self.margin = self._walk + self._reach + MAX_SLIDE + REACH + 256
         self._edges = np.linspace(0, len(sent), min(_BLOCKS, len(sent)) + 1).astype(np.int64)
         self._alike: Mask = alike_blocks(sent, self._edges)
-        self.sees_offset = revisits_band(self._alike)
+        self.sees_offset = bool(np.triu(self._alike, 1).any())
         self._offsets = _OFFSET_CELLS if self.sees_offset else np.zeros(1)
         self.load(sent)
 
@@ -133,7 +134,7 @@ class PathMeter:
                 gain = complex(terms.sum() / energies.sum())
                 # The receiver's DC is often well above its noise, and would blur the judgement.
                 sums = self._sums * np.exp(2j * np.pi * shift * times) * energies / self._whole[0]
-                dc = (complex(samples.sum()) - gain * sums.sum()) / count
+                dc = (_sum(samples) - gain * sums.sum()) / count
                 terms -= dc * sums.conj()
                 noise = max(power - abs(gain) ** 2 * energies.sum() / count - abs(dc) ** 2, 0)
                 offset = shift + self._tuned
@@ -176,6 +177,15 @@ class PathMeter:
             if longest < _CONVERGED or abs(estimate[2] - guess[2]) > 2 * _SLACK_LAGS:
                 break
         return estimate, terms, float(gradient[0].imag)
+
+
+@kernel
+def _sum(samples: Samples) -> complex:
+    """NumPy's own sum of complex numbers is several times slower."""
+    real = imag = np.float32(0)
+    for i in range(len(samples)):
+        real, imag = real + samples[i].real, imag + samples[i].imag
+    return complex(real, imag)
 
 
 @kernel

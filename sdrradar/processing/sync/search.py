@@ -107,10 +107,16 @@ class PathSearch:
             peaks = self._acquisition.candidates(frame.samples[0], start - frame.span.start)
             for lag, offset in peaks:
                 path, fits = self._resolve(frame, start, lag, offset)
-                fault = path if isinstance(path, str) else self._fault(path, is_first)
-                if fault is None and fits:
+                fault = path if isinstance(path, str) else self._fault(path)
+                if fault or isinstance(path, str):
+                    reason = reason or fault
+                elif is_first and path.steadiness.flutter > _MAX_FLUTTER:
+                    # It may be the direct path, so no weaker one must be taken for zero range.
+                    return doubtful or "unsteady"
+                elif fits:
                     return path
-                reason, doubtful = reason or fault, doubtful or (None if fault else path)
+                else:
+                    doubtful = doubtful or path
             if doubtful:
                 return doubtful
         return reason or "absent"
@@ -158,9 +164,9 @@ class PathSearch:
             lag -= (lag + early) // (self._period * stretch) * self._period * stretch
         return min(round(lag), self.lags.stop)
 
-    def _fault(self, path: DirectPath, is_first: bool) -> str | None:
+    def _fault(self, path: DirectPath) -> str | None:
         steadiness = path.steadiness
-        if not steadiness.is_steady or (is_first and steadiness.flutter > _MAX_FLUTTER):
+        if not steadiness.is_steady:
             return "unsteady"
         if steadiness.is_broken:
             return "broken"

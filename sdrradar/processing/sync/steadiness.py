@@ -60,7 +60,10 @@ class Steadiness:
 
 
 def alike_blocks(sent: Samples, edges: Indices) -> Mask:
-    """``[block, block]``: whether two of the probe's blocks, between `edges`, share a spectrum."""
+    """``[block, block]``: whether two of the probe's blocks, between `edges`, share a spectrum.
+
+    Under a single pulse or sweep, which never comes back to a band, each is like itself alone.
+    """
     shortest = int(np.diff(edges).min())
     bins = min(max(shortest // _LEAST_AVERAGES, 1), _MAX_BINS)
     rows = [sent[first:][: shortest // bins * bins].reshape(-1, bins) for first in edges[:-1]]
@@ -70,13 +73,8 @@ def alike_blocks(sent: Samples, edges: Indices) -> Mask:
     energies = spectra.sum(axis=1, keepdims=True)
     spectra *= energies > _IDLE * energies.sum()
     spectra /= np.linalg.norm(spectra, axis=1, keepdims=True) + 1e-300
-    alike: Mask = (spectra @ spectra.T > _ALIKE) | np.eye(len(spectra), dtype=bool)
-    return alike
-
-
-def revisits_band(alike: Mask) -> bool:
-    """False for a single pulse or sweep, to which a frequency offset looks just like a delay."""
-    return bool(np.triu(alike, _NEIGHBOURS + 1).any())
+    alike: Mask = spectra @ spectra.T > _ALIKE
+    return np.eye(len(alike), dtype=bool) | (alike & np.triu(alike, _NEIGHBOURS + 1).any())
 
 
 def judge(terms: Complex, energies: Real, times: Real, alike: Mask, power: float) -> Steadiness:

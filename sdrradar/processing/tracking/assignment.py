@@ -36,6 +36,9 @@ def assign(states: Real, confirmed: Mask, measured: Real) -> dict[int, int]:
     # Distance plus spread is −2 ln of the innovation's density, less a constant.
     spread = np.log(determinant) - _CONFIRMED_BONUS * confirmed[tracks]
     gated = distance < _GATE
+    pairs = dict(zip(detections[gated].tolist(), tracks[gated].tolist(), strict=True))
+    if len(set(pairs.values())) == gated.sum():  # No two compete, as in most frames.
+        return pairs
     # Each track has a column of its own for a miss, which costs as much as the widest gate's edge.
     misses = np.arange(len(states))
     costs = np.append((distance + spread)[gated], np.full(len(states), spread.max() + _GATE))
@@ -43,8 +46,8 @@ def assign(states: Real, confirmed: Mask, measured: Real) -> dict[int, int]:
     columns = np.append(detections[gated], len(measured) + misses)
     # The solver takes a zero for no edge, so every cost is made positive.
     graph = csr_array((costs - costs.min() + 1, (rows.astype(np.int32), columns.astype(np.int32))))
-    pairs = zip(*min_weight_full_bipartite_matching(graph), strict=True)
-    return {int(column): int(row) for row, column in pairs if column < len(measured)}
+    matches = zip(*min_weight_full_bipartite_matching(graph), strict=True)
+    return {int(column): int(row) for row, column in matches if column < len(measured)}
 
 
 def _candidates(states: Real, measured: Real) -> tuple[Indices, Indices]:
