@@ -7,6 +7,8 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
+from scipy.ndimage import map_coordinates
+from scipy.signal import resample
 
 from sdrradar.chain import Chain
 from sdrradar.planning.planner import make_plan
@@ -40,6 +42,17 @@ def echo(frame, span, lag, cells):
     turns = np.fft.fftfreq(length) * lag
     delayed = np.fft.ifft(np.fft.fft(frame.astype(complex)) * np.exp(-2j * np.pi * turns))
     return delayed[index % length] * np.exp(2j * np.pi * cells * ((index - lag) / length - 0.5))
+
+
+def sliding(frame, span, lag, cells, slide):
+    """Sample i of the frame arrives at i + lag + slide·t, turned by exp(j2π·cells·t).
+
+    Here t is in frames from the middle. The frame is interpolated from 16 times as many samples.
+    """
+    length, fine = len(frame), resample(frame.astype(complex), 16 * len(frame))
+    index = (np.array(span) - lag + slide / 2) / (1 + slide / length)
+    values = map_coordinates(fine, [16 * index % len(fine)], order=3, mode="grid-wrap")
+    return values * np.exp(2j * np.pi * cells * (index / length - 0.5))
 
 
 class Bench:

@@ -40,3 +40,21 @@ def test_a_pluto_capture_from_matlab_peaks_at_lag_91(public_data, sdrradar):
     _, out, _ = sdrradar("replay", path, *variables, "--headless", "--json", "--save-map", "m.npz")
     assert [round(line["detections"][0]["delay_s"] * 60.5e6) for line in lines_of(out)] == [91] * 10
     assert np.abs(np.load("m.npz")["ambiguity"]).max(axis=0).argmax() == 91
+
+
+def test_sync_locks_on_every_capture_of_a_real_pluto(public_data):
+    variables = {"variable": "received_data", "reference_variable": "tx_waveform"}
+    path = public_data / "real/pluto_lfm/Scene4.mat"
+    results = list(replay(path, **variables, sync="direct-path"))
+    assert [round(each.sync.delay_s * 60.5e6) for each in results] == [91] * 10
+    assert max(abs(each.detections[0].range_m) for each in results) < 1
+
+
+@pytest.mark.parametrize("name", ["24", "26", "27", "28"])
+def test_sync_takes_the_direct_path_and_not_the_building(public_data, name):
+    folder = public_data / "real/usrp_building"
+    options = {"format": "cf32", "sample_rate": 56e6, "delay_period": 36e-6, "sync": "direct-path"}
+    (result,) = replay(
+        folder / f"rx_samps_{name}.bin", reference=folder / "ref_chirp.cf32", **options
+    )
+    assert round(result.sync.delay_s * 56e6) == 159
