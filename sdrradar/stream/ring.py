@@ -45,10 +45,14 @@ class Ring:
         """Why the stream ended, if it failed."""
         return self._failure
 
-    def reader(self, history: int = 0) -> "Reader":
-        """A reader that may look `history` samples behind its position. Close it when done."""
+    def reader(self, history: int = 0, position: int | None = None) -> "Reader":
+        """A reader that may look `history` samples behind its position. Close it when done.
+
+        It begins at `position`, or else after the newest sample.
+        """
         with self._changed:
-            self._readers.append(Reader(self, self.newest.stop, history))
+            start = self.newest.stop if position is None else position
+            self._readers.append(Reader(self, start, history))
             return self._readers[-1]
 
     def reserve(self, most: int) -> Samples | None:

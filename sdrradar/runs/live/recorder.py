@@ -60,15 +60,18 @@ class Recorder:
         """In bytes."""
         return self._writer.bytes_written
 
-    def follow(self, ring: Ring, provenance: Provenance, began: float) -> None:
-        """Record a ring from its newest sample on. The ring before it must have been closed.
+    def follow(
+        self, ring: Ring, provenance: Provenance, began: float, position: int | None = None
+    ) -> None:
+        """Record a ring. The ring before it must have been closed.
 
         Args:
             began: The time of the ring's first sample, in s.
+            position: Where in the ring to begin. By default that is after its newest sample.
         """
         self._join()
         self._notes = {} if provenance is self._first else provenance.keys()
-        self._reader = ring.reader()
+        self._reader = ring.reader(position=position)
         arguments = (ring, self._reader, provenance.settings["carrier"], round(began * self._rate))
         self._thread = threading.Thread(
             target=self._run, args=arguments, name="recorder", daemon=True

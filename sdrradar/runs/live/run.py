@@ -158,12 +158,18 @@ class LiveRun(Run):
         path: str | Path,
         sample_format: Literal["cf32", "cs16"] = "cf32",
         overwrite: bool = False,
+        *,
+        at_next_result: bool = False,
     ) -> None:
+        """Record from the newest sample, or from the older one where the next frame begins."""
         self._provenance.check_recordable()
         self.stop_recording()
         self.recorder = Recorder(path, self._provenance, sample_format, overwrite)
         if self._stream.is_running:
-            self.recorder.follow(self._stream.ring, self._provenance, self._time_before)
+            pipeline, first = self._stream.pipeline, None
+            if at_next_result:
+                first = max(pipeline.framer.cursor.position + pipeline.lock.result_span.start, 0)
+            self.recorder.follow(self._stream.ring, self._provenance, self._time_before, first)
 
     def stop_recording(self, *, at_last_result: bool = False) -> None:
         """Finish the recording. It can be cut to the samples that the results so far came from."""
