@@ -66,7 +66,7 @@ _HOMES = (
 )
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     """Load the API on first use, so that the command line starts at once."""
     if name == "__version__":
         return importlib.import_module("importlib.metadata").version(__name__)
@@ -77,6 +77,11 @@ def __getattr__(name: str) -> Any:
             if found := getattr(importlib.import_module(f"{__name__}.{home}"), name, None):
                 return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+# A type checker that saw this would accept any misspelt name.
+if not TYPE_CHECKING:
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

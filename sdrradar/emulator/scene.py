@@ -1,8 +1,9 @@
 """What the emulator's antennas see, and what is wrong with its radio."""
 
 import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 import tomli_w
@@ -165,6 +166,20 @@ class Scene(Document):
     faults: Faults = Field(default_factory=Faults)
     clutter: tuple[Reflector, ...] = Field((), max_length=MAX_PATHS)
     targets: tuple[Target, ...] = Field((), alias="target", max_length=MAX_PATHS)
+
+    if TYPE_CHECKING:
+        # What pydantic takes. Left to itself, a type checker asks for tuples, and for `target`.
+        def __init__(
+            self,
+            *,
+            description: str = ...,
+            noise_dbfs: float = ...,
+            settings: Mapping[str, Any] = ...,
+            leakage: Leakage | Mapping[str, Any] | None = ...,
+            faults: Faults | Mapping[str, Any] = ...,
+            clutter: Sequence[Reflector | Mapping[str, Any]] = ...,
+            targets: Sequence[Target | Mapping[str, Any]] = ...,
+        ) -> None: ...
 
     @classmethod
     def load(cls, source: str | Path) -> Self:
