@@ -23,9 +23,20 @@ _registered: dict[str, type] = {}
 
 
 def register_waveform(waveform: type) -> str:
-    """Make a class known to this process by the class's own name, and return that."""
-    _registered[waveform.__name__] = waveform
-    return waveform.__name__
+    """Make a class known to this process, and return the name that recordings will give it.
+
+    An installed class keeps its entry point's name, so that any process can replay it. Any other
+    goes by its own `name`, or else by the class's, in place of an earlier class of that name.
+    """
+    installed = {each.name: each.value for each in entry_points(group=_GROUP)} | BUILT_IN
+    for name, value in installed.items():
+        if value == f"{waveform.__module__}:{waveform.__qualname__}":
+            return name
+    name = vars(waveform).get("name") or waveform.__name__
+    if name in BUILT_IN:
+        raise InputError(f"{name} is a built-in waveform. Give your class another name.")
+    _registered[name] = waveform
+    return name
 
 
 def waveform_names() -> list[str]:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from os import PathLike
 from typing import Any, Unpack
 
 import numpy as np
@@ -16,6 +17,7 @@ from sdrradar.api.options import (
     ReplayOptions,
     WaveformOptions,
     documented,
+    plain,
     split,
 )
 from sdrradar.api.radar import Radar
@@ -30,7 +32,7 @@ from sdrradar.runs.limit import Limit
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.scoring import Score
-from sdrradar.settings import Outputs, combine
+from sdrradar.settings import Outputs, Settings, combine
 from sdrradar.settings.layers import changed, outputs_of
 
 
@@ -41,6 +43,7 @@ def live(
     frames: int | None = None,
     seconds: Quantity = None,
     record: File | None = None,
+    overwrite: bool = False,
     real_time: bool = False,
     **options: Unpack[LiveOptions],
 ) -> Radar:
@@ -55,11 +58,12 @@ def live(
         frames: Stop after this many results.
         seconds: Stop after this long on the receiver's clock.
         record: Record the samples from the start, as `Radar.record` does.
+        overwrite: Let that recording replace one of the same name.
         real_time: Pace the emulator by the clock, as a real radio is. Otherwise it waits for you.
     """
-    limits = _outputs(frames=frames, seconds=seconds)
-    limit = Limit(limits.frames, limits.seconds)
-    return Radar(lambda: _live_run(scene, options, real_time=real_time), limit, record)
+    _warn_of_unused("live", options, LiveOptions)
+    outputs = _outputs(frames=frames, seconds=seconds, record=record, overwrite=overwrite)
+    return Radar(lambda: _live_run(scene, options, real_time=real_time), outputs)
 
 
 @documented(LiveOptions)
@@ -72,6 +76,7 @@ def simulate(
         scene: A `Scene`, a scene file, or the name of a bundled scene.
         keep_maps: Without them, a long run takes little memory.
     """
+    _warn_of_unused("simulate", options, LiveOptions)
     limit = Limit(_outputs(frames=frames).frames)
     with _live_run(scene, options, is_simulated=True) as run:
         return [each if keep_maps else replace(each, map=None) for each in limit.results(run)]
@@ -80,6 +85,7 @@ def simulate(
 @documented(LiveOptions)
 def score(scene: Scene | File, frames: int = 10, **options: Unpack[LiveOptions]) -> Score:
     """Run the emulator as `simulate` does, and compare its detections with the scene's truth."""
+    _warn_of_unused("score", options, LiveOptions)
     total, limit = Score(), Limit(_outputs(frames=frames).frames)
     with _live_run(scene, options, is_simulated=True) as run:
         for result in limit.results(run):
@@ -106,6 +112,8 @@ def replay(
         frames: Stop after this many results.
         seconds: Stop after this long on the receiver's clock.
     """
+    if not isinstance(path, str | PathLike):
+        raise InputError("replay() takes a file's name. For samples in memory, use process().")
     limits = _outputs(start=start, start_frame=start_frame, frames=frames, seconds=seconds)
     with ReplayRun(path, *split(options)) as run:
         run.begin_at(limits.start, limits.start_frame)
@@ -121,7 +129,11 @@ def waveform(**options: Unpack[WaveformOptions]) -> Samples:
 @documented(ArrayOptions)
 def process(samples: ArrayLike, **options: Unpack[ArrayOptions]) -> list[Result]:
     """A result for each whole frame of a vector of samples, as `replay` gives for a file."""
-    _check_for_arrays(options)
+    if isinstance(samples, str | PathLike):
+        raise InputError("process() takes samples in memory. For a file, use replay().")
+    if chosen := [name for name in ("channel", "variable") if options.get(name)]:
+        raise InputError(f"process() takes one vector, so it has no {chosen[0]}. Pass that part.")
+    _warn_of_unused("process", options, ArrayOptions)
     plan, received = _plan(options), np.asarray(samples, np.complex64)
     if received.ndim != 1 or len(received) < plan.grid.frame_samples:
         raise InputError(
@@ -131,22 +143,22 @@ def process(samples: ArrayLike, **options: Unpack[ArrayOptions]) -> list[Result]
     return list(results_of(1j * received.conj() if plan.settings.swap_iq else received, plan))
 
 
-def _check_for_arrays(options: Mapping[str, Any]) -> None:
-    """Options of a file or a radio mean nothing to an array.
+def _warn_of_unused(function: str, options: Mapping[str, Any], taken: type) -> None:
+    """Warn of a radio's options given to an array, or a file's given to a radio.
 
-    One that chooses other samples is refused. The rest leave the result right, and programs pass
-    them with options that they share with `simulate`, so they only warn.
+    They are not refused, because programs share one set of options between the functions.
     """
-    if chosen := [name for name in ("channel", "variable") if options.get(name)]:
-        raise InputError(f"process() takes one vector, so it has no {chosen[0]}. Pass that part.")
-    foreign = {*LiveOptions.__annotations__, "scene"} - {*ArrayOptions.__annotations__}
-    if unused := sorted(name for name in foreign if options.get(name) is not None):
-        message = f"process() has no radio or scene, so it ignores {', '.join(unused)}."
-        warnings.warn(message, stacklevel=3)
+    unused = sorted(
+        name
+        for name, field in Settings.model_fields.items()
+        if name not in taken.__annotations__ and options.get(name) not in (None, field.default)
+    )
+    if unused:
+        warnings.warn(f"{function}() has no use for {', '.join(unused)}.", stacklevel=3)
 
 
 def _outputs(**given: Any) -> Outputs:
-    return outputs_of(changed({}, given))
+    return outputs_of(changed({}, plain(given)))
 
 
 def _plan(options: Mapping[str, Any]) -> Plan:
@@ -164,6 +176,10 @@ def _live_run(
     layer, custom = split(options)
     if layer.get("radio") not in (None, "emulator") and (is_simulated or scene is not None):
         raise InputError("Only the emulator has a scene. For a radio, use live() without one.")
+    if not isinstance(scene, Scene | str | PathLike | None):
+        raise InputError(
+            f"The scene is a {type(scene).__name__}. Give Scene(targets=[...]), a file or a name."
+        )
     if not isinstance(scene, Scene | None):
         layer, scene = layer | {"scene": scene}, None
     return LiveRun(layer, real_time=real_time, scene=scene, custom=custom)

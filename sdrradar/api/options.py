@@ -98,7 +98,8 @@ _HELP = {
     "reference": "In place of waveform: an array with one pulse or period of any transmission, "
     "or a file as for --reference.",
     "detector": "A function from a `Map` to its `Detection`s, in place of CFAR and the fit.",
-    "canceller": "A function from `Received` to cleaned samples, in place of static cancellation.",
+    "canceller": "A function from `Received` to cleaned samples, in place of static cancellation. "
+    'It turns clutter to "static", and clutter="none" switches it off.',
 }
 
 
@@ -109,12 +110,9 @@ def documented(options: type) -> Callable[[_Function], _Function]:
         signature = inspect.signature(function)
         parameters = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
         lines = [inspect.cleandoc(function.__doc__ or ""), "", "Options:"]
-        for name, kind in options.__annotations__.items():
-            parameters.append(
-                inspect.Parameter(
-                    name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind
-                )
-            )
+        for name in options.__annotations__:
+            # Written out, the types would fill a screen. Type checkers read them from `options`.
+            parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None))
             entry = f"{name}: {_HELP.get(name) or _setting_help(name)}"
             lines += textwrap.wrap(entry, 96, initial_indent=" " * 4, subsequent_indent=" " * 8)
         vars(function)["__signature__"] = signature.replace(parameters=parameters)
@@ -141,9 +139,9 @@ def split(
     Args:
         custom: What is in force already.
     """
-    given = dict(options)
+    given = plain(options)
     if outputs := [name for name in given if name in Outputs.model_fields or name == "json"]:
-        raise InputError(f"{outputs[0]} is an option of the command line only.")
+        raise InputError(f"This call does not take {outputs[0]}. help() lists what it takes.")
     preset, config = given.pop("preset", None), given.pop("config", None)
     below = changed(read_preset(preset) if preset else {}, read_config(config) if config else {})
     custom = (custom or Custom()).without_waveform_if(below | given)
@@ -153,8 +151,8 @@ def split(
             raise InputError(f"{name} must be a function, not {stage!r:.40}.")
     if stages.get("canceller"):
         given.setdefault("clutter", "static")
-    if isinstance(given.get("waveform"), type):
-        given["waveform"] = register_waveform(given["waveform"])
+    if not isinstance(given.get("waveform"), str | None):
+        given["waveform"] = _waveform_name(given["waveform"])
     if not isinstance(given.get("reference"), str | os.PathLike | None):
         if given.get("waveform"):
             raise InputError("waveform and reference exclude each other. Give one.")
@@ -163,8 +161,25 @@ def split(
     return dict.fromkeys(given) | changed(below, given), replace(custom, **stages)
 
 
+def plain(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options with NumPy's scalars as Python's, so that a sweep over an array works."""
+    return {k: v.item() if isinstance(v, np.generic) else v for k, v in options.items()}
+
+
+def _waveform_name(waveform: object) -> str:
+    if not (isinstance(waveform, type) and issubclass(waveform, Probe)):
+        raise InputError(
+            "waveform takes a name, or a subclass of Probe (the class, not an instance). "
+            "Give an array of samples as reference."
+        )
+    return register_waveform(waveform)
+
+
 def _transmission(reference: ArrayLike) -> Transmission:
-    samples = np.squeeze(np.asarray(reference))
+    try:
+        samples = np.squeeze(np.asarray(reference))
+    except ValueError as error:
+        raise InputError("The reference is not an array. Give a vector of numbers.") from error
     if (
         samples.dtype.kind not in "iufc"
         or samples.ndim > 1

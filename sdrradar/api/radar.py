@@ -15,6 +15,7 @@ from sdrradar.errors import InputError, RadarError
 from sdrradar.processing.result import Result
 from sdrradar.runs.limit import Limit
 from sdrradar.runs.live import LiveRun
+from sdrradar.settings import Outputs
 from sdrradar.settings.layers import checked
 
 
@@ -26,8 +27,11 @@ class Radar:
     does not wait, so a slow loop loses frames, which ``dropped_samples`` counts.
     """
 
-    def __init__(self, open_run: Callable[[], LiveRun], limit: Limit, record: File | None) -> None:
-        self._open_run, self._limit, self._first_recording = open_run, limit, record
+    # `radar.tx_gain = -10` must fail, and not pass for a change of gain.
+    __slots__ = ("_closing", "_limit", "_open_run", "_opened", "_outputs")
+
+    def __init__(self, open_run: Callable[[], LiveRun], outputs: Outputs) -> None:
+        self._open_run, self._outputs = open_run, outputs
         self._opened: LiveRun | None = None
 
     def __enter__(self) -> Self:
@@ -37,8 +41,9 @@ class Radar:
             steps.enter_context(_signals_unwind())
             self._opened = steps.enter_context(self._open_run())
             steps.callback(setattr, self, "_opened", None)
-            if self._first_recording is not None:
-                self.record(self._first_recording)
+            self._limit = Limit(self._outputs.frames, self._outputs.seconds)
+            if self._outputs.record:
+                self.record(self._outputs.record, overwrite=self._outputs.overwrite)
             self._closing = steps.pop_all()
         return self
 
@@ -57,9 +62,10 @@ class Radar:
         return self
 
     def __next__(self) -> Result:
-        result = next(self._limit.results(self._run), None)
+        run = self._run
+        result = next(self._limit.results(run), None)
         if result is None or self._limit.is_reached:
-            self._run.set_transmit(False)
+            run.set_transmit(False)
         if result is None:
             raise StopIteration
         return result
@@ -71,7 +77,10 @@ class Radar:
 
     @property
     def transmit(self) -> bool:
-        """Whether the transmitter is on. Set it to switch, from any thread."""
+        """Whether the transmitter is on. Set it to switch, from any thread.
+
+        Frames that were received before the switch still come first.
+        """
         return self._run.is_transmitting
 
     @transmit.setter
@@ -82,29 +91,28 @@ class Radar:
     def set(self, *, scene: Scene | File | None = None, **options: Unpack[LiveOptions]) -> None:
         """Change options, where None restores a default. On `InputError` nothing changes.
 
-        The stream restarts, and with it the tracks.
+        The stream restarts, and with it the tracks. The next result has the new options.
 
         Args:
-            scene: Another scene for the emulator. A `Scene` given alone keeps the stream going.
+            scene: Another scene for the emulator.
         """
         run = self._run
         if scene is not None and run.scene is None:
             raise InputError("Only the emulator has a scene.")
-        if isinstance(scene, Scene) and not options:
-            run.set_scene(scene)
-            return
         changes, custom = split(options, run.plan.custom)
-        if not isinstance(scene, Scene | None):
-            changes, scene = changes | {"scene": scene}, None
+        if isinstance(scene, Scene):
+            changes["scene"] = None
+        elif scene is not None:
+            changes["scene"], scene = scene, None
         run.apply(changes, scene, custom)
 
     def record(
         self, path: File, *, format: Literal["cf32", "cs16"] = "cf32", overwrite: bool = False
     ) -> Path:
-        """Record the samples from now on as SigMF, and return the metadata file's path."""
+        """Record as SigMF from the next result's frame on, and return the metadata file's path."""
         run = self._run
         checked({"record": os.fspath(path), "record_format": format})
-        run.start_recording(Path(path), format, overwrite)
+        run.start_recording(Path(path), format, overwrite, at_next_result=True)
         assert run.recorder
         return run.recorder.path
 

@@ -54,6 +54,12 @@ def plot(
     Returns:
         The Matplotlib axes.
     """
+    if not isinstance(result, Result):
+        raise InputError(
+            f"plot() draws one Result, not a {type(result).__name__}. Try plot(results[-1])."
+        )
+    if isinstance(axes, str | PathLike):
+        raise InputError("plot()'s second argument is the axes. To save a picture, give file=.")
     if result.map is None:
         raise InputError("This result has no map to plot. Leave out keep_maps=False.")
     path = None if file is None else writable(Path(file), True, PICTURE_SUFFIXES)

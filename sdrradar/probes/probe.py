@@ -42,11 +42,13 @@ peak. That is 7 dB under the distortion which the fit allows by default."""
 class Probe(ABC):
     """One frame of a waveform that repeats without a gap.
 
-    A subclass must give `sample`. Everything else has a default that suits any waveform.
+    A subclass must give `sample`. Everything else has a default that suits any waveform. The
+    same grid must always give the same samples, or no recording could be replayed: seed any noise.
 
     Attributes:
         grid: The bandwidth B, duration T, delay period τp and sample rate that were asked for.
-        name: What ``--waveform`` calls it. An entry point's name is filled in.
+        name: What ``--waveform`` and recordings call it. By default that is its entry point's
+            name, or else the class's.
         coherent_intervals: The equal parts of a frame that are each integrated on their own.
         needs_map: Its detector reads the map, and not only the samples.
     """
@@ -183,6 +185,8 @@ class LatticeProbe(Probe):
                 f"{type(self).__name__}.symbols() must return MN = {self.grid.cells} symbols. "
                 f"It returned shape {symbols.shape}."
             )
+        if not np.isfinite(symbols).all() or not symbols.any():
+            raise InputError(f"{type(self).__name__}.symbols() must be finite, and not all zero.")
         return shape(symbols, count)
 
     @cached_property

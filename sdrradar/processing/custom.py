@@ -70,7 +70,10 @@ class CustomCanceller:
             _span=frame.span,
             _reference=frame.reference or self._repeating,
         )
-        samples = np.array(self._function(received), np.complex64, ndmin=2, order="C")
+        answer = np.asarray(self._function(received))
+        if answer.dtype.kind not in "iufc":
+            raise InputError(f"The canceller must return the samples. It gave {answer!s:.40}.")
+        samples = np.array(answer, np.complex64, ndmin=2, order="C")
         if samples.shape != frame.samples.shape or not np.isfinite(samples).all():
             raise InputError(
                 f"The canceller must return finite samples of shape {frame.samples.shape}. "
