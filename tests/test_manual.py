@@ -5,13 +5,23 @@ from pathlib import Path
 
 import pytest
 
+from sdrradar import waveforms
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "recordings/README.md", *sorted(ROOT.glob("docs/*.md"))]
-EXAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
+EXAMPLES = [
+    example
+    for name in ("python.md", "waveforms.md")
+    for example in re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / name).read_text("utf-8"), re.S
+    )
+]
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))
-def test_an_example_runs_and_its_assertion_holds(example):
+def test_an_example_runs_and_its_assertion_holds(example, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(waveforms, "_registered", {})
     assert "assert " in example
     exec(example, {})
 
