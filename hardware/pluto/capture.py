@@ -21,6 +21,8 @@ _FULL_SCALE = 2048
 _STATUS_REGISTER, _OVERFLOW = 0x80000088, 0b100
 # With blocks of 40 ms, the host can pause for 0.64 s without an overflow.
 _QUEUED_BLOCKS = 16
+# libiio's own count. The radio keeps the last one set, and most programs never set it.
+_USUAL_BLOCKS = 4
 # In samples. It holds the whole queue to 16 MiB of the radio's memory.
 _LONGEST_STREAMED_BLOCK = 2**18
 # In s: how long a read may take to end before it is cancelled. A streamed block takes far less.
@@ -111,6 +113,11 @@ class Capture:
         if overflowed:
             self._device.reg_write(_STATUS_REGISTER, _OVERFLOW)
         return overflowed
+
+
+def reset_queue(device: Any) -> None:
+    """Give a device with no open buffer the queue that it has after a reboot."""
+    device.set_kernel_buffers_count(_USUAL_BLOCKS)
 
 
 def _has_registers(device: Any) -> bool:

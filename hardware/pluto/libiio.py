@@ -1,5 +1,6 @@
 """Loads libiio and pyadi-iio, and reads and writes the attributes of an IIO channel."""
 
+import ctypes.util
 import errno
 import importlib
 import importlib.util
@@ -17,29 +18,59 @@ from sdrradar.errors import RadioError
 from ..link import Limits
 
 _PIP_INSTALL = f"{shlex.quote(sys.executable)} -m pip install pyadi-iio 'pylibiio>=0.25,<1'"
+_VERSION_0 = "libiio.so.0"
 
 
 @cache
 def load() -> tuple[ModuleType, ModuleType]:
     """Return the `iio` and `adi` modules, or raise a `RadioError` that says what to install."""
     missing = {}
-    if not find_library("libiio.dll" if sys.platform == "win32" else "iio"):
+    library = find_library("libiio.dll" if sys.platform == "win32" else "iio")
+    if not library:
         missing["the system package libiio0"] = "sudo apt install libiio0"
     if not all(importlib.util.find_spec(name) for name in ("iio", "adi")):
         missing["the Python package pyadi-iio"] = _PIP_INSTALL
-    if missing:
+    if missing or not library:
         raise RadioError(
             f"a Pluto needs {' and '.join(missing)}. Run: {' && '.join(missing.values())}"
         )
     try:
-        iio, adi = importlib.import_module("iio"), importlib.import_module("adi")
+        iio, adi = _import_binding(_version_0_of(library)), importlib.import_module("adi")
     except (ImportError, AttributeError, OSError) as error:
         raise RadioError(
-            f"pylibiio does not match the installed libiio ({error}). Run: {_PIP_INSTALL}"
+            f"pylibiio cannot load {library} ({error}). A Pluto needs version 0.x of both. "
+            f"If libiio is 0.x, run: {_PIP_INSTALL}"
         ) from error
     if iio.version[0] != 0:
-        raise RadioError("a Pluto needs libiio 0.x, not 1.x. Run: sudo apt install libiio0")
+        raise RadioError(
+            f"a Pluto needs libiio 0.x, and {library} is 1.x. "
+            f"Install libiio 0.x in its place, and run: {_PIP_INSTALL}"
+        )
     return iio, adi
+
+
+def _version_0_of(library: str) -> str:
+    """Linux can hold both versions of libiio, and a search by name finds the newer."""
+    if not re.search(r"\.so\.[1-9]", library):
+        return library
+    try:
+        ctypes.CDLL(_VERSION_0)
+    except OSError as error:
+        raise RadioError(
+            f"a Pluto needs libiio 0.x, and only {library} is installed. The two can stand side "
+            "by side. Run: sudo apt install libiio0"
+        ) from error
+    return _VERSION_0
+
+
+def _import_binding(library: str) -> ModuleType:
+    """Import pylibiio over the given library. It has no option for that, and searches by name."""
+    search = ctypes.util.find_library
+    ctypes.util.find_library = lambda name: library if name == "iio" else search(name)
+    try:
+        return importlib.import_module("iio")
+    finally:
+        ctypes.util.find_library = search
 
 
 def describe() -> str:

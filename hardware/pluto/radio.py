@@ -2,6 +2,7 @@
 
 import logging
 import re
+import shlex
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from sdrradar.units import format_quantity
 from ..link import Chunk, attempt_all
 from ..supervisor import Supervisor
 from . import libiio
-from .capture import Capture
+from .capture import Capture, reset_queue
 from .transceiver import DEVICES, RECEIVE_CORE, Transceiver
 
 _log = logging.getLogger("sdrradar")
@@ -21,7 +22,7 @@ _log = logging.getLogger("sdrradar")
 # Given `ip:` without a host, libiio would search the network.
 _URI = re.compile(r"ip:(?!:\d*$|\[\])[!-~]+|usb:[\d.]*|serial:[!-~]+|local:")
 
-# In samples of 4 bytes: the 16 MiB that the firmware allows one DMA block.
+# In samples of 4 bytes: the kernel cuts a DMA block to 16 MiB, without an error.
 _LONGEST_BUFFER = 2**22
 # In samples/s. USB 2.0 sustains 4 to 7 MS/s, depending on the host, so gaps are likely above this.
 _USB_RATE = 4e6
@@ -43,6 +44,7 @@ class Pluto(Supervisor):
                 "or pluto:usb:1.4.5 with the numbers from `sdrradar doctor --scan`."
             )
         libiio.load()
+        self._uri = uri
         # Set-up is many short calls. 10 s is over three of libiio's timeouts.
         super().__init__(f"pluto:{uri}", lambda: _PlutoLink(uri), set_up_time=10)
 
@@ -62,6 +64,16 @@ class Pluto(Supervisor):
         odd = len(frame) % 2
         _check_length("frame, doubled to an even length," if odd else "frame", len(frame) << odd)
         super().transmit(np.tile(frame, 2) if odd else frame)
+
+    def close(self) -> None:
+        was_in_use = self._tuning is not None and not self._closed
+        super().close()
+        if was_in_use and not self._unreachable:
+            _log.info(
+                "The Pluto's transmit oscillator is left off. To transmit with another program, "
+                "replug it or run: iio_attr -u %s -o -c ad9361-phy altvoltage1 powerdown 0",
+                shlex.quote(self._uri),
+            )
 
 
 def _check_length(what: str, samples: int) -> None:
@@ -107,6 +119,7 @@ class _PlutoLink:
     def silence(self) -> None:
         attempt_all(
             lambda: self._transceiver.set_tx_gain(None),
+            self._transceiver.attenuate_second_transmitter,
             self._sdr.tx_destroy_buffer,
             self._transceiver.zero_tones,
             lambda: self._transceiver.power_transmitter(False),
@@ -125,7 +138,14 @@ class _PlutoLink:
         # libiio crashes if the garbage collector frees a context before its buffers.
         self._close_capture()
         self._sdr.tx_destroy_buffer()
-        self._sdr.close()
+        try:
+            # Back to the state at boot, not the state found: a link that was lost left its own.
+            attempt_all(
+                lambda: self._transceiver.run_tracking_loops(True),
+                lambda: reset_queue(self._sdr.ctx.find_device(RECEIVE_CORE)),
+            )
+        finally:
+            self._sdr.close()
 
     def _close_capture(self) -> None:
         capture, self._capture = self._capture, None

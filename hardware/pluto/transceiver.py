@@ -1,6 +1,7 @@
 """The settings of a Pluto's AD936x transceiver, and of the FPGA cores on either side of it."""
 
 import errno
+import logging
 import math
 import time
 from contextlib import suppress
@@ -13,6 +14,8 @@ from sdrradar.units import format_quantity
 
 from ..link import Limits
 from .libiio import Attributes, IfSupported
+
+_log = logging.getLogger("sdrradar")
 
 DEVICES = TRANSCEIVER, RECEIVE_CORE, TRANSMIT_CORE = (
     "ad9361-phy",
@@ -28,8 +31,17 @@ _DEFAULT_TX_GAIN, _DEFAULT_RX_GAIN = -40.0, 30.0
 _RATES = Limits(521e3, 61.44e6)
 _CARRIERS = Limits(70e6, 6e9)
 _BANDWIDTHS = Limits(200e3, 20e6)
-_TX_GAINS = Limits(-89.75, 0)
 _RX_GAINS = Limits(-3, 71)
+# The same on every AD936x. The stated range is not used: some firmware gives it as an attenuation
+# in thousandths of a dB, though it takes a gain in dB.
+_TX_GAINS = Limits(-89.75, 0)
+
+# In samples/s. Every Pluto takes it, and pyadi-iio loads a filter for it that decimates by only 2.
+_MIDDLE_RATE = 25_000_000
+# The share of the sample rate that a probe occupies by default: 1.03 B at a rate of 2 B.
+_USUAL_OCCUPANCY = 0.515
+# Two generators each for I and Q, on up to two transmitters.
+_TONES = 8
 
 _TRACKING_LOOPS = ("bb_dc_offset_tracking_en", "rf_dc_offset_tracking_en", "quadrature_tracking_en")
 # In s: the time given to the DC and quadrature tracking loops to converge before they are frozen.
@@ -44,10 +56,13 @@ class Transceiver:
         transceiver, receive_core, transmit_core = map(sdr.ctx.find_device, DEVICES)
         self._rx = Attributes(transceiver, "voltage0", output=False)
         self._tx = Attributes(transceiver, "voltage0", output=True)
+        self._second_tx = Attributes(transceiver, "voltage1", output=True)
         self._rx_oscillator = Attributes(transceiver, "altvoltage0", output=True)
         self._tx_oscillator = Attributes(transceiver, "altvoltage1", output=True)
         self._fir = Attributes(transceiver, "out", output=False)
-        self._tones = [Attributes(transmit_core, f"altvoltage{i}", output=True) for i in range(4)]
+        self._tones = [
+            Attributes(transmit_core, f"altvoltage{i}", output=True) for i in range(_TONES)
+        ]
         self._resamplers = [
             Attributes(receive_core, "voltage0", output=False),
             Attributes(transmit_core, "voltage0", output=True),
@@ -56,14 +71,13 @@ class Transceiver:
     def tune(self, wanted: Tuning) -> Tuning:
         """Apply the settings to a muted radio, and return them as read back."""
         self._check(wanted)
-        self._run_tracking_loops(True)
+        self.run_tracking_loops(True)
         # The chip calibrates its transmitter whenever the carrier or the bandwidth changes.
         self.power_transmitter(not wanted.receive_only)
         try:
+            self._check_sample_rate(wanted.sample_rate)
             sample_rate = self._set_sample_rate(round(wanted.sample_rate))
-            for path in (self._rx, self._tx):
-                bandwidth = path.limits("rf_bandwidth", _BANDWIDTHS).clamp(sample_rate)
-                path.write_if_present("rf_bandwidth", round(bandwidth))
+            self._set_analogue_filters(sample_rate)
             self._set_rx_carrier(round(wanted.carrier))
             if not wanted.receive_only:
                 self._tx_oscillator.write("frequency", round(wanted.carrier))
@@ -72,7 +86,7 @@ class Transceiver:
         rx_gain = self._set_rx_gain(wanted.rx_gain)
         # Once settled, the corrections are frozen: they would mistake the probe for an error.
         time.sleep(_SETTLING_TIME)
-        self._run_tracking_loops(False)
+        self.run_tracking_loops(False)
         return replace(
             wanted,
             sample_rate=sample_rate,
@@ -85,6 +99,15 @@ class Transceiver:
         """Set the transmit gain in dB; None is the least there is."""
         self._tx.write("hardwaregain", _TX_GAINS.low if gain is None else gain)
 
+    def attenuate_second_transmitter(self) -> None:
+        """In two-channel mode it starts at −10 dB, and runs off the first one's oscillator."""
+        self._second_tx.write_if_present("hardwaregain", _TX_GAINS.low)
+
+    def run_tracking_loops(self, on: bool) -> None:
+        """Run or freeze the receiver's DC and quadrature corrections."""
+        for loop in _TRACKING_LOOPS:
+            self._rx.write_if_present(loop, int(on))
+
     def power_transmitter(self, on: bool) -> None:
         self._tx_oscillator.write_if_present("powerdown", int(not on))
 
@@ -95,12 +118,37 @@ class Transceiver:
             tone.write_if_present("raw", 0)
 
     def _check(self, wanted: Tuning) -> None:
-        # The least rate that the radio states holds only for the FIR filter loaded at present.
-        rates = Limits(_RATES.low, self._rx.limits("sampling_frequency", _RATES).high)
-        rates.check(wanted.sample_rate, "--sample-rate", "Hz")
         self._rx_oscillator.limits("frequency", _CARRIERS).check(wanted.carrier, "--carrier", "Hz")
         if wanted.tx_gain is not None:
-            self._tx.limits("hardwaregain", _TX_GAINS).check(wanted.tx_gain, "--tx-gain", "dB")
+            _TX_GAINS.check(wanted.tx_gain, "--tx-gain", "dB")
+
+    def _check_sample_rate(self, rate: float) -> None:
+        """The radio states its range for the FIR filter in use, so that may have to change first.
+
+        The filter for low rates decimates by 4, which lowers both ends of the range.
+        """
+        if not _RATES.low <= rate <= self._highest_rate():
+            self._set_sample_rate(_MIDDLE_RATE)
+            Limits(_RATES.low, self._highest_rate()).check(rate, "--sample-rate", "Hz")
+
+    def _highest_rate(self) -> float:
+        return self._rx.limits("sampling_frequency", _RATES).high
+
+    def _set_analogue_filters(self, sample_rate: float) -> None:
+        """Open them to the sample rate. An AD9363 stops at 20 MHz, though it states more."""
+        passed = sample_rate
+        for path in (self._rx, self._tx):
+            with IfSupported():
+                bandwidth = path.limits("rf_bandwidth", _BANDWIDTHS).clamp(sample_rate)
+                path.write("rf_bandwidth", round(bandwidth))
+                passed = min(passed, path.read("rf_bandwidth"))
+        if passed < sample_rate:
+            # A radio is not told the probe's bandwidth, so only a likely cut is a warning.
+            _log.log(
+                logging.WARNING if passed < _USUAL_OCCUPANCY * sample_rate else logging.INFO,
+                "This Pluto's filters pass only %s, and cut a probe with a wider --bandwidth.",
+                format_quantity(passed, "Hz"),
+            )
 
     def _set_sample_rate(self, rate: int) -> float:
         if not self._load_filter_and_rate(rate):
@@ -146,7 +194,3 @@ class Transceiver:
         actual = self._tx.read("hardwaregain")
         self.set_tx_gain(None)
         return actual
-
-    def _run_tracking_loops(self, on: bool) -> None:
-        for loop in _TRACKING_LOOPS:
-            self._rx.write_if_present(loop, int(on))

@@ -1,6 +1,7 @@
-"""A simulated ADALM-Pluto whose receiver hears its transmitter."""
+"""A simulated ADALM-Pluto, as sold, whose receiver hears its transmitter."""
 
 import errno
+import re
 import time
 from collections import defaultdict
 
@@ -12,12 +13,14 @@ from tests.hardware.panel import Panel
 PHY, ADC, DAC = "iio:device0", "iio:device1", "iio:device2"
 RX, TX = f"{PHY} INPUT voltage0", f"{PHY} OUTPUT voltage0"
 RX_LO, TX_LO = f"{PHY} OUTPUT altvoltage0", f"{PHY} OUTPUT altvoltage1"
+SECOND_TX = f"{PHY} OUTPUT voltage1"
 TONES = [f"{DAC} OUTPUT altvoltage{index}" for index in range(4)]
 REGISTERS = f"{ADC} DEBUG direct_reg_access"
 
 _NAMES = {PHY: "ad9361-phy", ADC: "cf-ad9361-lpc", DAC: "cf-ad9361-dds-core-lpc"}
 _SAMPLE_CHANNELS = {ADC: ("INPUT", "le:S12/16&gt;&gt;0"), DAC: ("OUTPUT", "le:S16/16&gt;&gt;0")}
 _STATUS_REGISTER, _OVERFLOW = 0x80000088, 4
+_WIDEST_FILTER = 20_000_000  # An AD9363's driver clamps to this, whatever range it states.
 
 # Attributes that live on the panel: the field, and the values that the chip takes.
 _GAUGES = {
@@ -35,7 +38,9 @@ _ESSENTIAL = {
 }
 _OPTIONAL = {
     f"{PHY} tx_path_rates": "BBPLL:983040000 DAC:122880000 T2:1 T1:1 TF:1 TXSAMP:30720000",
-    f"{RX} sampling_frequency_available": "[2083333 1 61440000]",
+    f"{RX} sampling_frequency_available": "",  # It follows the FIR filter.
+    f"{RX} rf_bandwidth_available": "[200000 1 56000000]",
+    f"{TX} rf_bandwidth_available": "[200000 1 40000000]",
     f"{RX} hardwaregain_available": "[-3 1 71]",
     f"{TX} hardwaregain_available": "[-89.750000 0.250000 0.000000]",
     f"{RX_LO} frequency_available": "[325000000 1 3800000000]",
@@ -65,6 +70,7 @@ class PlutoRig:
         self.panel = Panel.create(folder / "panel")
         self.names = dict(_NAMES)
         self.attributes = _ESSENTIAL | _OPTIONAL
+        self.tones = list(TONES)
         self.frame = None
         self.queue_length = 4
         self.overflowed = False
@@ -77,9 +83,9 @@ class PlutoRig:
 
     @property
     def muted(self):
-        quiet = [f"{tone} raw" for tone in TONES]
+        quiet = [f"{tone} raw" for tone in self.tones]
         if not self.panel.bare:
-            quiet += [f"{tone} scale" for tone in TONES]
+            quiet += [f"{tone} scale" for tone in self.tones]
         return (
             self.panel.tx_gain == self.least_gain
             and not self.panel.sending
@@ -90,6 +96,13 @@ class PlutoRig:
     @property
     def released(self):
         return not self._server.clients
+
+    def add_second_channel(self):
+        """Boot in two-channel mode, which halves the highest rate."""
+        self.tones += [f"{DAC} OUTPUT altvoltage{index}" for index in range(4, 8)]
+        self.attributes[f"{SECOND_TX} hardwaregain"] = "-10"
+        for tone in self.tones:
+            self.attributes |= {f"{tone} raw": "1", f"{tone} scale": "0.25"}
 
     def drop(self):
         self._server.drop_clients()
@@ -129,13 +142,19 @@ class PlutoRig:
             return f"{value:f} dB" if path.endswith("gain") else str(round(value))
         if self.attributes[path] is None:
             raise OSError(errno.ENOSYS, "listed, but not implemented")
+        if path == f"{RX} sampling_frequency_available":
+            return "[{} 1 {}]".format(*self._rates())
         if path == REGISTERS:
             return hex(_OVERFLOW * (self.overflowed and self._register == _STATUS_REGISTER))
         return self.attributes[path]
 
     def write(self, path, text):
-        if path in _GAUGES:
+        if path == f"{RX} sampling_frequency":
+            self._set_gauge(text, "sample_rate", *self._rates())
+        elif path in _GAUGES:
             self._set_gauge(text, *_GAUGES[path])
+        elif path.endswith("rf_bandwidth"):
+            self.attributes[path] = str(min(int(text), _WIDEST_FILTER))
         elif path == REGISTERS:
             self._register, *value = (int(word, 0) for word in text.split())
             if self._register == _STATUS_REGISTER and value and value[0] & _OVERFLOW:
@@ -143,6 +162,15 @@ class PlutoRig:
         else:
             self.attributes[path] = text
             self.panel.automatic_gain = self.attributes[f"{RX} gain_control_mode"] != "manual"
+
+    def _rates(self):
+        """The least and greatest rate with the FIR filter that is in use."""
+        decimation = 1
+        if self.attributes.get(f"{PHY} INPUT out voltage_filter_fir_en") == "1":
+            stated = re.search(r"DEC (\d)", self.attributes[f"{PHY} filter_fir_config"])
+            decimation = int(stated[1])
+        halved = decimation == 4 or f"{SECOND_TX} hardwaregain" in self.attributes
+        return 25_000_000 // (12 * decimation), 30_720_000 if halved else 61_440_000
 
     def _set_gauge(self, text, field, low, high):
         if field == "tx_carrier" and self.panel.fail_tuning:
@@ -196,7 +224,7 @@ class _TransmitBuffer:
         rig = self._rig
         if not self._closed:
             self._closed = True
-            rig.attributes.update({f"{tone} raw": "1" for tone in TONES})
+            rig.attributes.update({f"{tone} raw": "1" for tone in rig.tones})
             rig.frame, rig.panel.sending = None, 0
 
 
