@@ -9,8 +9,10 @@ from itertools import islice
 
 import pytest
 
+from sdrradar.settings.layers import presets
 from sdrradar.units import SPEED_OF_LIGHT
 from tests.hardware.launcher import PATIENCE, PROBE, Launcher
+from tests.hardware.pluto_rig import RX
 
 
 @pytest.fixture(scope="module")
@@ -144,3 +146,29 @@ def test_a_half_duplex_radio_may_only_receive(rig, live):
     seen = [(result["sync"]["locked"], result["detections"]) for result in process.results()]
     assert (process.wait(), seen) == (0, [(False, [])] * 2)
     assert not rig.panel.transmissions
+
+
+@pytest.mark.parametrize("rig", ["pluto"], indirect=True)
+def test_the_presets_run_one_after_another_on_a_stock_pluto(rig, launcher):
+    """Each finds the echo to a tenth of its cells, through filters that pass the whole probe."""
+    runs = [
+        (["pluto-burst"], 15e6, 32e-3),
+        (["pluto-stream"], 1e6, 250e-3),
+        (["pluto-burst"], 15e6, 32e-3),
+        (["paper", "--burst", "1"], 4e6, 20e-3),
+    ]
+    assert {preset[0] for preset, _, _ in runs} == set(presets())
+    rig.panel.set(paced=True, echo_delay=16, doppler=200)
+    for preset, bandwidth, duration in runs:
+        command = ["live", "--radio", rig.spec, "--carrier", "2.45GHz", "--preset", *preset]
+        with closing(launcher.start([*command, "--headless", "--json", "--frames", "1"])) as run:
+            results = list(run.results())
+            assert run.wait() == 0, run.errors.read()
+            assert "expect gaps" not in run.errors.read()
+        ((detection,),) = (result["detections"] for result in results)
+        cell = SPEED_OF_LIGHT / 2 / bandwidth
+        assert detection["range_m"] == pytest.approx(8 * cell, abs=cell / 10)
+        assert detection["doppler_hz"] == pytest.approx(200, abs=0.1 / duration)
+        assert rig.panel.sample_rate == 2 * bandwidth
+        assert float(rig.attributes[f"{RX} rf_bandwidth"]) > 1.03 * bandwidth
+        assert rig.muted
