@@ -1,19 +1,27 @@
 """The radar's block diagram.
 
-    samples → lock → cancel → correlate → detect → estimate → report → track → results
-              serial └──────────── pure: any frame, on any core ─────┘  serial
+    lock → cancel → clean → correlate → detect → estimate → report → track
+                              ↑                      │
+                              └────── feedback ──────┘
+    serial └──────────────── pure: any frame, on any core ────────┘  serial
 
 The stages are in `sdrradar.processing`. The probe supplies those that depend on the waveform.
 """
 
+from typing import Literal
+
 from sdrradar.dd.grid import union
 from sdrradar.planning.plan import Plan
+from sdrradar.processing.cleaning.interference import RemoveInterference
+from sdrradar.processing.clutter.phase_noise import MeasurePhaseNoise
 from sdrradar.processing.correlation.stage import Correlate
 from sdrradar.processing.custom import CustomCanceller, CustomDetector
+from sdrradar.processing.detection.response import LearnResponse
 from sdrradar.processing.estimation.estimator import FitEchoes
+from sdrradar.processing.feedback.cycles import Feedback
 from sdrradar.processing.frame import Frame
 from sdrradar.processing.report import Report
-from sdrradar.processing.stage import Stage
+from sdrradar.processing.stage import Stage, through
 from sdrradar.processing.sync.search import SentSignal
 from sdrradar.processing.sync.synchroniser import FreeRunning, Synchroniser
 from sdrradar.processing.tracking.tracker import Tracker
@@ -23,7 +31,8 @@ class Chain:
     """The pure stages, as one. Each thread builds its own.
 
     Attributes:
-        stages: In order, by role.
+        stages: In order.
+        correlate: The one that gives a map, which is all that a frame without lock gets.
         span: The samples that a frame needs, counted from its first.
         reference_span: The same for a recorded reference.
     """
@@ -33,36 +42,40 @@ class Chain:
         region = probe.region(plan.window)
         lobe = probe.lobe(hann=search.hann) if search.fit else None
 
-        correlate = Correlate(search, probe.correlator(region))
-        detect = CustomDetector(own.detector, search) if own.detector else probe.detector(search)
-        estimate = FitEchoes(search, region, lobe) if lobe else None
-        report = None if own.detector else Report(search)
+        self.correlate = Correlate(search, probe.correlator(region))
+        detect = probe.detector(search)
+        self.span = span = union(range(plan.grid.frame_samples), self.correlate.span, detect.span)
+        self.reference_span = range(span.start - region.lags[-1], span.stop - region.lags[0])
+        cancel = probe.canceller(search, span) if plan.clutter and not own.canceller else None
 
-        self.span = union(range(plan.grid.frame_samples), correlate.span, detect.span)
-        self.reference_span = range(
-            self.span.start - region.lags[-1], self.span.stop - region.lags[0]
+        cleaning = _present(
+            plan.clutter
+            and own.canceller
+            and CustomCanceller(own.canceller, search, region.lags, span),
+            cancel,
+            plan.removes_interference and RemoveInterference(search, span),
+            plan.removes_phase_noise and MeasurePhaseNoise(search, span),
         )
-        cancel: Stage | None = None
-        if plan.clutter and own.canceller:
-            cancel = CustomCanceller(own.canceller, search, region.lags, self.span)
-        elif plan.clutter:
-            cancel = probe.canceller(search, self.span)
+        searching = _present(
+            self.correlate,
+            plan.learns_response and LearnResponse(search, region),
+            detect,
+            lobe is not None and FitEchoes(search, region, lobe),
+        )
+        if plan.mends_holes and probe.needs_map:
+            searching = [Feedback(search, region, probe.lattice, span, cancel, searching)]
+        elif plan.removes_interference:  # Crossing ridges give no phase, so nothing is fed back.
+            searching = _present(cancel, *searching)
+        report = CustomDetector(own.detector, search) if own.detector else Report(search)
+        self.stages = [*cleaning, *searching, report]
 
-        roles: dict[str, Stage | None] = {
-            "cancel": cancel,
-            "correlate": correlate,
-            "detect": detect,
-            "estimate": estimate,
-            "report": report,
-        }
-        self.stages = {role: stage for role, stage in roles.items() if stage}
+    def __call__(self, frame: Frame) -> Frame:
+        """Pass an aligned frame through every stage."""
+        return through(self.stages, frame)
 
-    def __call__(self, frame: Frame, skip: str | None = None) -> Frame:
-        """Pass an aligned frame through every stage, but for the role that is skipped."""
-        for role, stage in self.stages.items():
-            if role != skip:
-                frame = stage(frame)
-        return frame
+
+def _present(*stages: Stage | Literal[False] | None) -> list[Stage]:
+    return [stage for stage in stages if stage]
 
 
 def lock_stage(plan: Plan, span: range) -> FreeRunning:

@@ -34,6 +34,16 @@ def parse_quantity(text: str, unit: str) -> float:
     raise ValueError(f"{text!r} is not a finite number" + (f" in {unit}" if unit else ""))
 
 
+def parse_ppm(text: str) -> float | None:
+    """The positive number in text such as ``30ppm``, or None if that is not its unit."""
+    number, unit, rest = text.lower().partition("ppm")
+    if not unit or rest.strip():
+        return None
+    if (share := parse_quantity(number, "")) <= 0:
+        raise ValueError(f"{text!r} is not positive")
+    return share
+
+
 def _suffixes(unit: str) -> dict[str, int]:
     prefixes = {"": 0} if unit in ("", "dB") else _PREFIXES
     # Whoever types "mhz" means megahertz.

@@ -56,6 +56,9 @@ class ProcessingOptions(WaveformOptions, total=False):
     sync: Literal["direct-path", "none"] | None
     max_offset: Quantity
     range_offset: Quantity
+    interference: Literal["remove", "none"] | None
+    phase_noise: Literal["remove", "none"] | None
+    response: Literal["direct-path", "ideal"] | None
     clutter: Literal["static", "none"] | None
     taper: Literal["none", "hann"] | None
     estimator: Literal["peaks", "fit"] | None

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
-from sdrradar.arrays import Indices, Real, Samples
+from sdrradar.arrays import Complex, Indices, Real, Samples
 from sdrradar.dsp.jit import kernel
 
 _KNOT_SAMPLES = 64
+"""A random walk is drawn this far apart. What is left out lies beyond fs/128."""
+
 _RADII = np.sqrt(-np.log((np.arange(2**16) + 0.5) / 2**16)).astype(np.float32)
 _DIRECTIONS = np.exp(2j * np.pi * (np.arange(2**12) + 0.5) / 2**12).astype(np.complex64)
 
@@ -16,6 +18,15 @@ def compress(samples: Samples, compression_db: float) -> Samples:
     """Rapp's amplifier with a smoothness of 2, which loses `compression_db` at full scale."""
     drive = 10 ** (compression_db / 5) - 1
     return np.asarray(samples / (1 + drive * np.abs(samples) ** 4) ** 0.25, np.complex64)
+
+
+def butterworth(frequency: Real, order: int) -> Complex:
+    """The response at frequencies in units of the 3 dB corner, less its delay at 0."""
+    poles = np.exp(1j * np.pi * (2 * np.arange(1, order + 1) + order - 1) / (2 * order))
+    response = np.exp(-1j * frequency * np.sum(1 / poles).real)
+    for pole in poles:
+        response /= 1 - 1j * frequency / pole
+    return response
 
 
 def add_noise(samples: Samples, power: float, random: np.random.Generator) -> None:
@@ -72,6 +83,12 @@ def quantise(samples: Samples, bits: int) -> None:
     numbers *= scale
     np.rint(numbers, out=numbers).clip(-scale, scale - 1, out=numbers)
     numbers /= scale
+
+
+def spoil(samples: Samples, runs: float, length: int, random: np.random.Generator) -> None:
+    """Make runs of this length NaN, so many on average."""
+    for first in random.integers(len(samples), size=random.poisson(runs)).tolist():
+        samples[first : first + length] = np.nan
 
 
 def is_dropped(seconds: float, drops_per_second: float, random: np.random.Generator) -> bool:

@@ -15,7 +15,8 @@ from sdrradar.errors import InputError
 from sdrradar.units import SPEED_OF_LIGHT, range_of, velocity_of
 
 SCENE_VERSION = 1
-MAX_PATHS = 10_000
+MAX_PATHS, MAX_INTERFERERS = 10_000, 100
+"""With this many of each, a frame of the paper's takes seconds to render."""
 
 
 def _number(least: float, most: float) -> Any:
@@ -129,24 +130,90 @@ class Faults(Document):
         oscillator_offset_hz: The transmit oscillator's frequency less the receive one's.
         linewidth_hz: Random-walk phase noise between the two, by its 3 dB width.
         clock_offset_ppm: How much faster the receiver samples than the transmitter.
+        crystal_ppm: How much faster the transmitter's crystal runs than the receiver's. It moves
+            the carrier and the clock alike, on top of the two offsets above.
+        loop_noise_deg: The rms phase noise of the two synthesisers' loops, which is stationary.
+            Its spectrum is L0·(1 + f1/f)/(1 + (f/f2)²), and this is the rms without the flicker.
+        loop_bandwidth_hz: f2.
+        flicker_corner_hz: f1.
+        filter_bandwidth_hz: The whole 3 dB width of a Butterworth filter in the transmitter, and of
+            another in the receiver. Together they have a gain of 1 and no delay at the carrier.
+        filter_order: That of each.
+        ring_db: A reflection in a cable, which follows every path at this level.
+        ring_delay_s: Its delay.
         dc_dbfs: The power of the receiver's DC offset.
         iq_gain_db: The receiver's gain in Q over that in I.
         iq_phase_deg: Its error in quadrature.
         compression_db: The transmit amplifier's loss of gain at the DAC's full scale.
         adc_bits: Quantises to this many bits, and clips at full scale.
         drops_per_second: How often, on average, a block of about 8 ms is lost.
+        nan_per_second: How often, on average, a run of samples is NaN.
+        nan_samples: The length of such a run.
     """
 
     latency_s: Annotated[float, _number(0, 10)] = 0.0
     oscillator_offset_hz: Annotated[float, _number(-1e8, 1e8)] = 0.0
     linewidth_hz: Annotated[float, _number(0, 1e3)] = 0.0
     clock_offset_ppm: Annotated[float, _number(-1000, 1000)] = 0.0
+    crystal_ppm: Annotated[float, _number(-1000, 1000)] = 0.0
+    loop_noise_deg: Annotated[float, _number(0, 30)] = 0.0
+    loop_bandwidth_hz: Annotated[float, _number(1, 1e8)] = 100e3
+    flicker_corner_hz: Annotated[float, _number(0, 1e6)] = 1e3
+    filter_bandwidth_hz: Annotated[float, _number(1, 1e12)] | None = None
+    filter_order: Annotated[StrictInt, Field(ge=1, le=12)] = 3
+    ring_db: Annotated[float, _number(-200, 0)] | None = None
+    ring_delay_s: Annotated[float, _number(0, 1e-3)] = 100e-9
     dc_dbfs: Annotated[float, _number(-300, 0)] | None = None
     iq_gain_db: Annotated[float, _number(-20, 20)] = 0.0
     iq_phase_deg: Annotated[float, _number(-45, 45)] = 0.0
     compression_db: Annotated[float, _number(0, 40)] = 0.0
     adc_bits: Annotated[StrictInt, Field(ge=2, le=24)] | None = None
     drops_per_second: Annotated[float, _number(0, 50)] = 0.0
+    nan_per_second: Annotated[float, _number(0, 1e4)] = 0.0
+    nan_samples: Annotated[StrictInt, Field(ge=1, le=10**6)] = 20
+
+
+class _Interferer(Document):
+    """Another transmitter. It is heard whether or not the radar transmits.
+
+    Attributes:
+        level_db: Its power while it is on, over the receiver's noise in a sample.
+        offset_hz: Its centre, from wherever the radar is tuned.
+        frequency_hz: In its place, its own frequency, so that the radar can tune away from it.
+    """
+
+    name: str = ""
+    level_db: Annotated[float, _number(-100, 120)]
+    offset_hz: Annotated[float, _number(-1e12, 1e12)] | None = None
+    frequency_hz: Annotated[float, _number(0, 1e15)] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_frequency(self) -> Self:
+        if self.offset_hz is not None and self.frequency_hz is not None:
+            raise ValueError("give only one of offset_hz and frequency_hz")
+        return self
+
+    def offset(self, carrier: float) -> float:
+        """Its centre in Hz from a radar's carrier."""
+        return self.offset_hz or 0.0 if self.frequency_hz is None else self.frequency_hz - carrier
+
+
+class Carrier(_Interferer):
+    """A steady tone."""
+
+
+class Packets(_Interferer):
+    """Bursts of noise, as Wi-Fi's are. Where they fill the radar's band, they are at `level_db`.
+
+    Attributes:
+        duty: The share of the time that they fill.
+        length_s: Their mean length. Each is between half and one and a half times this.
+        bandwidth_hz: Their width. By default they fill the radar's band.
+    """
+
+    duty: Annotated[float, _number(1e-6, 1)]
+    length_s: Annotated[float, _number(1e-5, 10)] = 0.5e-3
+    bandwidth_hz: Annotated[float, _number(1, 1e12)] | None = None
 
 
 class Scene(Document):
@@ -165,6 +232,8 @@ class Scene(Document):
     leakage: Leakage | None = None
     faults: Faults = Field(default_factory=Faults)
     clutter: tuple[Reflector, ...] = Field((), max_length=MAX_PATHS)
+    packets: tuple[Packets, ...] = Field((), max_length=MAX_INTERFERERS)
+    carriers: tuple[Carrier, ...] = Field((), alias="carrier", max_length=MAX_INTERFERERS)
     targets: tuple[Target, ...] = Field((), alias="target", max_length=MAX_PATHS)
 
     if TYPE_CHECKING:
@@ -178,8 +247,14 @@ class Scene(Document):
             leakage: Leakage | Mapping[str, Any] | None = ...,
             faults: Faults | Mapping[str, Any] = ...,
             clutter: Sequence[Reflector | Mapping[str, Any]] = ...,
+            packets: Sequence[Packets | Mapping[str, Any]] = ...,
+            carriers: Sequence[Carrier | Mapping[str, Any]] = ...,
             targets: Sequence[Target | Mapping[str, Any]] = ...,
         ) -> None: ...
+
+    @property
+    def has_interference(self) -> bool:
+        return bool(self.packets or self.carriers)
 
     @classmethod
     def load(cls, source: str | Path) -> Self:

@@ -80,6 +80,25 @@ class Plan:
         return self.settings.clutter == "static"
 
     @property
+    def removes_interference(self) -> bool:
+        return self.settings.interference == "remove"
+
+    @property
+    def removes_phase_noise(self) -> bool:
+        """It takes the radar's own canceller, and a probe whose echoes have a phase."""
+        is_possible = self.clutter and not self.custom.canceller and self.probe.needs_map
+        return is_possible and self.settings.phase_noise == "remove"
+
+    @property
+    def learns_response(self) -> bool:
+        return self.sync and self.probe.needs_map and self.settings.response == "direct-path"
+
+    @property
+    def mends_holes(self) -> bool:
+        """Whether clipped samples count as holes, and holes are filled from the echoes found."""
+        return self.removes_interference or self.removes_phase_noise
+
+    @property
     def range_cell(self) -> float:
         """The resolution in m."""
         return range_of(1 / self.grid.bandwidth)

@@ -11,7 +11,7 @@ from sdrradar.probes.probe import Probe
 from sdrradar.probes.recorded_reference import RecordedReference
 from sdrradar.processing.sync.acquisition import MAX_OFFSET_CELLS
 from sdrradar.settings import Settings
-from sdrradar.units import delay_of, doppler_of, format_quantity
+from sdrradar.units import delay_of, doppler_of, format_quantity, parse_ppm
 from sdrradar.waveforms import load_waveform
 
 MAX_MAP_SAMPLES = 2**24
@@ -27,6 +27,9 @@ _OFFSET_CELLS, _OFFSET_HZ = 2, 20.0
 """By default sync looks this far. Two synthesisers on one crystal differ by their steps, a few Hz,
 and anything within two cells overlaps the main lobe at zero."""
 
+_MAX_OFFSET_SHARE = 1 / 5
+"""Of B. At fs = 2B, a probe that is further off leaves ±0.35·fs, in which it can be resampled."""
+
 
 def make_plan(
     settings: Settings,
@@ -34,6 +37,7 @@ def make_plan(
     custom: Custom | None = None,
     *,
     over_the_air: bool = False,
+    is_busy: bool = False,
     longest: int = MAX_FRAME_SAMPLES,
 ) -> Plan:
     """The plan for some settings.
@@ -41,6 +45,7 @@ def make_plan(
     Args:
         transmission: The reference that the settings name, or that `custom` holds.
         over_the_air: The samples have unknown latency and leakage, so sync and clutter default on.
+        is_busy: Others may be transmitting, so interference is removed by default.
         longest: The most samples that a reference's frame may take by default.
     """
     custom, carrier = custom or Custom(), settings.carrier or CARRIER
@@ -48,7 +53,7 @@ def make_plan(
     probe, window = _probe_and_window(settings, transmission, grid, carrier)
     probe.check(window)
     _check_map_size(window, grid)
-    max_offset = _max_offset(settings, grid)
+    max_offset = _max_offset(settings, probe, carrier)
     settled = probe.settings | {
         "bandwidth": grid.bandwidth,
         "duration": grid.duration,
@@ -61,6 +66,7 @@ def make_plan(
         "max_velocity": None,
         "sync": settings.sync or ("direct-path" if over_the_air else "none"),
         "clutter": settings.clutter or ("static" if over_the_air else "none"),
+        "interference": settings.interference or ("remove" if is_busy else "none"),
         "estimator": _estimator(settings, probe),
         "max_offset": max_offset,
     }
@@ -136,11 +142,19 @@ def _estimator(settings: Settings, probe: Probe) -> str:
     return settings.estimator or ("fit" if probe.can_fit else "peaks")
 
 
-def _max_offset(settings: Settings, grid: Grid) -> float:
-    limit = MAX_OFFSET_CELLS / grid.duration
-    if (settings.max_offset or 0) > limit and not math.isclose(settings.max_offset or 0, limit):
+def _max_offset(settings: Settings, probe: Probe, carrier: float) -> float:
+    grid, asked = probe.grid, settings.max_offset
+    if isinstance(asked, str):
+        asked = (parse_ppm(asked) or 0) * 1e-6 * carrier
+    limit, rule = MAX_OFFSET_CELLS / grid.duration, f"{MAX_OFFSET_CELLS}/T"
+    is_beyond = asked is not None and asked > limit and not math.isclose(asked, limit)
+    if is_beyond and probe.lattice and probe.lattice.tile[1] < grid.cells:
+        # Its search covers one tile of the lattice, however large the offset.
+        limit, rule = max((limit, rule), (_MAX_OFFSET_SHARE * grid.bandwidth, "B/5"))
+        is_beyond = (asked or 0) > limit
+    if is_beyond:
         raise InputError(
-            f"--max-offset is past the limit of {MAX_OFFSET_CELLS}/T, which is "
-            f"{format_quantity(limit, 'Hz')}. Lower it or --duration, or correct --carrier."
+            f"--max-offset is past this waveform's limit of {rule}, which is "
+            f"{format_quantity(limit, 'Hz')}. Lower it, or correct --carrier."
         )
-    return settings.max_offset or min(max(_OFFSET_CELLS / grid.duration, _OFFSET_HZ), limit)
+    return asked or min(max(_OFFSET_CELLS / grid.duration, _OFFSET_HZ), limit)

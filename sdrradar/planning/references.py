@@ -88,7 +88,11 @@ def read_transmission(
 
 
 def plan_to_send(
-    settings: Settings, custom: Custom | None = None, *, over_the_air: bool = False
+    settings: Settings,
+    custom: Custom | None = None,
+    *,
+    over_the_air: bool = False,
+    is_busy: bool = False,
 ) -> Plan:
     """The plan where no file is replayed, so that any reference is one period to be sent."""
     transmission = custom.transmission if custom else None
@@ -99,7 +103,7 @@ def plan_to_send(
             transmission = read_transmission(reference, settings)
         for warning in reference.warnings:
             logging.getLogger("sdrradar").warning(warning)
-    return make_plan(settings, transmission, custom, over_the_air=over_the_air)
+    return make_plan(settings, transmission, custom, over_the_air=over_the_air, is_busy=is_busy)
 
 
 def _is_padded(settings: Settings, reference: Recording) -> bool:

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 
-from sdrradar.arrays import Indices, Mask, Real, Samples
+from sdrradar.arrays import Complex, Indices, Mask, Real, Samples
 from sdrradar.processing.echoes import Echoes, no_echoes
 from sdrradar.processing.noise import NoiseFloor
-from sdrradar.processing.result import Detection
+from sdrradar.processing.receiver import Response
+from sdrradar.processing.result import Detection, Interference
+
+Weighting: TypeAlias = Callable[[Samples], Samples]
+"""A filter on one channel's samples over a frame's span, which leaves its argument as it was."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,15 @@ class Frame:
         reference: What was sent, if that differs from frame to frame.
         offset: The oscillator offset that sync has removed, in cells of 1/T.
         is_late: Comes true when a live run has no more time for the joint fit.
-        static: ``[lag]``: the amplitude that was cancelled at each lag from `first_static_lag` on.
+        wants_map: False if the run is behind, and its detector needs no map.
+        cancelled: ``[channel, sample]``: the static paths that have been subtracted.
+        static: ``[lag]``: the first channel's map at zero Doppler before that, from
+            `first_static_lag` on.
+        interference: What has been blanked and subtracted.
+        whitening: For each channel, the filter that takes the static paths' phase noise out.
+        phase_noise_deg: The rms of that noise.
+        is_filled: The holes hold the strong echoes, which are therefore not modulated.
+        response: How the radio shapes every echo.
         cells: ``[channel, doppler, delay]``: the map of the searched region. The fit subtracts
             its echoes from it.
         ambiguity: ``[doppler, delay]``: a copy of the first channel's map, over the window.
@@ -63,9 +75,16 @@ class Frame:
     reference: Reference | None = None
     offset: float = 0.0
     is_late: Callable[[], bool] = _never
+    wants_map: bool = True
 
-    static: Real | None = None
+    cancelled: Samples | None = None
+    static: Complex | None = None
     first_static_lag: int = 0
+    interference: Interference | None = None
+    whitening: tuple[Weighting, ...] = ()
+    phase_noise_deg: float | None = None
+    is_filled: bool = False
+    response: Response | None = None
 
     cells: Samples = field(default_factory=lambda: np.zeros((0, 0, 0), np.complex64))
     ambiguity: Samples | None = None

@@ -1,6 +1,8 @@
-"""What the processing assumes of a real receiver."""
+"""What the processing assumes of a real receiver, and what it learns."""
 
 from dataclasses import dataclass
+
+from sdrradar.arrays import Real
 
 
 @dataclass(frozen=True)
@@ -22,3 +24,18 @@ class ReceiverModel:
     model_error: float
     image_level: float
     static_drift: float
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """How far the direct path departs from the probe's ideal lobe, as every echo may.
+
+    Attributes:
+        misfit: ``[lag]``: a bound on that departure, as an amplitude over the path's own.
+        first_lag: The lag from the path of its first element.
+        zero_error: The standard error of zero range, in lags.
+    """
+
+    misfit: Real
+    first_lag: int
+    zero_error: float

@@ -23,6 +23,8 @@ class Report:
         rate, width, noise = search.grid.sample_rate, search.grid.bin_width, frame.noise.power
         offset = delay_of(search.range_offset)
         echoes = echoes[search.is_reportable(echoes)]
+        if frame.response:
+            echoes["lag_error"] = np.hypot(echoes["lag_error"], frame.response.zero_error)
         rows = echoes[np.argsort(-np.abs(echoes["gain"]), kind="stable")].tolist()
         detections = tuple(
             Detection(

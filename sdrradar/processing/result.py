@@ -13,7 +13,7 @@ from sdrradar.units import SPEED_OF_LIGHT, range_of, velocity_of
 
 @dataclass(frozen=True, kw_only=True)
 class Detection:
-    """One echo. Each ``_error`` is the standard error that noise alone causes.
+    """One echo. Each ``_error`` is a standard error.
 
     Attributes:
         delay_s, doppler_hz: τ and ν of the echo model, Eq. (3).
@@ -21,7 +21,8 @@ class Detection:
         velocity_mps: νc/(2fc). Positive when approaching.
         snr_db: |h|²E/N0, the echo's peak in the map over the mean of the noise.
         gain: h, from the transmitted frame to the received samples.
-        ambiguous: It is one of several crossings of a chirp pair's ridges, and may be a ghost.
+        ambiguous: It may be a ghost: one of several crossings of a chirp pair's ridges, or an echo
+            whose mirror image fits as well under phase noise, so that its sign is not known.
         track: The `Track.id` of the confirmed track that it belongs to, or 0 for none.
     """
 
@@ -108,6 +109,32 @@ class Levels:
     clipped: int
     invalid: int
     silent: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tone:
+    """Another transmitter's carrier.
+
+    Attributes:
+        offset_hz: Its frequency, from the radar's carrier.
+        level_dbfs: Its power.
+    """
+
+    offset_hz: float
+    level_dbfs: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interference:
+    """What was removed from a frame.
+
+    Attributes:
+        blanked: The share of its samples that lay under packets.
+        carriers: Those that were subtracted, strongest first.
+    """
+
+    blanked: float
+    carriers: tuple[Tone, ...]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -200,7 +227,10 @@ class Result:
         tracks: The confirmed ones.
         levels: Of the samples before any processing.
         sync: None unless the run synchronises.
-        estimator: "peaks" or "fit", whichever gave the detections.
+        interference: None unless it is being removed.
+        phase_noise_deg: The rms phase noise that was removed from the static paths. It is 0 while
+            that is under the receiver's noise, and None unless it is being removed.
+        estimator: "peaks", "fit" or "custom", whichever gave the detections.
         fell_back: The fit ran out of time, so the detections are peaks.
         map: None where it was not kept.
     """
@@ -213,6 +243,8 @@ class Result:
     tracks: tuple[Track, ...] = ()
     sync: Lock | None
     levels: Levels
+    interference: Interference | None = None
+    phase_noise_deg: float | None = None
     estimator: str
     fell_back: bool
     map: Map | None = field(repr=False, compare=False)
@@ -228,6 +260,12 @@ class Result:
             "tracks": [dict(vars(track)) for track in self.tracks],
             "sync": self.sync and asdict(self.sync),
             "levels": dict(vars(self.levels)),
+            "interference": self.interference
+            and {
+                "blanked": self.interference.blanked,
+                "carriers": [dict(vars(each)) for each in self.interference.carriers],
+            },
+            "phase_noise_deg": self.phase_noise_deg,
             "estimator": self.estimator,
             "fell_back": self.fell_back,
             "stale_map": self.map is not None and self.map.stale,

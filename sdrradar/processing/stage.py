@@ -1,5 +1,6 @@
 """What every stage of the chain looks like."""
 
+from collections.abc import Iterable
 from typing import Protocol, TypeVar
 
 from sdrradar.processing.frame import Frame
@@ -21,6 +22,13 @@ class Stage(Protocol):
 
     def __call__(self, frame: Frame, /) -> Frame:
         """The frame, with this stage's work added."""
+
+
+def through(stages: Iterable[Stage], frame: Frame) -> Frame:
+    """Pass a frame through stages in turn."""
+    for stage in stages:
+        frame = stage(frame)
+    return frame
 
 
 class SerialStage(Protocol[_In, _Out]):

@@ -9,6 +9,10 @@ from sdrradar.units import format_quantity
 _QUIET_FRAMES = 250
 """A trouble is reported again only after it has been absent for this long: 5 s by default."""
 
+BUSY_SHARE = 0.4
+"""With more of a frame blanked, over 2 dB is lost, and strong echoes scatter faster than feedback
+can gather them."""
+
 _NO_LOCK: dict[str | None, str] = {
     "absent": "No static path stands above the noise, and moving echoes cannot set zero range. "
     "Check the transmitter and the waveform, or raise --tx-gain or --max-offset.",
@@ -61,7 +65,12 @@ def troubles(result: Result, dropped_before: int) -> dict[str, str]:
         )
     if levels.invalid:
         found["invalid"] = (
-            f"{levels.invalid:,} samples are NaN, infinite or huge, and count as zero."
+            f"{levels.invalid:,} samples are NaN, infinite or huge, and were left out."
+        )
+    if result.interference and result.interference.blanked > BUSY_SHARE:
+        found["busy"] = (
+            f"The channel is too busy: {result.interference.blanked:.0%} of the frame lay under "
+            "others' packets, and was blanked. Find a quieter carrier with `sdrradar survey`."
         )
     if result.fell_back:
         found["fit"] = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdrradar.arrays import Mask, Samples
 from sdrradar.planning.plan import Plan
-from sdrradar.processing.cleaning.levels import measure_levels, zero_invalid
+from sdrradar.processing.cleaning.levels import find_clipped, measure_levels, zero_invalid
 from sdrradar.processing.frame import Frame, Reference
 from sdrradar.processing.result import Levels
 from sdrradar.processing.sync.synchroniser import Alignment, FreeRunning
@@ -49,6 +49,7 @@ class Framer:
     def __init__(self, plan: Plan, lock: FreeRunning, reference_span: range) -> None:
         self.lock, self._reference_span = lock, reference_span
         self._length, self._cancels = plan.grid.frame_samples, plan.clutter
+        self._drops_clipped = plan.mends_holes
         self.ready_at = 0.0
 
     def start(self, source: Source, position: int = 0, reference: Source | None = None) -> None:
@@ -92,7 +93,7 @@ class Framer:
         cursor = self.cursor
         read, invalid = self._read(self.lock.span)
         reference, recorded = self._read_reference()
-        alignment = self.lock(replace(read, reference=reference))
+        alignment = self.lock(replace(self._unclipped(read), reference=reference))
         if alignment is None:
             self._lead = 0
             return None
@@ -121,6 +122,14 @@ class Framer:
         if (invalid := zero_invalid(samples)) is not None:
             valid &= ~invalid
         return Frame(samples=samples, span=span, valid=valid), invalid
+
+    def _unclipped(self, frame: Frame) -> Frame:
+        """A copy with holes where the converter clipped, unless that is most of the frame."""
+        clipped = find_clipped(frame.samples) if self._drops_clipped else None
+        # Then it is a file of one-bit samples, or a receiver that nothing here can help.
+        if clipped is None or clipped.sum() > frame.valid.sum() / 2:
+            return frame
+        return replace(frame, samples=frame.samples * ~clipped, valid=frame.valid & ~clipped)
 
     def _read_reference(self) -> tuple[Reference | None, range]:
         """The recorded reference for the expected frame, and which of its samples were there."""

@@ -72,9 +72,7 @@ class Pipeline:
         self.spectrum = spectrum_dbfs(taken.raw) if with_spectrum else None
         lock, search = taken.alignment.lock, self.plan.search
         if lock and not lock.locked:
-            frame = replace(
-                self.chain.stages["correlate"](taken.alignment.frame), fitted=search.fit
-            )
+            frame = replace(self.chain.correlate(taken.alignment.frame), fitted=search.fit)
         else:
             frame = self._process(taken.alignment.frame, is_real_time)
         self._map = map_of(frame, search) or (self._map and replace(self._map, stale=True))
@@ -86,6 +84,8 @@ class Pipeline:
             detections=frame.detections,
             sync=self._completed(taken, frame.noise.power),
             levels=taken.levels,
+            interference=frame.interference,
+            phase_noise_deg=frame.phase_noise_deg,
             estimator="custom" if self.plan.custom.detector else "fit" if frame.fitted else "peaks",
             fell_back=search.fit and not frame.fitted,
             map=self._map,
@@ -101,7 +101,7 @@ class Pipeline:
         needs_map = plan.probe.needs_map or plan.custom.detector or self._map is None
         skips_map = is_behind and not needs_map and self._count % _REDRAW_EVERY
         frame = replace(frame, is_late=_timer(_FIT_SHARE * plan.grid.duration))
-        return self.chain(frame, skip="correlate" if skips_map else None)
+        return self.chain(replace(frame, wants_map=not skips_map))
 
     def _completed(self, taken: Taken, noise: float) -> Lock | None:
         """The frame's lock, with its SNR, and its delay counted on the receiver's clock."""

@@ -22,6 +22,9 @@ MAX_EMBEDDED_SAMPLES = 2**20
 
 ELAPSED = "elapsed_samples"
 
+_BEFORE_THEY_EXISTED = {"interference": "none", "phase_noise": "none", "response": "ideal"}
+"""A recording states every setting, so one that lacks these was made without their stages."""
+
 _OF_FILES = {"scene", "format", "channel", "variable", "swap_iq"}
 _OF_REFERENCE = {"reference", "reference_channel", "reference_variable", "reference_format"}
 
@@ -89,7 +92,8 @@ class Provenance:
                     f"{origin}: its reference is damaged. Give --reference."
                 ) from error
         return cls(
-            {name: value for name, value in settings.items() if name in Settings.model_fields},
+            _BEFORE_THEY_EXISTED
+            | {k: v for k, v in settings.items() if k in Settings.model_fields},
             transmission,
             read_scene(keys, origin),
             float(_typed(keys, "scene_time_s", (float, int), origin)),

@@ -9,6 +9,7 @@ from sdrradar.settings.option import Option
 from sdrradar.waveforms import check_waveform, waveform_names
 
 _Positive = Annotated[float, Field(gt=0, ge=1e-15, le=1e15)]
+_Ppm = Annotated[str, Field(pattern="ppm$")]
 _Gain = Annotated[float, Field(ge=-200, le=200)]
 _Count = Annotated[StrictInt, Field(ge=1, le=2**53)]
 _Index = Annotated[StrictInt, Field(ge=0, le=2**64)]
@@ -110,12 +111,32 @@ class Settings(Document):
         ),
     ] = None
     max_offset: Annotated[
-        _Positive | None,
-        Option("The largest oscillator offset that sync looks for. [default: 2/T or 20Hz]", "Hz"),
+        _Positive | _Ppm | None,
+        Option(
+            "The largest oscillator offset that sync looks for, in Hz or as 30ppm of the carrier. "
+            "[default: 2/T or 20Hz]",
+            "Hz",
+            takes_ppm=True,
+        ),
     ] = None
     range_offset: Annotated[float, Field(ge=-1e9, le=1e9), Option("Added to every range.", "m")] = (
         0.0
     )
+    interference: Annotated[
+        Literal["remove", "none"] | None,
+        Option(
+            "remove blanks packets and subtracts carriers. "
+            "[default: remove on a real radio, or in a scene that has some]"
+        ),
+    ] = None
+    phase_noise: Annotated[
+        Literal["remove", "none"],
+        Option("With --clutter static, remove also takes out those paths' phase noise."),
+    ] = "remove"
+    response: Annotated[
+        Literal["direct-path", "ideal"],
+        Option("With sync, direct-path learns how filters and cables shape every echo."),
+    ] = "direct-path"
     clutter: Annotated[
         Literal["static", "none"] | None,
         Option("static cancels leakage and fixed echoes. [default: static on a real radio]"),

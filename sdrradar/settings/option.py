@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
-from sdrradar.units import parse_quantity
+from sdrradar.units import parse_ppm, parse_quantity
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Option:
         metavar: What --help calls the value.
         only: The one command that takes it, if it is not for both "live" and "replay".
         is_path: In a config file, it is relative to that file.
+        takes_ppm: It may be a share of the carrier, which is kept as text such as "30ppm".
         choices: Lists the values, where other packages can add to them.
     """
 
@@ -28,6 +30,7 @@ class Option:
     metavar: str | None = None
     only: str | None = None
     is_path: bool = False
+    takes_ppm: bool = False
     choices: Callable[[], list[str]] | None = None
 
     def __get_pydantic_core_schema__(
@@ -40,7 +43,13 @@ class Option:
             return value
         if isinstance(value, bool):
             raise ValueError(f"{str(value).lower()} is not a number")
-        return parse_quantity(value, self.unit) if isinstance(value, str) else value
+        if self.takes_ppm and isinstance(value, str) and (share := parse_ppm(value)) is not None:
+            return f"{share:.15g}ppm"
+        number = parse_quantity(value, self.unit) if isinstance(value, str) else value
+        # Otherwise the error would be that it is not text.
+        if self.takes_ppm and not (isinstance(number, Real) and 1e-15 <= float(number) <= 1e15):
+            raise ValueError(f"{value!r:.40} is not a positive frequency")
+        return number
 
 
 def flag(name: str) -> str:

@@ -23,7 +23,7 @@ def test_frames_may_be_in_flight_together_in_any_order_on_any_thread(waveform):
         return [Frame.whole(samples, bench.chain.span) for samples in inputs]
 
     wanted, together = [bench.chain(each) for each in frames()], frames()[::-1]
-    for stage in bench.chain.stages.values():
+    for stage in bench.chain.stages:
         together = [stage(each) for each in together]
     with ThreadPoolExecutor(2) as pool:
         threaded = list(pool.map(lambda frame: Chain(bench.plan)(frame), frames()))
@@ -40,7 +40,7 @@ def test_each_channel_is_cancelled_and_correlated_as_if_alone(waveform):
 
     def cells(samples):
         frame = Frame.whole(samples, bench.chain.span)
-        return bench.chain.stages["correlate"](bench.chain.stages["cancel"](frame)).cells
+        return bench.chain.correlate(bench.chain.stages[0](frame)).cells
 
     both = cells(channels)
     assert both.shape == (2, *bench.plan.probe.region(bench.plan.window).shape)

@@ -1,1 +1,1 @@
-"""Finding the samples that cannot be trusted."""
+"""Finding the samples that cannot be trusted, and removing other transmitters."""

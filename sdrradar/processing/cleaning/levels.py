@@ -32,19 +32,25 @@ def zero_invalid(samples: Samples) -> Mask | None:
     return invalid
 
 
+def find_clipped(samples: Samples) -> Mask | None:
+    """``[sample]``: where I or Q of any of ``[channel, sample]`` is at full scale, if anywhere."""
+    numbers = samples.view(np.float32)
+    # Samples far beyond full scale are on some other scale, which says nothing of clipping.
+    if not _CLIPPING <= max(numbers.max(), -numbers.min()) <= 1:
+        return None
+    at_limit = np.abs(numbers) >= _CLIPPING
+    return np.asarray((at_limit[:, 0::2] | at_limit[:, 1::2]).any(axis=0))
+
+
 def measure_levels(samples: Samples, invalid: int) -> Levels:
     """The levels of one channel's samples, of which `zero_invalid` has zeroed `invalid`."""
     numbers = samples.view(np.float32)
     peak = float(max(numbers.max(), -numbers.min()))
-    clipped = 0
-    # Samples far beyond full scale are on some other scale, which says nothing of clipping.
-    if _CLIPPING <= peak <= 1:
-        at_limit = np.abs(numbers) >= _CLIPPING
-        clipped = int(np.count_nonzero(at_limit[0::2] | at_limit[1::2]))
+    clipped = find_clipped(samples[None]) if peak >= _CLIPPING else None
     return Levels(
         peak_dbfs=10 * math.log10(max(peak**2, _FLOOR)),
         rms_dbfs=10 * math.log10(max(float(numbers @ numbers) / len(samples), _FLOOR)),
-        clipped=clipped,
+        clipped=0 if clipped is None else int(clipped.sum()),
         invalid=invalid,
         # The first few samples nearly always settle it.
         silent=bool((samples[:64] == samples[0]).all() and (samples == samples[0]).all()),

@@ -7,14 +7,16 @@ import numpy as np
 from sdrradar.arrays import Samples
 from sdrradar.processing.clutter.receiver_faults import cancel_receiver_faults
 from sdrradar.processing.clutter.static_fit import Solver, StaticFit
-from sdrradar.processing.frame import Frame
+from sdrradar.processing.frame import Frame, Weighting
 
 MAX_TAPS = 8192
 """Factorising costs the square of the taps, and this many take about half a second."""
 
 
 class CancelStatic:
-    """Subtracts the static paths from each channel of a frame, and sets its `static`.
+    """Subtracts the static paths from each channel of a frame, and sets `cancelled` and `static`.
+
+    Given a frame again, with new holes or a whitening, it subtracts what the first fit missed.
 
     Args:
         sent: One frame of the probe.
@@ -30,18 +32,43 @@ class CancelStatic:
 
     def __call__(self, frame: Frame) -> Frame:
         fit, valid = self._fit, frame.valid
-        if frame.reference is not None:
+        if frame.reference is not None and frame.cancelled is None:
             fit.load(frame.reference.over(fit.context))
             self._dc_in_taps[:] = 0
-        weigh = None if valid[fit.frame].all() else (lambda samples: samples * valid)
-        profiles = []
-        for samples in frame.samples:
-            static, profile = fit.subtract(samples, weigh, self._solver(samples))
+        cancelled, profiles = [], []
+        for channel, samples in enumerate(frame.samples):
+            earlier = None if frame.cancelled is None else frame.cancelled[channel]
+            solve = self._solver(samples, earlier)
+            static, profile = fit.subtract(samples, weighting(frame, channel, fit.frame), solve)
+            if earlier is not None:
+                static += earlier
             offset = frame.offset / self._length
             cancel_receiver_faults(samples, valid, fit.frame, offset, static, self._dc_in_taps)
+            cancelled.append(static)
             profiles.append(profile)
-        return replace(frame, static=np.abs(profiles[0]), first_static_lag=fit.taps.start)
+        return replace(
+            frame,
+            cancelled=np.stack(cancelled) if len(cancelled) > 1 else cancelled[0][None],
+            static=profiles[0] if frame.static is None else frame.static,
+            first_static_lag=fit.taps.start,
+        )
 
-    def _solver(self, samples: Samples) -> Solver | None:
-        """For a subclass that fits only some taps of one channel's samples."""
+    def _solver(self, samples: Samples, cancelled: Samples | None) -> Solver | None:
+        """For a subclass that fits only some taps of one channel, of which part may be gone."""
         return None
+
+
+def weighting(frame: Frame, channel: int, used: slice = slice(None)) -> Weighting | None:
+    """What leaves a channel's noise white, with zeros in its holes. None if the `used` part is."""
+    whiten = frame.whitening[channel] if frame.whitening else None
+    if frame.valid[used].all():
+        return whiten
+
+    def weigh(samples: Samples) -> Samples:
+        masked: Samples = samples * frame.valid
+        if whiten:
+            masked = whiten(masked)
+            masked *= frame.valid
+        return masked
+
+    return weigh

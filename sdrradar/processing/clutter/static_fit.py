@@ -14,9 +14,7 @@ from sdrradar.arrays import Complex, Samples
 from sdrradar.dsp.delay_line import DelayLine
 from sdrradar.dsp.fft import fast_length
 from sdrradar.dsp.toeplitz import ToeplitzInverse
-
-Weighting: TypeAlias = Callable[[Samples], Samples]
-"""Applies W to one channel's samples over the span, and leaves its argument as it was."""
+from sdrradar.processing.frame import Weighting
 
 Solver: TypeAlias = Callable[[Complex], Complex]
 """From the correlation Xᴴy at each tap to the taps' gains."""
@@ -29,8 +27,8 @@ _MAX_STEPS = 8
 """Each step gains about 15 dB when up to half of the frame is missing, so these reach 120 dB."""
 
 _NEGLIGIBLE = 0.1
-"""Steps end when the next would remove less energy than this share of one sample's noise. What is
-left is then at least 10 dB under the noise of the map."""
+"""Steps end when what is left of the static paths has this share of the noise's power in the map,
+on average over the taps, and less than the noise at every tap."""
 
 
 class StaticFit:
@@ -69,6 +67,10 @@ class StaticFit:
         self.autocorrelation[0] = self.autocorrelation[0].real * (1 + _LOADING) + 1e-30
         self.solve: Solver = ToeplitzInverse(self.autocorrelation)
 
+    def correlate(self, samples: Samples) -> Complex:
+        """Xᴴy over the frame, at each tap."""
+        return self._line.correlate(samples, self.frame)
+
     def subtract(
         self, samples: Samples, weigh: Weighting | None = None, solve: Solver | None = None
     ) -> tuple[Samples, Complex]:
@@ -83,7 +85,7 @@ class StaticFit:
         """
         line, frame, solve = self._line, self.frame, solve or self.solve
         weighted = weigh(samples) if weigh else samples
-        gradient = line.correlate(weighted, frame)
+        gradient = self.correlate(weighted)
         profile, step = gradient / self.autocorrelation[0].real, solve(gradient)
         if weigh is None and self.repeats:
             static: Samples = np.empty_like(samples)
@@ -93,7 +95,8 @@ class StaticFit:
         static, direction, promised = np.zeros_like(samples), step, np.vdot(gradient, step).real
         for _ in range(_MAX_STEPS):
             noise = np.vdot(samples[frame], weighted[frame]).real / (frame.stop - frame.start)
-            if promised <= _NEGLIGIBLE * noise:
+            left = np.abs(gradient) ** 2 / self.autocorrelation[0].real
+            if promised <= 0 or max(left.mean() / _NEGLIGIBLE, left.max()) <= noise:
                 break
             line.synthesise(direction, change := self._direction)
             weighted_change = weigh(change) if weigh else change
@@ -103,7 +106,7 @@ class StaticFit:
             change *= length
             samples -= change
             static += change
-            gradient = line.correlate(weighted, frame)
+            gradient = self.correlate(weighted)
             step, before = solve(gradient), promised
             promised = np.vdot(gradient, step).real
             direction = step + promised / before * direction

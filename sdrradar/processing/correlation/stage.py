@@ -31,6 +31,8 @@ class Correlate:
             self._taper = search.taper.take(self.span, mode="wrap")
 
     def __call__(self, frame: Frame) -> Frame:
+        if not frame.wants_map:
+            return frame
         search, region = self._search, self._correlator.region
         if frame.reference is not None:
             self._correlator.load(frame.reference.over(range(search.grid.frame_samples)))
@@ -39,7 +41,7 @@ class Correlate:
             tapered = samples if self._taper is None else samples * self._taper
             self._correlator(tapered, -self.span.start, out)
         noise, missing = NoiseFloor.of(cells[0]), None
-        if not frame.valid.all():
+        if not (frame.is_filled or frame.valid.all()):
             missing = search.missing_share(frame.holes(), np.array(region.lags))
             # The median is that of a typical lag. The threshold must suit the fullest one.
             typical = max(1 - float(np.median(missing)), _LEAST_RECEIVED)

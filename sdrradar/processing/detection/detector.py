@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.processing.detection.peaks import Conditions, PeakFinder
 from sdrradar.processing.detection.residue import Residue
+from sdrradar.processing.detection.response import response_shadows
 from sdrradar.processing.detection.sidelobes import Sidelobes
 from sdrradar.processing.echoes import clear_of
 from sdrradar.processing.frame import Frame
@@ -42,7 +45,12 @@ class DetectPeaks:
         echoes = self._peaks(cells, frame.noise, conditions)
         if frame.static is not None and len(echoes):
             drift, lags = search.receiver.static_drift, search.grid.oversampling
-            residue = Residue(frame.static, frame.first_static_lag, drift, lags)
+            residue = Residue(np.abs(frame.static), frame.first_static_lag, drift, lags)
             limit = residue.limit(cells, self._region, frame.noise.power, self._peaks.factor)
             echoes = clear_of(echoes, limit(echoes))
+        if frame.response and len(echoes):
+            echoes = echoes[
+                np.abs(echoes["gain"])
+                > np.sqrt(echoes["background"]) + response_shadows(echoes, frame.response)
+            ]
         return replace(frame, echoes=echoes, clutter_limit=limit)

@@ -27,7 +27,9 @@ class FitEchoes:
     def __call__(self, frame: Frame) -> Frame:
         if not len(frame.echoes):
             return replace(frame, fitted=True)
-        refined = self._fit(frame.cells[0], frame.echoes, frame.noise, frame.is_late)
+        refined = self._fit(
+            frame.cells[0], frame.echoes, frame.noise, frame.is_late, frame.response
+        )
         if refined is None:
             return frame
         echoes, noise = refined

@@ -13,6 +13,7 @@ from sdrradar.processing.echoes import ECHO, Echoes
 from sdrradar.processing.estimation.lobe import Lobe
 from sdrradar.processing.estimation.model_order import OrderSelection
 from sdrradar.processing.noise import NoiseFloor
+from sdrradar.processing.receiver import Response
 
 _LINK_CELLS = 3.5
 """Lobes further apart overlap by less than their sidelobes do."""
@@ -89,12 +90,18 @@ class JointFit:
     migration: float
 
     def __call__(
-        self, cells: Samples, peaks: Echoes, noise: NoiseFloor, is_late: Callable[[], bool]
+        self,
+        cells: Samples,
+        peaks: Echoes,
+        noise: NoiseFloor,
+        is_late: Callable[[], bool],
+        response: Response | None = None,
     ) -> tuple[Echoes, NoiseFloor] | None:
         """The echoes and a better estimate of the noise, or None if `is_late` comes true.
 
         Args:
             cells: The ``[doppler, delay]`` map of `region`, which is left holding the residual.
+            response: See `OrderSelection`.
         """
         first_lag, first_bin = self.region.lags.start, self.region.bins.start
         neighbours = _SpatialHash(self.lobe.cell)
@@ -103,7 +110,7 @@ class JointFit:
             for lag, shift, gain, background in peaks[["lag", "bin", "gain", "background"]].tolist()
         )
         fit = OrderSelection(
-            cells, first_bin, self.lobe, noise.power, self.model_error, self.migration
+            cells, first_bin, self.lobe, noise.power, self.model_error, self.migration, response
         )
         _add(fit, list(waiting), -1)
         for echo in waiting:

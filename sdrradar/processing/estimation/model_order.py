@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from sdrradar.dd.gaussian import ALPHA
 from sdrradar.dsp.jit import brief_kernel
 from sdrradar.processing.estimation.likelihood import Solution, maximise
 from sdrradar.processing.estimation.lobe import Lobe
+from sdrradar.processing.receiver import Response
 
 MAX_ECHOES = 16
 """In one cluster. A step costs their cube, and more than this are no longer told apart."""
@@ -32,6 +35,10 @@ square."""
 _WORTH_TRYING = 0.25
 """Two echoes taken for one leave a residual whose peak has this share of its power."""
 
+_Shape: TypeAlias = tuple[tuple[float, float], Real, int]
+"""A cell in lags and bins; the share of an echo's power that the response may put at each lag; and
+the first of those lags."""
+
 
 @dataclass(frozen=True)
 class OrderSelection:
@@ -45,6 +52,7 @@ class OrderSelection:
         noise: Its mean noise power.
         model_error: The share of an echo's power that may be distortion.
         migration: More of that share for each bin squared, as a fast target moves within a frame.
+        response: The shape that the radio may give to each echo, along delay.
     """
 
     cells: Samples
@@ -53,6 +61,7 @@ class OrderSelection:
     noise: float
     model_error: float
     migration: float
+    response: Response | None = None
 
     def __call__(self, places: Real, background: float) -> Solution:
         """Fit a cluster that is in `cells`, and subtract it.
@@ -83,14 +92,25 @@ class OrderSelection:
         return maximise(self.cells, self.first_bin, self.lobe, places, self.noise)
 
     def _distortions(self, solution: Solution) -> Real:
+        """``[echo, 2]``: the power that model error may misplace, and the echo's own power."""
         shifts = solution.places[:, 1] + self.first_bin
-        return solution.powers * (self.model_error + self.migration * shifts**2)
+        shares = self.model_error + self.migration * shifts**2
+        return np.stack([solution.powers * shares, solution.powers], axis=1)
+
+    @cached_property
+    def _shape(self) -> _Shape:
+        if self.response is None:
+            return self.lobe.cell, np.zeros(0), 0
+        # An extra echo a cell from any lag can take that lag's misfit, and some of its neighbours'.
+        reach = math.ceil(self.lobe.cell[0])
+        shares = np.convolve(self.response.misfit**2, np.ones(2 * reach + 1) / reach)
+        return self.lobe.cell, shares, self.response.first_lag - reach
 
     def _residual_peak(self, solution: Solution, background: float) -> tuple[Real, float, float]:
         """Where the residual is highest over its threshold, by what ratio, and that threshold."""
         self.add(solution.places, -solution.gains)
         lag, shift, ratio, threshold = _highest_residual(
-            self.cells, self.lobe.cell, solution.places, self._distortions(solution), background
+            self.cells, self._shape, solution.places, self._distortions(solution), background
         )
         self.add(solution.places, solution.gains)
         return np.array([lag, shift], float), ratio, threshold
@@ -114,7 +134,7 @@ class OrderSelection:
         for n in range(len(places)):
             others = np.arange(len(places)) != n
             limit = background + _distortion(
-                self.lobe.cell, places[others], distortions[others], *places[n]
+                self._shape, places[others], distortions[others], *places[n]
             )
             fewer = self._maximise(places[others])
             if (solution.score - fewer.score) / limit < least:
@@ -123,22 +143,25 @@ class OrderSelection:
 
 
 @brief_kernel
-def _distortion(
-    cell: tuple[float, float], places: Real, powers: Real, lag: float, shift: float
-) -> float:
+def _distortion(shape: _Shape, places: Real, powers: Real, lag: float, shift: float) -> float:
     """The most power that the distortion of any one echo could put at a place."""
-    most = 0.0
+    (cell, shares, first_lag), most = shape, 0.0
     for n in range(len(places)):
-        distance = math.hypot((lag - places[n, 0]) / cell[0], (shift - places[n, 1]) / cell[1])
-        most = max(most, powers[n] * math.exp(-ALPHA * max(distance - _DISTORTION_CELLS, 0.0) ** 2))
+        later, apart = lag - places[n, 0], (shift - places[n, 1]) / cell[1]
+        distance = math.hypot(later / cell[0], apart)
+        power = powers[n, 0] * math.exp(-ALPHA * max(distance - _DISTORTION_CELLS, 0.0) ** 2)
+        index = round(later) - first_lag
+        if 0 <= index < len(shares):
+            power += powers[n, 1] * shares[index] * math.exp(-ALPHA * apart**2)
+        most = max(most, power)
     return most
 
 
 @brief_kernel
 def _highest_residual(
-    cells: Samples, cell: tuple[float, float], places: Real, distortions: Real, background: float
+    cells: Samples, shape: _Shape, places: Real, distortions: Real, background: float
 ) -> tuple[int, int, float, float]:
-    lags, bins = _SEARCH_CELLS * cell[0], _SEARCH_CELLS * cell[1]
+    lags, bins = _SEARCH_CELLS * shape[0][0], _SEARCH_CELLS * shape[0][1]
     best = (0, 0, 0.0, background)
     for n in range(len(places)):
         lag, shift = places[n, 0], places[n, 1]
@@ -146,7 +169,7 @@ def _highest_residual(
             for i in range(max(int(shift - bins + 1), 0), min(int(shift + bins + 1), len(cells))):
                 power = cells[i, k].real ** 2 + cells[i, k].imag ** 2
                 if power > best[2] * background:
-                    limit = background + _distortion(cell, places, distortions, float(k), float(i))
+                    limit = background + _distortion(shape, places, distortions, float(k), float(i))
                     if power > best[2] * limit:
                         best = (k, i, power / limit, limit)
     return best

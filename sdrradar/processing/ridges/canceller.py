@@ -44,13 +44,15 @@ class CancelStaticRidges(CancelStatic):
         # The profiles of a static path, at every lag before and after its own.
         self._responses = np.hstack([response(lags[-1])[:, :-1], response(lags[0])])
 
-    def _solver(self, samples: Samples) -> Solver:
-        received = self._profiles(samples, -self.span.start)
+    def _solver(self, samples: Samples, cancelled: Samples | None) -> Solver:
+        whole = samples if cancelled is None else samples + cancelled
+        received = self._profiles(whole, -self.span.start)
         chosen: set[int] = set()
 
         def solve(correlation: Complex) -> Complex:
             if not chosen:
-                self._choose(received, correlation, chosen)
+                whole_correlation = correlation if cancelled is None else self._fit.correlate(whole)
+                self._choose(received, whole_correlation, chosen)
             return self._gains(correlation, chosen)
 
         return solve

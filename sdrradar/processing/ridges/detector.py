@@ -83,7 +83,7 @@ class DetectRidges:
             found = self._finders[n](profile, noise, Conditions())[:MAX_RIDGES]
             if frame.static is not None:
                 drift, lags = search.receiver.static_drift, search.grid.oversampling
-                residue = Residue(frame.static, frame.first_static_lag, drift, lags)
+                residue = Residue(np.abs(frame.static), frame.first_static_lag, drift, lags)
                 found = clear_of(found, residue.drifting(found, self._residue_lags))
             found["background"] = np.maximum(found["background"], self._sure[n] * noise.power)
             if fitted and len(found):

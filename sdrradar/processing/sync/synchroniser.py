@@ -10,6 +10,7 @@ from sdrradar.dd.grid import union
 from sdrradar.processing.frame import Frame
 from sdrradar.processing.result import Lock
 from sdrradar.processing.search import Search
+from sdrradar.processing.stage import SerialStage
 from sdrradar.processing.sync.direct_path import DirectPath
 from sdrradar.processing.sync.path_meter import PathMeter
 from sdrradar.processing.sync.search import PathSearch, SentSignal
@@ -41,7 +42,7 @@ class Alignment:
     lock: Lock | None = None
 
 
-class FreeRunning:
+class FreeRunning(SerialStage[Frame, Alignment | None]):
     """The lock stage without sync: each frame begins where it is expected.
 
     Attributes:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sdrradar.processing.result import Detection, Result, Track
+from sdrradar.processing.stage import SerialStage
 from sdrradar.processing.tracking.assignment import assign
 from sdrradar.processing.tracking.kalman import RangeFilter
 
@@ -37,7 +38,7 @@ class _Hypothesis:
     missed: int = 0
 
 
-class Tracker:
+class Tracker(SerialStage[Result, Result]):
     """A serial stage that gives each result its `tracks`. Ambiguous detections are not tracked.
 
     Args:
@@ -61,7 +62,7 @@ class Tracker:
         self._hypotheses: list[_Hypothesis] = []
         self._time = -math.inf
 
-    def __call__(self, result: Result) -> Result:
+    def __call__(self, result: Result, /) -> Result:
         """A frame without lock saw nothing, so it has no tracks and counts as no miss."""
         if result.sync and not result.sync.locked:
             return result

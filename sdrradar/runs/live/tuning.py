@@ -41,7 +41,12 @@ def plan_live(
                 "Choose one that you may transmit on, such as --carrier 2.45GHz."
             )
     over_the_air = scene is None or scene.leakage is not None
-    return settings, scene, plan_to_send(settings, custom, over_the_air=over_the_air)
+    is_busy = scene is None or scene.has_interference
+    return (
+        settings,
+        scene,
+        plan_to_send(settings, custom, over_the_air=over_the_air, is_busy=is_busy),
+    )
 
 
 def _scene_settings(scene: Scene, name: str) -> dict[str, Any]:
