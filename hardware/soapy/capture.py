@@ -17,7 +17,8 @@ _READ_TIMEOUT = 0.1
 _STALL_TIME = 1.0
 # If restarts do not help, the read fails and the supervisor reconnects, well inside its own limit.
 _MOST_RESTARTS = 2
-# Bounds the draining of a backlog, which would never end if samples came as fast as they are read.
+# Bounds the draining of a backlog. Without a clock, it would never end if samples came as fast as
+# they are read.
 _LONGEST_BACKLOG = 0.5
 
 
@@ -25,7 +26,8 @@ class Capture:
     """The receive stream for one tuning.
 
     A gap shows as an overflow code or as a jump in the timestamps; some drivers give only one of
-    the two. A stream that stops delivering, as some do after an overflow, is restarted.
+    the two. Lime's can join samples across a gap within one read, and that gap is counted only
+    at the next. A stream that stops delivering, as some do after an overflow, is restarted.
     """
 
     def __init__(self, stream: Stream, tuning: Tuning) -> None:
@@ -64,18 +66,30 @@ class Capture:
         return Chunk(samples, lost, self._counted)
 
     def skip_backlog(self) -> None:
-        """Throw away the samples that wait in the driver, so that the next chunk is fresh."""
+        """Throw away the samples that wait in the driver, so that the next chunk is fresh.
+
+        With timestamps it stops at the radio's present time, and otherwise at an empty read. A
+        bladeRF never gives one, because it waits for samples even with a timeout of 0.
+        """
+        present = self._stream.now() if self._previous else None
         scratch = np.empty(transfer_length(self._sample_rate), np.complex64)
         skipped, deadline = 0, time.monotonic() + _LONGEST_BACKLOG
         while skipped < _LONGEST_BACKLOG * self._sample_rate and time.monotonic() < deadline:
-            count, broken = self._read_into(scratch, 0)
+            count, broken = self._read_into(scratch, 0 if present is None else _READ_TIMEOUT)
             skipped += count
-            if self._interrupted or not (count or broken):
+            done = not (count or broken) if present is None else self._has_reached(present)
+            if done or self._interrupted:
                 break
         self._lost, self._broken = self._lost + skipped, True
 
     def interrupt(self) -> None:
         self._interrupted = True
+
+    def _has_reached(self, moment: int) -> bool:
+        if self._previous is None:
+            return False
+        stamp, count = self._previous
+        return stamp + 1e9 * count / self._sample_rate >= moment
 
     def _read_into(self, out: Samples, timeout: float) -> tuple[int, bool]:
         """Return how many samples came, and whether a gap lies before them."""
@@ -84,7 +98,10 @@ class Capture:
             return 0, False
         if count > 0:
             return count, self._timestamps_jump(stamp, count)
-        if count == Status.TIME_ERROR:  # The timed start came too late.
+        # The timed start came too late. UHD reports that as a general error.
+        if count == Status.TIME_ERROR or (
+            count == Status.STREAM_ERROR and self._stream.awaits_start
+        ):
             self._restart()
         elif count not in (Status.OVERFLOW, Status.CORRUPTION):
             raise self._stream.failure("receiving", count)

@@ -26,12 +26,18 @@ class Channel:
 
     def __init__(self, device: int, direction: int) -> None:
         self._address = (device, direction, 0)
-        self._name = "tx" if direction == libsoapy.TX else "rx"
+        self.direction = direction
+        self.name = "tx" if direction == libsoapy.TX else "rx"
         self.exists = libsoapy.call("getNumChannels", device, direction) > 0
 
     @property
     def full_duplex(self) -> bool:
         return bool(self._call("getFullDuplex"))
+
+    @property
+    def antenna(self) -> str:
+        """The port in use; empty if the driver names none."""
+        return libsoapy.call_for_text("getAntenna", *self._address)
 
     def set_antenna(self, name: str) -> None:
         self._call("setAntenna", name.encode())
@@ -61,16 +67,16 @@ class Channel:
             )
         return actual
 
-    def set_gain(self, gain: float | None, otherwise: float = 0.0) -> float:
-        """Set a gain in dB. None means the fraction `otherwise` of the radio's range."""
+    def set_gain(self, gain: float | None, otherwise: float = 0.0, most: float = math.inf) -> float:
+        """Set a gain in dB. None means the fraction `otherwise` of the range, up to `most` dB."""
         if self._call("hasGainMode"):
             self._call("setGainMode", False)
         stated = self._call("getGainRange")
         if stated.maximum > stated.minimum:
             if gain is None:
-                gain = stated.minimum + otherwise * (stated.maximum - stated.minimum)
-            Limits(stated.minimum, stated.maximum).check(gain, f"--{self._name}-gain", "dB")
-        elif gain is None and self._name == "tx":
+                gain = min(stated.minimum + otherwise * (stated.maximum - stated.minimum), most)
+            Limits(stated.minimum, stated.maximum).check(gain, f"--{self.name}-gain", "dB")
+        elif gain is None and self.name == "tx":
             # On a scale of unknown span, 0 dB may be the top. This can only lower the gain.
             gain = min(0.0, self._call("getGain"))
         if gain is not None:
@@ -80,7 +86,7 @@ class Channel:
     def _read_back(self, getter: str, asked: float, setting: str) -> float:
         if actual := float(self._call(getter)):
             return actual
-        _log.warning("The driver does not report its %s %s; trusting it.", self._name, setting)
+        _log.warning("The driver does not report its %s %s; trusting it.", self.name, setting)
         return asked
 
     def _check(self, frequency: float, getter: str, option: str) -> None:

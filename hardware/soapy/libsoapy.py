@@ -5,6 +5,7 @@ interface is the same library, and loads in any virtual environment.
 """
 
 import ctypes
+from collections.abc import Mapping
 from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
 from ctypes import c_long as c_microseconds
 from ctypes import c_longlong as c_nanoseconds
@@ -63,11 +64,13 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "Device_enumerateStrArgs": (POINTER(_Kwargs), c_char_p, _COUNT),
     "Device_makeStrArgs": (c_void_p, c_char_p),
     "Device_unmake": (c_int, c_void_p),
+    "Device_getHardwareKey": (c_void_p, c_void_p),
     "Device_getNumChannels": (c_size_t, c_void_p, c_int),
     "Device_hasHardwareTime": (c_bool, c_void_p, c_char_p),
     "Device_getHardwareTime": (c_nanoseconds, c_void_p, c_char_p),
     "Device_getFullDuplex": (c_bool, *_CHANNEL),
     "Device_setAntenna": (c_int, *_CHANNEL, c_char_p),
+    "Device_getAntenna": (c_void_p, *_CHANNEL),
     "Device_hasGainMode": (c_bool, *_CHANNEL),
     "Device_setGainMode": (c_int, *_CHANNEL, c_bool),
     "Device_setGain": (c_int, *_CHANNEL, c_double),
@@ -117,6 +120,22 @@ def call(name: str, *arguments: object) -> Any:
     if library.SoapySDRDevice_lastStatus():
         raise OSError(library.SoapySDRDevice_lastError().decode(errors="replace"))
     return result
+
+
+def call_for_text(name: str, *arguments: object) -> str:
+    """Like `call`, for a function that returns a string which its caller must free."""
+    address = call(name, *arguments)
+    text = ctypes.string_at(address).decode(errors="replace")
+    load().SoapySDR_free(address)
+    return text
+
+
+def keywords(pairs: Mapping[str, object]) -> ctypes.Structure:
+    """Return a ``SoapySDRKwargs`` whose memory belongs to Python."""
+    texts = c_char_p * len(pairs)
+    keys = texts(*(key.encode() for key in pairs))
+    values = texts(*(str(value).encode() for value in pairs.values()))
+    return _Kwargs(len(pairs), keys, values)
 
 
 def describe() -> str:

@@ -14,6 +14,7 @@ from ..supervisor import Supervisor
 from . import libsoapy
 from .capture import Capture
 from .channel import Channel
+from .drivers import DRIVERS, Driver
 from .libsoapy import RX, TX
 from .stream import Stream
 from .transmitter import CyclicTransmitter
@@ -39,21 +40,24 @@ class Soapy(Supervisor):
         # Without a driver's name every module searches, and some of them search the network.
         if not options.get("driver"):
             raise InputError("name the SoapySDR driver, as in --radio soapy:driver=lime.")
-        if "plutosdr" in (options["driver"], options.get("remote:driver")):
-            raise InputError(
-                "SoapyPlutoSDR hides overflows and errors; use --radio pluto:ip:192.168.2.1."
-            )
+        names = (options["driver"], options.get("remote:driver"))
+        driver = next((DRIVERS[name] for name in names if name in DRIVERS), Driver())
+        if driver.refusal:
+            raise InputError(driver.refusal)
+        added = (f"{key}={value}" for key, value in driver.arguments.items() if key not in options)
+        complete = ",".join([arguments, *added])
         libsoapy.load()
         super().__init__(
             f"soapy:{arguments}",
-            lambda: _SoapyLink(arguments, options),
+            lambda: _SoapyLink(complete, options, driver),
             set_up_time=60,  # Opening a USRP loads its FPGA.
         )
 
 
 class _SoapyLink:
-    def __init__(self, arguments: str, options: dict[str, str]) -> None:
-        self._options = options
+    def __init__(self, arguments: str, options: dict[str, str], driver: Driver) -> None:
+        self._options, self._driver = options, driver
+        self._ports: list[str] = []
         self._streams: dict[int, Stream] = {}
         self._tuning: Tuning | None = None
         self._tx_gain: float | None = None
@@ -71,26 +75,26 @@ class _SoapyLink:
     def tune(self, wanted: Tuning) -> Tuning:
         self._check_directions(wanted.receive_only)
         self._close_streams()
-        used = {"rx": self._rx} if wanted.receive_only else {"rx": self._rx, "tx": self._tx}
-        for name, channel in used.items():
-            if antenna := self._options.get(f"{name}_antenna"):
-                channel.set_antenna(antenna)
+        used = [self._rx] if wanted.receive_only else [self._rx, self._tx]
+        for channel in used:
+            self._choose_port(channel, wanted.carrier)
             channel.set_sample_rate(wanted.sample_rate)
         # Read only now: where the directions share a clock, setting one moves the other.
-        sample_rate = _common_rate([each.sample_rate(wanted.sample_rate) for each in used.values()])
+        sample_rate = _common_rate([each.sample_rate(wanted.sample_rate) for each in used])
         tuning = replace(
             wanted,
             sample_rate=sample_rate,
             carrier=self._rx.set_carrier(wanted.carrier),
-            rx_gain=self._rx.set_gain(wanted.rx_gain, _DEFAULT_RX_GAIN),
+            rx_gain=self._set_rx_gain(wanted.rx_gain),
             tx_gain=None,
         )
-        self._streams[RX] = Stream(self._device, RX)
+        self._streams[RX] = Stream(self._device, RX, self._driver.queue(RX, sample_rate))
         if not wanted.receive_only:
             self._tx.set_carrier(wanted.carrier)
             tuning = replace(tuning, tx_gain=self._tx.set_gain(wanted.tx_gain, _DEFAULT_TX_GAIN))
             self._tx.set_gain(None)
-            self._streams[TX] = Stream(self._device, TX)
+            self._streams[TX] = Stream(self._device, TX, self._driver.queue(TX, sample_rate))
+        self._report_ports(used)
         self._tx_gain = wanted.tx_gain
         self._tuning, self._capture = tuning, Capture(self._streams[RX], tuning)
         return tuning
@@ -141,6 +145,32 @@ class _SoapyLink:
             f"this radio {lack}, and a radar must transmit and receive at once. "
             "Use a full-duplex radio, or --receive-only with another transmitter."
         )
+
+    def _choose_port(self, channel: Channel, carrier: float) -> None:
+        board = libsoapy.call_for_text("getHardwareKey", self._device)
+        named = self._options.get(f"{channel.name}_antenna")
+        if port := named or self._driver.port(board, channel.direction, carrier):
+            channel.set_antenna(port)
+
+    def _report_ports(self, used: list[Channel]) -> None:
+        """A change of port is a warning, as the antennas may have to move."""
+        ports = [f"{each.name.upper()} {each.antenna}" for each in used if each.antenna]
+        if ports and not self._ports:
+            _log.info("The radio's ports are %s.", " and ".join(ports))
+        elif ports != self._ports:
+            _log.warning("The radio's ports are now %s.", " and ".join(ports))
+        self._ports = ports
+
+    def _set_rx_gain(self, wanted: float | None) -> float:
+        most = self._driver.unamplified_gain
+        gain = self._rx.set_gain(wanted, _DEFAULT_RX_GAIN, most)
+        if wanted is not None and wanted > most:
+            _log.warning(
+                "An --rx-gain above %g dB turns on this radio's RF amplifier, "
+                "which a transmitter close by can damage.",
+                most,
+            )
+        return gain
 
     def _stop_transmitter(self) -> None:
         transmitter, self._transmitter = self._transmitter, None

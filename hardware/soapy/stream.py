@@ -7,6 +7,7 @@ import numpy as np
 from sdrradar.arrays import Samples
 
 from . import libsoapy
+from .drivers import Queue
 from .libsoapy import END_BURST, HAS_TIME, Status
 
 
@@ -14,14 +15,19 @@ class Stream:
     """Channel 0 in one direction. Times are in ns by the radio's clock; timeouts are in s.
 
     Transfers return a count, which may be short or 0, or else a negative `Status`.
+
+    Attributes:
+        awaits_start: It was given a time to start at, and no sample has been read since.
     """
 
-    def __init__(self, device: int, direction: int) -> None:
-        stream = libsoapy.call("setupStream", device, direction, b"CF32", c_size_t(0), 1, None)
+    def __init__(self, device: int, direction: int, queue: Queue) -> None:
+        arguments = libsoapy.keywords(queue.arguments)
+        stream = libsoapy.call("setupStream", device, direction, b"CF32", c_size_t(0), 1, arguments)
+        self.queue = queue
         self._device = device
         self._handles = (device, stream)
         self._library = libsoapy.load()
-        self.active = False
+        self.active = self.awaits_start = False
 
     def now(self) -> int | None:
         """Read the radio's clock, if it has one."""
@@ -32,7 +38,8 @@ class Stream:
     def activate(self, start: int | None = None) -> None:
         """Start at the given time; at once if there is none, or if the driver cannot."""
         activate = self._library.SoapySDRDevice_activateStream
-        if start is None or activate(*self._handles, HAS_TIME, start, 0):
+        self.awaits_start = start is not None and not activate(*self._handles, HAS_TIME, start, 0)
+        if not self.awaits_start:
             status = activate(*self._handles, 0, 0, 0)
             if status not in (0, Status.NOT_SUPPORTED):
                 raise self.failure("starting a stream", status)
@@ -51,15 +58,26 @@ class Stream:
         count = self._library.SoapySDRDevice_readStream(
             *self._handles, _address(out), len(out), flags, time, round(1e6 * timeout)
         )
+        self.awaits_start &= count <= 0
         return count, time.value if flags.value & HAS_TIME else None
 
     def write(
-        self, samples: Samples, timeout: float, start: int | None = None, *, last: bool = False
+        self,
+        samples: Samples,
+        timeout: float,
+        time: int,
+        *,
+        timed: bool = False,
+        last: bool = False,
     ) -> int:
-        """Queue samples for the time `start`, or to follow those before. `last` ends a burst."""
-        flags = c_int((0 if start is None else HAS_TIME) | (END_BURST if last else 0))
+        """Queue samples to follow those before, or if `timed`, to wait for `time`.
+
+        Even an untimed write says when it is due: some versions of LimeSuiteNG count an underrun
+        for any time in the past, whatever the flags. `last` ends a burst.
+        """
+        flags = c_int((HAS_TIME if timed else 0) | (END_BURST if last else 0))
         count: int = self._library.SoapySDRDevice_writeStream(
-            *self._handles, _address(samples), len(samples), flags, start or 0, round(1e6 * timeout)
+            *self._handles, _address(samples), len(samples), flags, time, round(1e6 * timeout)
         )
         return count
 

@@ -40,6 +40,21 @@ FIELDS = {
     "quiet_overflow": 0,  # Only the timestamps show an overflow, as on a LimeSDR.
     "underflow": 0,  # Samples of silence to insert, once.
     "late": 0,  # Timed starts come too late.
+    "late_is_error": 0,  # A late receiver gives STREAM_ERROR, not TIME_ERROR, as under UHD.
+    "quiet_underflow": 0,  # No event tells of an underflow, as on a bladeRF.
+    "joins_gaps": 0,  # An overflow falls inside one read, as on a LimeSDR.
+    "counts_underruns": 0,  # As LimeSuiteNG: a write whose time is past counts, for good.
+    "least_timeout": 0,  # Microseconds that a read waits at least, as on a bladeRF.
+    "backlog": 0,  # Samples by which the clock leads the next one to be read.
+    "pause": 0,  # Samples for which the host stops, once. What the queues cannot hold is lost.
+    "rx_queue": 2**16,  # Samples. UHD's, libbladeRF's and LimeSuite's arguments change these.
+    "tx_queue": 2**16,
+    "lime_usb": 0,  # It calls itself a LimeSDR-USB.
+    "rx_port": 1,  # An index in `soapy_rig.PORTS`.
+    "tx_port": 0,
+    "gain_span": 80,  # dB.
+    "usb_bytes": 0,  # Memory that the latest stream asks of the kernel for its transfers.
+    "unsent": 0,  # Samples still queued when the transmit stream last stopped.
     "drops": 0,  # Raising this kills every open device.
     "timed_starts": 0,
     "devices": 0,  # Open at present.

@@ -8,6 +8,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <complex>
@@ -28,7 +29,11 @@ struct Panel {
 };
 
 constexpr int RX = SOAPY_SDR_RX, TX = SOAPY_SDR_TX;
-constexpr Ticks TX_QUEUE = 1 << 16, MEMORY = 1 << 19;
+constexpr Ticks MEMORY = 1 << 20;
+
+double number(const Kwargs &arguments, const std::string &key, double otherwise = 0) {
+    return arguments.count(key) ? std::stod(arguments.at(key)) : otherwise;
+}
 
 // Only what every driver has. Time passes as the receiver is read, and a read waits for the
 // samples that it would hear, so a slow test machine causes neither overflow nor underflow.
@@ -68,8 +73,9 @@ public:
     }
 
     Stream *setupStream(int direction, const std::string &format, const std::vector<size_t> &,
-                        const Kwargs &) override {
+                        const Kwargs &arguments) override {
         reach();
+        sizeQueue(direction == TX ? panel.tx_queue : panel.rx_queue, arguments);
         panel.misuses += format != "CF32" || open[direction] || active[RX] || active[TX] ||
                          !getNumChannels(direction);
         open[direction] = true;
@@ -105,6 +111,9 @@ public:
         Lock lock(mutex);
         active[directionOf(stream)] = false;
         if (directionOf(stream) == TX) {
+            // The queue drains in real time, so a slow test machine only leaves less in it.
+            const std::chrono::duration<double> idle = Clock::now() - lastWrite;
+            panel.unsent = std::max(0.0, written - now - idle.count() * panel.sample_rate);
             panel.sending = 0;
             written = std::min(written, now);
         }
@@ -126,8 +135,11 @@ public:
             panel.timed_starts += 1;
         }
         if (txLate) return lock.unlock(), usleep(1000), wanted;
-        if (!waitFor(lock, timeout, [&] { return written < now + TX_QUEUE; }))
+        const Ticks queue = std::min<Ticks>(panel.tx_queue, MEMORY - (1 << 17));
+        if (!waitFor(lock, timeout, [&] { return written < now + queue; }))
             return SOAPY_SDR_TIMEOUT;
+        underrun |= panel.counts_underruns && ticksOf(time) < now;
+        lastWrite = Clock::now();
         const int count = part(wanted, writes);
         const auto *samples = static_cast<const Sample *>(buffers[0]);
         for (int i = 0; i < count; i++) air[written++ % MEMORY] = samples[i];
@@ -139,11 +151,17 @@ public:
                    long timeout) override {
         reach();
         if (panel.dry) return SOAPY_SDR_TIMEOUT;
-        if (panel.paced && !pace(timeout)) return SOAPY_SDR_TIMEOUT;
+        if (panel.paced && !pace(std::max<long>(timeout, panel.least_timeout)))
+            return SOAPY_SDR_TIMEOUT;
         Lock lock(mutex);
         panel.misuses += !active[RX];
-        if (rxLate) return SOAPY_SDR_TIME_ERROR;
-        if (const Ticks lost = panel.overflow + panel.swamped) {
+        if (rxLate) return panel.late_is_error ? SOAPY_SDR_STREAM_ERROR : SOAPY_SDR_TIME_ERROR;
+        if (panel.pause) {
+            panel.overflow = std::max(0.0, panel.pause - panel.rx_queue);
+            panel.underflow = std::max(0.0, panel.pause - panel.tx_queue);
+            panel.pause = 0;
+        }
+        if (const Ticks lost = panel.joins_gaps ? 0 : panel.overflow + panel.swamped) {
             skip += lost;
             panel.overflow = 0;
             if (!panel.quiet_overflow) return SOAPY_SDR_OVERFLOW;
@@ -152,17 +170,27 @@ public:
             written = now;
             silenceUntil(now + panel.underflow);
             panel.underflow = 0;
-            event = SOAPY_SDR_UNDERFLOW;
+            if (!panel.quiet_underflow) event = SOAPY_SDR_UNDERFLOW;
+            underrun |= panel.counts_underruns != 0;
         }
         for (Ticks count; skip > 0; skip -= count) {
             if (!(count = available(lock, skip, timeout))) return SOAPY_SDR_TIMEOUT;
             advance(count);
         }
         const int count = available(lock, part(wanted, reads), timeout);
-        hear(static_cast<Sample *>(buffers[0]), count);
         flags = hasHardwareTime() ? SOAPY_SDR_HAS_TIME : 0;
-        time = getHardwareTime();
-        advance(count);
+        time = timeOf(now);
+        auto *out = static_cast<Sample *>(buffers[0]);
+        const Ticks gap = panel.joins_gaps ? panel.overflow : 0;
+        const int early = gap && count > 1 && written >= now + count + gap ? count / 2 : count;
+        hear(out, early);
+        advance(early);
+        if (early < count) {
+            advance(gap);
+            hear(out + early, count - early);
+            advance(count - early);
+            panel.overflow = 0;
+        }
         due += std::chrono::nanoseconds(std::llround(1e9 * count / panel.sample_rate));
         return count;
     }
@@ -175,12 +203,30 @@ protected:
             throw std::runtime_error("USB transfer failed");
     }
 
+    long long timeOf(Ticks ticks) const {
+        return hasHardwareTime() ? std::llround(1e9 * ticks / panel.sample_rate) : 0;
+    }
+
     Panel &panel;
     std::mutex mutex;
     Ticks now = 0;
     int event = 0;
+    bool underrun = false;
 
 private:
+    // By libbladeRF's stream arguments, or LimeSuite's. Both count samples.
+    void sizeQueue(volatile double &queue, const Kwargs &arguments) {
+        if (const double buffers = number(arguments, "buffers")) {
+            const double length = number(arguments, "buflen", 4096);
+            const double transfers = number(arguments, "transfers", std::min(32.0, buffers / 2));
+            panel.misuses += std::fmod(length, 1024) != 0 || transfers >= buffers;
+            panel.usb_bytes = 4 * length * transfers;
+            queue = buffers * length;
+        }
+        if (const double length = number(arguments, "bufferLength"))
+            for (queue = 64 * 1360; queue + 1360 <= length;) queue = 2 * queue;
+    }
+
     int directionOf(Stream *stream) const { return reinterpret_cast<bool *>(stream) - open; }
 
     Ticks ticksOf(long long time) const { return std::llround(1e-9 * time * panel.sample_rate); }
@@ -240,7 +286,7 @@ private:
     std::condition_variable changed;
     std::vector<Sample> air = std::vector<Sample>(MEMORY);
     Ticks written = 0, skip = 0;
-    Clock::time_point due;
+    Clock::time_point due, lastWrite;
     bool open[2] = {}, active[2] = {}, rxLate = false, txLate = false;
     unsigned reads = 0, writes = 0;
     unsigned long long seed = 1;
@@ -264,24 +310,42 @@ public:
     RangeList getSampleRateRange(int, size_t) const override { return {Range(1e5, 61.44e6)}; }
     RangeList getFrequencyRange(int, size_t) const override { return {Range(325e6, 3.8e9)}; }
     RangeList getBandwidthRange(int, size_t) const override { return {Range(1.5e6, 28e6)}; }
-    Range getGainRange(int, size_t) const override { return Range(LEAST_GAIN, LEAST_GAIN + 80); }
+
+    Range getGainRange(int, size_t) const override {
+        return Range(LEAST_GAIN, LEAST_GAIN + panel.gain_span);
+    }
+
+    std::string getHardwareKey() const override { return panel.lime_usb ? "LimeSDR-USB" : "Other"; }
 
     bool hasGainMode(int direction, size_t) const override { return direction == RX; }
     void setGainMode(int, size_t, bool automatic) override { panel.automatic_gain = automatic; }
 
     void setAntenna(int direction, size_t, const std::string &name) override {
-        if (name != (direction == TX ? "BAND1" : "LNAW"))
-            throw std::runtime_error("no antenna called " + name);
+        const auto names = listAntennas(direction, 0);
+        const auto found = std::find(names.begin(), names.end(), name);
+        if (found == names.end()) throw std::runtime_error("no antenna called " + name);
+        (direction == TX ? panel.tx_port : panel.rx_port) = found - names.begin();
+    }
+
+    std::string getAntenna(int direction, size_t) const override {
+        return listAntennas(direction, 0).at(direction == TX ? panel.tx_port : panel.rx_port);
+    }
+
+    std::vector<std::string> listAntennas(int direction, size_t) const override {
+        const char *rx[] = {RX_PORTS}, *tx[] = {TX_PORTS};
+        if (direction == TX) return {std::begin(tx), std::end(tx)};
+        return {std::begin(rx), std::end(rx)};
     }
 
     bool hasHardwareTime(const std::string &) const override { return panel.clock; }
 
     long long getHardwareTime(const std::string &) const override {
-        return panel.clock ? std::llround(1e9 * now / panel.sample_rate) : 0;
+        return timeOf(now + panel.backlog);
     }
 
     int readStreamStatus(Stream *, size_t &, int &, long long &, long) override {
         Lock lock(mutex);
+        if (underrun) return SOAPY_SDR_UNDERFLOW;
         const int status = event ? event : SOAPY_SDR_TIMEOUT;
         event = 0;
         return status;
@@ -302,6 +366,9 @@ Device *make(const Kwargs &arguments) {
     auto *panel = static_cast<Panel *>(memory);
     if (memory == MAP_FAILED || panel->unplugged) throw std::runtime_error("no such device");
     panel->sending = 0;  // A stream ends with the process that fed it, but its gain stays.
+    // UHD sizes a B200's queues as it opens, in frames of 2040 samples.
+    if (const double frames = number(arguments, "num_recv_frames")) panel->rx_queue = 2040 * frames;
+    if (const double frames = number(arguments, "num_send_frames")) panel->tx_queue = 2040 * frames;
     return panel->bare ? new BareRadio(panel) : new FullRadio(panel);
 }
 

@@ -1,9 +1,12 @@
 """Builds the simulated SoapySDR module, and works its panel."""
 
+import json
 import subprocess
 from pathlib import Path
 
 from tests.hardware.panel import FIELDS, Panel
+
+PORTS = {"rx": ("LNAH", "LNAL", "LNAW"), "tx": ("BAND1", "BAND2")}
 
 
 class SoapyRig:
@@ -26,6 +29,10 @@ class SoapyRig:
     def released(self):
         return not self.panel.devices
 
+    @property
+    def ports(self):
+        return PORTS["rx"][int(self.panel.rx_port)], PORTS["tx"][int(self.panel.tx_port)]
+
     def drop(self):
         self.panel.drops += 1
 
@@ -36,6 +43,7 @@ def build_module(folder):
         [
             *("g++", "-std=c++17", "-O1", "-fcx-limited-range", "-shared", "-fPIC"),
             f"-DPANEL_FIELDS={','.join(FIELDS)}",
+            *(f"-D{way.upper()}_PORTS={json.dumps(names)[1:-1]}" for way, names in PORTS.items()),
             f"-DLEAST_GAIN={SoapyRig.least_gain}",
             f"-DUSUAL_GAIN={SoapyRig.usual_gain}",
             Path(__file__).with_name("soapy_module.cpp"),

@@ -94,6 +94,17 @@ def test_a_gap_is_counted_and_the_echo_found_again(rig, live, fault):
         assert_finds_the_echo(result, rig)
 
 
+@pytest.mark.parametrize("rig", ["soapy"], indirect=True)
+def test_the_echo_is_found_again_after_an_underflow_that_is_never_reported(rig, live):
+    rig.panel.quiet_underflow = True
+    locked = (result for result in live().results() if result["sync"]["locked"])
+    delay = pytest.approx(next(locked)["sync"]["delay_s"], abs=1 / 2e6)  # To within a sample.
+    rig.panel.underflow = 777
+    shifted = (result for result in locked if result["sync"]["delay_s"] != delay)
+    next(shifted)  # This one may span the underflow.
+    assert_finds_the_echo(next(shifted), rig)
+
+
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_signal_mutes_it(rig, live, name):
     process = live()
@@ -152,7 +163,6 @@ def test_a_half_duplex_radio_may_only_receive(rig, live):
 def test_the_presets_run_one_after_another_on_a_stock_pluto(rig, launcher):
     """Each finds the echo to a tenth of its cells, through filters that pass the whole probe."""
     runs = [
-        (["pluto-burst"], 15e6, 32e-3),
         (["pluto-stream"], 1e6, 250e-3),
         (["pluto-burst"], 15e6, 32e-3),
         (["paper", "--burst", "1"], 4e6, 20e-3),

@@ -63,9 +63,11 @@ def test_with_a_clock_both_streams_start_on_a_frame(rig, connect):
     assert rig.panel.timed_starts == 2
 
 
-def test_a_late_start_is_made_again_untimed(connect):
-    radio = connect(**WIRE, late=True)
+@pytest.mark.parametrize("as_error", [False, True])
+def test_a_late_start_is_made_again_untimed(connect, caplog, as_error):
+    radio = connect(**WIRE, late=True, late_is_error=as_error)
     assert is_contiguous(np.concatenate([start(radio), take(radio, PERIOD)]))
+    assert "reconnecting" not in caplog.text
 
 
 @pytest.mark.parametrize("quiet", [False, True])
