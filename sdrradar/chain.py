@@ -19,6 +19,7 @@ from sdrradar.processing.custom import CustomCanceller, CustomDetector
 from sdrradar.processing.detection.response import LearnResponse
 from sdrradar.processing.estimation.estimator import FitEchoes
 from sdrradar.processing.feedback.cycles import Feedback
+from sdrradar.processing.feedback.echo_model import EchoModel
 from sdrradar.processing.frame import Frame
 from sdrradar.processing.report import Report
 from sdrradar.processing.stage import Stage, through
@@ -62,10 +63,10 @@ class Chain:
             detect,
             lobe is not None and FitEchoes(search, region, lobe),
         )
-        if plan.mends_holes and probe.needs_map:
-            searching = [Feedback(search, region, probe.lattice, span, cancel, searching)]
-        elif plan.removes_interference:  # Crossing ridges give no phase, so nothing is fed back.
-            searching = _present(cancel, *searching)
+        if plan.mends_holes:
+            # Echoes that do not come from the map have no phase, and cannot be fed back.
+            echoes = EchoModel(search, region, probe.lattice, span) if probe.needs_map else None
+            searching = [Feedback(search, span, cancel, searching, echoes)]
         report = CustomDetector(own.detector, search) if own.detector else Report(search)
         self.stages = [*cleaning, *searching, report]
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Self, TypeAlias
+from functools import partial
+from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 
@@ -14,6 +15,11 @@ from sdrradar.processing.result import Detection, Interference
 
 Weighting: TypeAlias = Callable[[Samples], Samples]
 """A filter on one channel's samples over a frame's span, which leaves its argument as it was."""
+
+
+class Whitening(Protocol):
+    def __call__(self, samples: Samples, power: int = 1) -> Samples:
+        """A `Weighting`, applied `power` times over."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,7 @@ class Frame:
         static: ``[lag]``: the first channel's map at zero Doppler before that, from
             `first_static_lag` on.
         interference: What has been blanked and subtracted.
+        notch: The filter that takes out those carriers, and whatever else is at their frequencies.
         whitening: For each channel, the filter that takes the static paths' phase noise out.
         phase_noise_deg: The rms of that noise.
         is_filled: The holes hold the strong echoes, which are therefore not modulated.
@@ -81,7 +88,8 @@ class Frame:
     static: Complex | None = None
     first_static_lag: int = 0
     interference: Interference | None = None
-    whitening: tuple[Weighting, ...] = ()
+    notch: Weighting | None = None
+    whitening: tuple[Whitening, ...] = ()
     phase_noise_deg: float | None = None
     is_filled: bool = False
     response: Response | None = None
@@ -114,6 +122,32 @@ class Frame:
         """The frame that begins `start` samples later, over a span. It shares these arrays."""
         index = self.index_of(range(start + span.start, start + span.stop))
         return replace(self, samples=self.samples[:, index], valid=self.valid[index], span=span)
+
+    def weighting(
+        self, channel: int, used: slice = slice(None), power: int = 1
+    ) -> Weighting | None:
+        """W, which leaves a channel's noise white and its holes zero. None if `used` needs none.
+
+        Args:
+            power: 2 gives WᴴW, the inverse of the noise's covariance, for least squares.
+        """
+        filters = [self.notch] if self.notch else []
+        if self.whitening:
+            filters.append(partial(self.whitening[channel], power=power))
+        has_holes = not self.valid[used].all()
+        if not (filters or has_holes):
+            return None
+        mask = self.valid.astype(np.complex64) if has_holes else None
+
+        def weigh(samples: Samples) -> Samples:
+            samples = samples if mask is None else samples * mask
+            for each in filters:
+                samples = each(samples)
+                if mask is not None:
+                    samples *= mask
+            return samples
+
+        return weigh
 
     def holes(self) -> Indices:
         """``[hole, first or stop]``, counted from the frame's first sample."""

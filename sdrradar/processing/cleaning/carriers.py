@@ -1,5 +1,7 @@
 """Narrow-band excision: finding other transmitters' carriers, and subtracting them."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import solveh_banded
@@ -8,6 +10,7 @@ from sdrradar.arrays import Complex, Indices, Mask, Real, Samples
 from sdrradar.dsp.fft import Fft, fast_length
 from sdrradar.dsp.jit import kernel
 from sdrradar.dsp.resample import tone
+from sdrradar.processing.frame import Weighting
 from sdrradar.processing.search import Search
 
 MAX_CARRIERS = 8
@@ -24,6 +27,15 @@ never passes, and a carrier that does not is too weak to show in the map."""
 _KNOTS, _LEAST_KNOT_SAMPLES = 128, 256
 """A carrier's amplitude is followed as a straight line between knots. So many let it drift by ten
 Doppler cells and still be cancelled to −35 dB, and they take under 0.4% of an echo."""
+
+
+@dataclass(frozen=True, eq=False)
+class Carrier:
+    """A carrier: its frequency in cycles a sample, its power, and a tone at that frequency."""
+
+    frequency: float
+    power: float
+    wave: Samples
 
 
 class CarrierRemover:
@@ -43,24 +55,31 @@ class CarrierRemover:
         own = self._lone_bands()[0]
         self._is_own: Mask = own | np.roll(own, 1) | np.roll(own, -1)
 
-    def __call__(self, samples: Samples, valid: Mask) -> list[tuple[float, float]]:
-        """Subtract the carriers from ``[channel, sample]`` in place, fitted where it is `valid`.
-
-        Returns:
-            The frequency in cycles a sample and the power of each, strongest first.
-        """
+    def __call__(self, samples: Samples, valid: Mask) -> list[Carrier]:
+        """Subtract the carriers from ``[channel, sample]`` in place, fitted where it is `valid`."""
         np.multiply(samples[0], valid, out=self._fft.source[0, : len(valid)])
         is_lone, bins, peaks, thresholds = self._lone_bands()
         bands = np.flatnonzero(is_lone & ~self._is_own)
         found, count = [], int(np.count_nonzero(valid))
         for band in bands[np.argsort(-peaks[bands])][:MAX_CARRIERS]:
-            frequency = (bins[band] / self._fft.source.shape[1] + 0.5) % 1 - 0.5
+            frequency = float(bins[band] / self._fft.source.shape[1] + 0.5) % 1 - 0.5
             wave = tone(frequency, len(valid))
             # It may have been a sidelobe of a stronger one, which is now gone.
-            if abs(np.vdot(wave * valid, samples[0])) ** 2 > thresholds[band]:
-                powers = [_subtract(channel, wave, valid, self._step) for channel in samples]
-                found.append((float(frequency), powers[0] / count))
+            if abs(complex(np.vdot(wave * valid, samples[0]))) ** 2 > thresholds[band]:
+                energies = [_subtract(channel, wave, valid, self._step) for channel in samples]
+                found.append(Carrier(frequency, energies[0] / count, wave))
         return found
+
+    def notch(self, carriers: list[Carrier], valid: Mask) -> Weighting:
+        """The same subtraction as a filter, since static paths and echoes overlap the carriers."""
+
+        def filtered(samples: Samples) -> Samples:
+            samples = samples.copy()
+            for carrier in carriers:
+                _subtract(samples, carrier.wave, valid, self._step)
+            return samples
+
+        return filtered
 
     def _lone_bands(self) -> tuple[Mask, Indices, Real, Real]:
         """For each band of the FFT's source: whether it stands out, its peak's bin and power, and
@@ -84,7 +103,7 @@ def _subtract(samples: Samples, wave: Samples, valid: Mask, step: int) -> float:
     banded[0] += 2 * stiffness
     banded[0, [0, -1]] -= stiffness * (1 - 1e-6)
     banded[1] -= stiffness
-    gains = solveh_banded(banded, products, lower=True)
+    gains = solveh_banded(banded, products, lower=True, check_finite=False)
     _subtract_spline(samples, wave, step, gains.astype(np.complex64))
     return float(np.vdot(gains, products).real)
 

@@ -13,7 +13,7 @@ from sdrradar.processing.search import Search
 
 
 class RemoveInterference:
-    """Subtracts carriers, makes holes of packets, and sets a frame's `interference`."""
+    """Subtracts carriers, makes holes of packets, and sets a frame's `interference` and `notch`."""
 
     def __init__(self, search: Search, span: range) -> None:
         self._grid, self.span = search.grid, span
@@ -31,11 +31,13 @@ class RemoveInterference:
         samples[:, blanked] = 0
         tones = tuple(
             Tone(
-                offset_hz=frequency * grid.sample_rate + frame.offset / grid.duration,
-                level_dbfs=10 * math.log10(max(power, 1e-30)),
+                offset_hz=each.frequency * grid.sample_rate + frame.offset / grid.duration,
+                level_dbfs=10 * math.log10(max(each.power, 1e-30)),
             )
-            for frequency, power in carriers
+            for each in carriers
         )
         share = np.count_nonzero(blanked[frame.index_of(range(grid.frame_samples))])
         removed = Interference(blanked=int(share) / grid.frame_samples, carriers=tones)
-        return replace(frame, valid=frame.valid & ~blanked, interference=removed)
+        valid = frame.valid & ~blanked
+        notch = self._carriers.notch(carriers, valid) if carriers else None
+        return replace(frame, valid=valid, interference=removed, notch=notch)

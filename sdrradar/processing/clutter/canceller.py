@@ -7,7 +7,7 @@ import numpy as np
 from sdrradar.arrays import Samples
 from sdrradar.processing.clutter.receiver_faults import cancel_receiver_faults
 from sdrradar.processing.clutter.static_fit import Solver, StaticFit
-from sdrradar.processing.frame import Frame, Weighting
+from sdrradar.processing.frame import Frame
 
 MAX_TAPS = 8192
 """Factorising costs the square of the taps, and this many take about half a second."""
@@ -39,7 +39,9 @@ class CancelStatic:
         for channel, samples in enumerate(frame.samples):
             earlier = None if frame.cancelled is None else frame.cancelled[channel]
             solve = self._solver(samples, earlier)
-            static, profile = fit.subtract(samples, weighting(frame, channel, fit.frame), solve)
+            static, profile = fit.subtract(
+                samples, frame.weighting(channel, fit.frame, power=2), solve
+            )
             if earlier is not None:
                 static += earlier
             offset = frame.offset / self._length
@@ -56,19 +58,3 @@ class CancelStatic:
     def _solver(self, samples: Samples, cancelled: Samples | None) -> Solver | None:
         """For a subclass that fits only some taps of one channel, of which part may be gone."""
         return None
-
-
-def weighting(frame: Frame, channel: int, used: slice = slice(None)) -> Weighting | None:
-    """What leaves a channel's noise white, with zeros in its holes. None if the `used` part is."""
-    whiten = frame.whitening[channel] if frame.whitening else None
-    if frame.valid[used].all():
-        return whiten
-
-    def weigh(samples: Samples) -> Samples:
-        masked: Samples = samples * frame.valid
-        if whiten:
-            masked = whiten(masked)
-            masked *= frame.valid
-        return masked
-
-    return weigh

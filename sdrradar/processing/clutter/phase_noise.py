@@ -45,20 +45,20 @@ class _Whitener:
         static: s, over the span.
         scales: ``[block]``: from Σ y·s* over a block to its phase times the paths' mean amplitude.
         amplitudes: ``[block]``: that mean amplitude, which follows only the slow envelope.
-        removed: ``[bin]``: the share of the quadrature spectrum that is taken out.
+        passed: ``[bin]``: the share of the quadrature spectrum's amplitude that is kept.
     """
 
     blocks: Blocks
     static: Samples
     scales: Real
     amplitudes: Real
-    removed: Real
+    passed: Real
 
-    def __call__(self, samples: Samples) -> Samples:
-        blocks, size = self.blocks, 2 * (len(self.removed) - 1)
+    def __call__(self, samples: Samples, power: int = 1) -> Samples:
+        blocks, size = self.blocks, 2 * (len(self.passed) - 1)
         quadrature = _projections(samples, self.static, blocks).imag * self.scales
         spectrum = fft.rfft(quadrature, size)
-        spectrum *= self.removed
+        spectrum *= 1 - self.passed**power
         phases = fft.irfft(spectrum, size, overwrite_x=True)[: blocks.count] / self.amplitudes
         out = np.empty_like(samples)
         _turn_back(samples, self.static, phases, blocks.size, blocks.lead, out)
@@ -114,14 +114,18 @@ class MeasurePhaseNoise:
             _projections(samples, static, blocks) * scales, self._size, overwrite_x=True
         )
         excess, noise = self._levels(spectrum)
-        removed, rms = np.zeros(len(self._log_bins), np.float32), 0.0
+        passed, rms = np.ones(len(self._log_bins), np.float32), 0.0
         if excess.any():
             # Below the first band, the steepest law of an oscillator is assumed: 1/f².
             levels = np.interp(self._log_bins, self._centres, np.log1p(excess / noise))
             ratios = np.expm1(levels) * np.exp(2 * np.maximum(self._centres[0] - self._log_bins, 0))
-            removed[:] = 1 - 1 / np.sqrt(1 + ratios)
+            # The map weighs the middle of the frame most, where phase noise is strongest; and
+            # dividing by each block's energy has raised the thermal noise as measured here.
+            emphasis = np.mean(np.square(envelope / envelope.mean()))
+            emphasis *= np.mean(np.square(scales) * energies, dtype=float)
+            passed[:] = 1 / np.sqrt(1 + emphasis * ratios)
             rms = math.sqrt(2 * noise * ratios.sum() / (self._size * float(mean.sum())))
-        return _Whitener(blocks, static, scales, amplitudes, removed), rms
+        return _Whitener(blocks, static, scales, amplitudes, passed), rms
 
     def _levels(self, spectrum: Complex) -> tuple[Real, float]:
         """The power of phase noise in a bin of each band, and that of the thermal noise."""

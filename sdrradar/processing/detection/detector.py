@@ -46,7 +46,9 @@ class DetectPeaks:
         if frame.static is not None and len(echoes):
             drift, lags = search.receiver.static_drift, search.grid.oversampling
             residue = Residue(np.abs(frame.static), frame.first_static_lag, drift, lags)
-            limit = residue.limit(cells, self._region, frame.noise.power, self._peaks.factor)
+            # Whitened phase noise is as strong as the thermal noise, and has no skirt.
+            noise = frame.noise.power * (2 if frame.whitening else 1)
+            limit = residue.limit(cells, self._region, noise, self._peaks.factor)
             echoes = clear_of(echoes, limit(echoes))
         if frame.response and len(echoes):
             echoes = echoes[

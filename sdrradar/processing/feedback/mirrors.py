@@ -18,10 +18,6 @@ _FLAT_CELLS = (2.0, 1.0)
 """The static paths' own ripple of amplitude spreads an image over so many cells of delay, and it
 has the Doppler width of an echo. Beyond, it falls as the main lobe does."""
 
-_SIGMAS = 2.5
-"""An echo whose image is within this many times the noise's amplitude of it is ambiguous. The wrong
-one is then reported without the flag in under 1% of frames, however weak the echo."""
-
 
 class Mirrors:
     """Where images lie in one region, for one probe."""
@@ -52,8 +48,3 @@ class Mirrors:
         rivals["lag"], rivals["bin"] = images.T
         is_reportable: Mask = self._search.is_reportable(rivals)
         return bool(is_reportable.any())
-
-
-def is_tied(amplitude: float, rival: float, noise: float) -> bool:
-    """Whether noise of this power could have put an echo ahead of its image."""
-    return bool(amplitude - rival < _SIGMAS * noise**0.5)

@@ -17,10 +17,6 @@ EARLY_LAGS = 16
 """How long before the first sample a frame may have begun. A path at lag 0 is found, whatever the
 rounding and the filters' own delay."""
 
-_MAX_FLUTTER = 0.1
-"""For a first lock. A walker's echo flutters by more, and a static path does so only with a slow
-echo within 20 dB of it."""
-
 _OFFSET_SLACK = 0.25
 """In cells, beyond the largest offset allowed: the error of an estimate at the threshold."""
 
@@ -61,6 +57,8 @@ class PathSearch:
         max_lag: The furthest lag of the window, within which a recorded reference's skew is sought.
 
     Attributes:
+        max_offset: The same, with the error of an estimate allowed for.
+        aliases: Those of the probe's lattice, if it has one.
         lags: Where a frame may be found to begin, counted from where the search starts.
         span: The samples that it reads, counted from the same place.
     """
@@ -70,7 +68,7 @@ class PathSearch:
     ) -> None:
         grid, lattice = signal.grid, signal.lattice if meter.sees_offset else None
         self._meter, self._length, self._period = meter, grid.frame_samples, signal.period
-        self._max_offset = max_offset + _OFFSET_SLACK
+        self.max_offset = max_offset + _OFFSET_SLACK
         self.aliases = Aliases(lattice, grid) if lattice else None
         skew = min(max(max_lag, _LEAST_SKEW), self._length // 2)
         self.lags = searched = range(-skew, skew)
@@ -93,12 +91,12 @@ class PathSearch:
         self._latest = round(self.lags.stop - 2 * _EARLY_SHARE * self._length)
         self.span = union(measured, self._acquisition.span)
 
-    def __call__(self, frame: Frame, *, is_first: bool) -> DirectPath | str:
+    def __call__(self, frame: Frame, *, is_strict: bool) -> DirectPath | str:
         """The direct path, or the `Lock.reason` why the strongest peak is not one.
 
         Args:
             frame: Samples over `span`.
-            is_first: There has been no lock yet, so it is not known that there is a static path.
+            is_strict: It is not yet known that there is a static path, so one that flutters is refused.
         """
         if frame.reference is not None:
             self._acquisition.load(frame.reference.over(range(self._length)))
@@ -110,7 +108,7 @@ class PathSearch:
                 fault = path if isinstance(path, str) else self._fault(path)
                 if fault or isinstance(path, str):
                     reason = reason or fault
-                elif is_first and path.steadiness.flutter > _MAX_FLUTTER:
+                elif is_strict and path.steadiness.flutters:
                     # It may be the direct path, so no weaker one must be taken for zero range.
                     return doubtful or "unsteady"
                 elif fits:
@@ -143,19 +141,19 @@ class PathSearch:
             if path is None:
                 return "absent", False
             shift, error = path.steadiness.envelope_shift, path.steadiness.envelope_error
-            choice = self.aliases.choose(path, shift, error, self._max_offset)
+            choice = self.aliases.choose(path, shift, error, self.max_offset)
             if choice is None:
                 return "offset", False
             offset, slide, stretch = path.offset, path.slide, 1 + path.slide / self._length
             # Aliases that differ by less than the error would be hopped among for ever.
-            is_as_good = hop > 1 and not self.aliases.rules_out(shift, error)
+            is_as_good = hop > 1 and not choice.is_better and abs(offset) <= self.max_offset
             if not (choice.is_measured_path or is_as_good):
                 lag = self._wrapped(path.lag + choice.lags * stretch, -self.lags.start, stretch)
                 offset += choice.cells
             elif path.lag < -EARLY_LAGS:
                 lag = self._wrapped(path.lag, EARLY_LAGS, stretch)
             else:
-                return path, choice.fits
+                return path if choice.is_static else "offset", choice.fits
         return "unsteady", False
 
     def _wrapped(self, lag: float, early: int, stretch: float = 1) -> int:
@@ -170,4 +168,4 @@ class PathSearch:
             return "unsteady"
         if steadiness.is_broken:
             return "broken"
-        return "offset" if abs(path.offset) > self._max_offset else None
+        return "offset" if abs(path.offset) > self.max_offset else None

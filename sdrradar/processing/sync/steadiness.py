@@ -28,6 +28,11 @@ _LEAST_STEADY_SHARE = 0.6
 """A moving target gives 0.5 under a chirp pair, as it peaks in one chirp only. A static path passes
 beside a mover 2 dB weaker."""
 
+_ORDERS, _MAX_FLUTTER = 8, 0.15
+"""Polynomials of so many orders follow what lies within three Doppler cells of a path. A walker's echo
+varies there by more than this share of its amplitude. A static path does so only with a slow echo
+within 16 dB of it, or an amplifier that is compressed by 5 dB."""
+
 _BROKEN, _SIGMAS = 0.6, 3
 """An end block is missing if its gain is this many standard errors below this share of what is
 expected. The envelope of an alias 7% of a frame away, or a drift of 4 dB, would still pass."""
@@ -44,7 +49,7 @@ class Steadiness:
     Attributes:
         coherence: The share of the energy that one gain explains.
         is_steady: A gain that depends on frequency alone explains most of it, noise aside.
-        flutter: The rms of the slow variation that no oscillator or amplifier makes, noise aside.
+        flutters: Its gain varies within a few Doppler cells, as a person's echo does.
         is_broken: It is missing from one end, as at a gap that nobody reported.
         envelope_shift: How much later than the probe's its Gaussian envelope lies, in frames. That
             is 0 for a true path, and not for an alias. It means something for lattice probes only.
@@ -53,7 +58,7 @@ class Steadiness:
 
     coherence: float
     is_steady: bool
-    flutter: float
+    flutters: bool
     is_broken: bool
     envelope_shift: float
     envelope_error: float
@@ -92,14 +97,15 @@ def judge(terms: Complex, energies: Real, times: Real, alike: Mask, power: float
     expected = energies * (alike @ terms) / (alike @ energies)
     misfits = (terms - expected) / norms
     explained, received = abs(gain) ** 2 * energy, float(np.sum(np.abs(terms / norms) ** 2))
-    # Each block holds the noise of one sample. Three times that is allowed for.
-    unsteady = max(float(np.sum(np.abs(misfits) ** 2)) - _SIGMAS * len(terms) * power, 0)
+    # Each block holds the noise of one sample, and their sum varies by its square root.
+    allowance = (len(terms) + _SIGMAS * math.sqrt(len(terms))) * power
+    unsteady = max(float(np.sum(np.abs(misfits) ** 2)) - allowance, 0)
     shortfalls = _BROKEN * np.abs(expected) - np.abs(terms)
 
     # The relative gain in orthonormal polynomials of time. Delay, offset and phase have taken the
     # constant and the imaginary slope, and an amplifier's compression may take the real curvature.
-    basis, triangle = np.linalg.qr(np.vander(times, 4, increasing=True) * norms[:, None])
-    series = np.zeros(4, complex)
+    basis, triangle = np.linalg.qr(np.vander(times, _ORDERS, increasing=True) * norms[:, None])
+    series = np.zeros(_ORDERS, complex)
     series[: basis.shape[1]] = basis.T @ misfits / (gain * math.sqrt(energy))
     noise = power / explained
     # Noise adds 1.5/SNR to these three squares, and seldom twice that.
@@ -113,7 +119,7 @@ def judge(terms: Complex, energies: Real, times: Real, alike: Mask, power: float
     return Steadiness(
         coherence=min(float(explained / received), 1.0),
         is_steady=1 - unsteady / received >= _LEAST_STEADY_SHARE,
-        flutter=math.sqrt(max(slow - _SIGMAS * noise, 0)),
+        flutters=bool(np.sum(np.abs(series[2:]) ** 2) > _MAX_FLUTTER**2 + 2 * _ORDERS * noise),
         is_broken=bool((shortfalls > _SIGMAS * math.sqrt(power) * norms)[[0, -1]].any()),
         envelope_shift=shift,
         envelope_error=error,

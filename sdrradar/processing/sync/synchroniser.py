@@ -11,12 +11,18 @@ from sdrradar.processing.frame import Frame
 from sdrradar.processing.result import Lock
 from sdrradar.processing.search import Search
 from sdrradar.processing.stage import SerialStage
+from sdrradar.processing.sync.aliases import Choice
 from sdrradar.processing.sync.direct_path import DirectPath
 from sdrradar.processing.sync.path_meter import PathMeter
 from sdrradar.processing.sync.search import PathSearch, SentSignal
+from sdrradar.processing.sync.steadiness import Steadiness
 
 _EAGER_SEARCHES, _SEARCH_EVERY = 3, 4
 """A search that fails costs several frames' work, so after the first few, most frames skip it."""
+
+_PROOF_FRAMES = 4
+"""A person may hold still for a frame or two. After so many without flutter there is a static path,
+and the lock is kept while slow echoes pass through it."""
 
 _MOST_MISSING, _LEAST_HELD = 0.005, 0.75
 """A frame that runs past the end of the samples is used if it lacks this share of its energy, which
@@ -92,9 +98,10 @@ class Synchroniser(FreeRunning):
 
     def __init__(self, search: Search, span: range, signal: SentSignal, max_offset: float) -> None:
         super().__init__(search, span)
-        self._max_offset = max_offset * search.grid.duration
         self._meter = PathMeter(signal.sent, search.grid.oversampling)
-        self._finder = PathSearch(signal, self._meter, self._max_offset, span.stop - self._length)
+        self._finder = PathSearch(
+            signal, self._meter, max_offset * search.grid.duration, span.stop - self._length
+        )
         lags, margin = self._finder.lags, self._meter.margin
         self.result_span = range(span.start - margin, span.stop + margin)
         found = range(lags.start + self.result_span.start, lags.stop + self.result_span.stop)
@@ -102,13 +109,13 @@ class Synchroniser(FreeRunning):
         self.restart()
 
     def restart(self) -> None:
-        self._has_locked = False
+        self._steady_frames = 0
         self.reset()
 
     def reset(self) -> None:
         self._path: DirectPath | None = None
         self.span, self.skew = self.reach, 0
-        self._failures, self._reason = 0, "absent"
+        self._failures, self._reason, self._was_lost = 0, "absent", False
         # Sums over the frames so far, for the weighted mean of the envelope's shift.
         self._shifts = self._weights = 0.0
 
@@ -138,17 +145,30 @@ class Synchroniser(FreeRunning):
             start = round(expected.lag)
         own = frame.cropped(self.result_span, start)
         path = self._meter.measure(own, 0, expected.offset, expected.slide)
-        if path and path.steadiness.is_steady and not path.steadiness.is_broken:
-            return self._locked(own, path, start)
+        if path and self._is_steady(path.steadiness):
+            choice = self._weigh_aliases(path)
+            if not (self._is_strict and self._finder.aliases) or (choice and choice.is_static):
+                return self._locked(own, path, start, choice)
         self.reset()
+        self._was_lost = not (is_found or self._is_strict)
+        self._reason = "unsteady" if is_found else self._reason
         return self._unlocked(frame) if is_found else None
+
+    @property
+    def _is_strict(self) -> bool:
+        return self._steady_frames < _PROOF_FRAMES
+
+    def _is_steady(self, steadiness: Steadiness) -> bool:
+        is_doubtful = self._is_strict and steadiness.flutters
+        return steadiness.is_steady and not (steadiness.is_broken or is_doubtful)
 
     def _acquire(self, frame: Frame) -> DirectPath | None:
         if self._failures < _EAGER_SEARCHES or self._failures % _SEARCH_EVERY == 0:
-            found = self._finder(frame, is_first=not self._has_locked)
+            found = self._finder(frame, is_strict=self._is_strict)
             if isinstance(found, DirectPath):
                 return found
-            self._reason = found
+            # The frame in which a steady path went missing holds pieces of it, whatever they seem.
+            self._reason = "broken" if self._was_lost and not self._failures else found
         self._failures += 1
         return None
 
@@ -157,10 +177,19 @@ class Synchroniser(FreeRunning):
             frame.cropped(self._chain_span), lock=Lock(locked=False, reason=self._reason)
         )
 
-    def _locked(self, frame: Frame, path: DirectPath, start: int) -> Alignment:
+    def _locked(
+        self, frame: Frame, path: DirectPath, start: int, choice: Choice | None
+    ) -> Alignment:
         grid, aligned = self._search.grid, path.align(frame, self._length, self._chain_span)
-        self._path, self._has_locked, self.span = path, True, self.result_span
-        knows_delay, knows_offset, hop = self._weigh_aliases(path)
+        self._path, self.span = path, self.result_span
+        self._steady_frames += not path.steadiness.flutters
+        knows_delay = self._finder.aliases is None
+        knows_offset, hop = knows_delay and self._meter.sees_offset, 0.0
+        if choice and choice.is_better:
+            hop = self._hop(path, choice)
+        elif choice:
+            knows_delay = choice.knows_delay and not choice.lags
+            knows_offset = choice.knows_offset and not choice.cells
         drift = round(path.lag + path.slide + hop)
         self.skew += start + drift
         lock = Lock(
@@ -173,26 +202,21 @@ class Synchroniser(FreeRunning):
         )
         return Alignment(aligned, start, drift, path, lock)
 
-    def _weigh_aliases(self, path: DirectPath) -> tuple[bool, bool, float]:
-        """Add a frame's evidence, and move to another alias if this one is now ruled out.
-
-        Returns:
-            Whether the delay is known, whether the offset is, and the samples to the new alias.
-        """
-        aliases = self._finder.aliases
-        if aliases is None:
-            return True, self._meter.sees_offset, 0
+    def _weigh_aliases(self, path: DirectPath) -> Choice | None:
+        """Add a frame's evidence on the envelope, and choose on all of it since the search."""
+        if self._finder.aliases is None:
+            return None
         weight = 1 / max(path.steadiness.envelope_error, 1e-12) ** 2
         self._shifts += weight * path.steadiness.envelope_shift
         self._weights += weight
         shift, error = self._shifts / self._weights, 1 / math.sqrt(self._weights)
-        choice = aliases.choose(path, shift, error, max(self._max_offset, abs(path.offset)))
-        if choice is None:
-            return False, False, 0
-        if choice.is_measured_path or not (choice.fits and aliases.rules_out(shift, error)):
-            knows_delay = choice.knows_delay and not choice.lags
-            return knows_delay, choice.knows_offset and not choice.cells, 0
+        # Once there is known to be a static path, its oscillator may drift beyond the limit.
+        limit = max(self._finder.max_offset, 0 if self._is_strict else 2 * abs(path.offset))
+        return self._finder.aliases.choose(path, shift, error, limit)
+
+    def _hop(self, path: DirectPath, choice: Choice) -> float:
+        """Follow another alias from the next frame on, and return how many samples later it is."""
         self._path = replace(path, offset=path.offset + choice.cells)
         self._shifts -= self._weights * choice.lags / self._length
         # Frames never overlap, so an earlier alias is taken up in the frame after.
-        return False, False, choice.lags % self._length * (1 + path.slide / self._length)
+        return choice.lags % self._length * (1 + path.slide / self._length)
