@@ -67,13 +67,13 @@ class Channel:
     def _filtered(self, sent: Samples) -> Samples:
         """The frame through both filters and the cable, which every path meets alike."""
         wrong = self._faults
-        if wrong.filter_bandwidth_hz is None and wrong.ring_db is None:
+        width = wrong.filter_bandwidth_hz or (wrong.filter_share or 0) * self._tuning.sample_rate
+        if not width and wrong.ring_db is None:
             return sent
         frequency = np.fft.fftfreq(len(sent), 1 / self._tuning.sample_rate)
         spectrum = np.fft.fft(sent.astype(complex))
-        for offset in (0, self._offset) if wrong.filter_bandwidth_hz else ():
-            corner = (wrong.filter_bandwidth_hz or 0) / 2
-            spectrum *= faults.butterworth((frequency + offset) / corner, wrong.filter_order)
+        for offset in (0, self._offset) if width else ():
+            spectrum *= faults.butterworth(2 * (frequency + offset) / width, wrong.filter_order)
         if wrong.ring_db is not None:
             turns = (frequency + self._tuning.carrier) * wrong.ring_delay_s
             spectrum *= 1 + 10 ** (wrong.ring_db / 20) * np.exp(-2j * np.pi * turns)

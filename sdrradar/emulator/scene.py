@@ -83,6 +83,7 @@ class Target(_Echo):
         acceleration_mps2: The growth of the velocity.
         sway_m: The amplitude of a sinusoid in range, as of a gait or a fan.
         sway_period_s: The period of that sinusoid.
+        sway_sharpness: From 0 towards 1, the sinusoid becomes a steady pace with quick turns.
         time_s: When the range and velocity hold. Time 0 is the middle of the first frame.
         moving: Whether the delay follows the motion, in place of the rule above.
     """
@@ -92,6 +93,7 @@ class Target(_Echo):
     acceleration_mps2: Annotated[float, _number(-1e4, 1e4)] = 0.0
     sway_m: Annotated[float, _number(-1e6, 1e6)] = 0.0
     sway_period_s: Annotated[float, _number(1e-4, 1e9)] = 1.0
+    sway_sharpness: Annotated[float, _number(0, 0.9999)] = 0.0
     time_s: Annotated[float, _number(-1e9, 1e9)] = 0.0
     moving: StrictBool | None = None
 
@@ -110,8 +112,12 @@ class Target(_Echo):
         speed = self.velocity_mps or velocity_of(self.doppler_hz or 0, carrier)
         pace = 2 * math.pi / self.sway_period_s
         closed = (speed + self.acceleration_mps2 * time / 2) * time
-        closed = closed + self.sway_m * np.sin(pace * time)
-        velocity = speed + self.acceleration_mps2 * time + self.sway_m * pace * np.cos(pace * time)
+        sway, swaying = np.sin(pace * time), np.cos(pace * time)
+        if sharpness := self.sway_sharpness:
+            swaying *= sharpness / np.sqrt(1 - (sharpness * sway) ** 2) / math.asin(sharpness)
+            sway = np.arcsin(sharpness * sway) / math.asin(sharpness)
+        closed = closed + self.sway_m * sway
+        velocity = speed + self.acceleration_mps2 * time + self.sway_m * pace * swaying
         distance = np.full_like(closed, self.distance)
         if self.doppler_hz is None if self.moving is None else self.moving:
             velocity = np.where(closed > self.distance, -velocity, velocity)
@@ -138,6 +144,7 @@ class Faults(Document):
         flicker_corner_hz: f1.
         filter_bandwidth_hz: The whole 3 dB width of a Butterworth filter in the transmitter, and of
             another in the receiver. Together they have a gain of 1 and no delay at the carrier.
+        filter_share: In its place, that width over the sample rate, which a radio's filters follow.
         filter_order: That of each.
         ring_db: A reflection in a cable, which follows every path at this level.
         ring_delay_s: Its delay.
@@ -160,6 +167,7 @@ class Faults(Document):
     loop_bandwidth_hz: Annotated[float, _number(1, 1e8)] = 100e3
     flicker_corner_hz: Annotated[float, _number(0, 1e6)] = 1e3
     filter_bandwidth_hz: Annotated[float, _number(1, 1e12)] | None = None
+    filter_share: Annotated[float, _number(1e-3, 100)] | None = None
     filter_order: Annotated[StrictInt, Field(ge=1, le=12)] = 3
     ring_db: Annotated[float, _number(-200, 0)] | None = None
     ring_delay_s: Annotated[float, _number(0, 1e-3)] = 100e-9
@@ -171,6 +179,12 @@ class Faults(Document):
     drops_per_second: Annotated[float, _number(0, 50)] = 0.0
     nan_per_second: Annotated[float, _number(0, 1e4)] = 0.0
     nan_samples: Annotated[StrictInt, Field(ge=1, le=10**6)] = 20
+
+    @model_validator(mode="after")
+    def _has_one_filter(self) -> Self:
+        if self.filter_bandwidth_hz and self.filter_share:
+            raise ValueError("give only one of filter_bandwidth_hz and filter_share")
+        return self
 
 
 class _Interferer(Document):
