@@ -32,8 +32,10 @@ def drive(
     """Returns the exit status. Whatever ends the run, it is closed before anything is saved."""
     report = Report(outputs)
     sys.setswitchinterval(SWITCH_SECONDS)
+    # A headless run's log is the same however slow the machine.
+    view = TerminalView(shows_progress=sys.stderr.isatty() or not outputs.headless)
     try:
-        with suppress(KeyboardInterrupt), open_run() as run:
+        with suppress(KeyboardInterrupt), view.watching(), open_run() as run:
             try:
                 report.check(run)
                 _log.info(describe(run.plan))
@@ -44,8 +46,9 @@ def drive(
                 if window_problem:
                     _log.warning(f"{window_problem}\nShowing the radar in the terminal instead.")
                 if outputs.headless or window_problem:
-                    _in_terminal(run, report, outputs, stopping)
+                    _in_terminal(run, view, report, outputs, stopping)
                 else:
+                    view.stop_watching()
                     stopping.raises = False
                     window = importlib.import_module("sdrradar.gui.application")
                     is_finite = bool(outputs.frames or outputs.seconds)
@@ -60,7 +63,9 @@ def drive(
     return status
 
 
-def _in_terminal(run: Run, report: Report, outputs: Outputs, stopping: Stopping) -> None:
+def _in_terminal(
+    run: Run, view: TerminalView, report: Report, outputs: Outputs, stopping: Stopping
+) -> None:
     replay = run if isinstance(run, ReplayRun) else None
     total = None
     if replay and outputs.headless and not outputs.loop:
@@ -69,16 +74,16 @@ def _in_terminal(run: Run, report: Report, outputs: Outputs, stopping: Stopping)
         )
     # The bar shows only on a terminal, and not where lines of JSON would run through it.
     has_bar = total and sys.stderr.isatty() and not (outputs.json_lines and sys.stdout.isatty())
-    view = None if outputs.json_lines else TerminalView()
+    if has_bar or (outputs.json_lines and sys.stdout.isatty()):
+        view.stop_watching()
     due = time.monotonic()
     with tqdm(total=total, unit="frame", disable=not has_bar) as bar:
         for result in run:
             wants_more = report.add(result, run)
             bar.update()
-            if view and not has_bar:
-                if report.advised:
-                    view.keep()
-                view.show(result)
+            view.note_result()
+            if not (outputs.json_lines or has_bar):
+                view.show(result, is_slowed=isinstance(run, LiveRun) and run.is_slowed)
             if not wants_more or stopping.requested:
                 break
             if replay and not outputs.headless:
@@ -89,5 +94,6 @@ def _in_terminal(run: Run, report: Report, outputs: Outputs, stopping: Stopping)
             "No whole frame follows the direct path in this file. Use --sync none, "
             "or a longer file."
         )
-    if view and report.last:
+    view.stop_watching()
+    if report.last and not outputs.json_lines:
         view.show(report.last, is_last=True)

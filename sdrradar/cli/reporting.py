@@ -26,7 +26,6 @@ class Report:
     Attributes:
         limit: Says when ``--frames`` or ``--seconds`` is reached.
         last: The latest result.
-        advised: Whether that result brought a warning.
     """
 
     def __init__(self, outputs: Outputs) -> None:
@@ -40,7 +39,6 @@ class Report:
         self._score, self._adviser = Score(), Adviser()
         self.limit, self._title = Limit(outputs.frames, outputs.seconds), ""
         self.last: Result | None = None
-        self.advised = False
 
     def check(self, run: Run) -> None:
         if self._outputs.score and run.scene is None:
@@ -50,9 +48,7 @@ class Report:
         """Write one result, and say whether more are wanted."""
         self.last, self._title = result, run.plan.probe.name
         self.limit.count(result, run.plan.grid.duration)
-        news = self._adviser.news(result, expects_gaps=run.settings.burst is not None)
-        self.advised = bool(news)
-        for text in news:
+        for text in self._adviser.news(result, expects_gaps=run.settings.burst is not None):
             _log.warning(text)
         if self._csv_path:
             self._table = self._table or CsvTable(

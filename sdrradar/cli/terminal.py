@@ -1,49 +1,131 @@
 """The radar in a terminal: a table that redraws itself, or a line a second in a log."""
 
+import logging
 import math
+import shutil
 import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
-from sdrradar.processing.result import Result
+from sdrradar.processing.result import Lock, Result
+from sdrradar.runs.advice import is_too_busy, removed, why_no_lock
+from sdrradar.runs.progress import Progress
+from sdrradar.units import format_quantity
 
-_ROWS = 12
+_ROWS, _CARRIERS = 12, 3
 _HEADER = "   range (m)   velocity (m/s)   SNR (dB)"
+
+LATE_SECONDS = 1.5
+"""With no result for this long, the step under way is shown. A start-up at the default settings is
+over by then, and with the time between two looks it stays within two seconds."""
+
+_LOOK_SECONDS = 0.2
 
 
 class TerminalView:
-    """Writes to standard error."""
+    """Writes to standard error. While no result comes, it shows what is being done in its place."""
 
-    def __init__(self) -> None:
-        self._redraws = sys.stderr.isatty()
+    def __init__(self, *, shows_progress: bool = True) -> None:
+        self._redraws, self._shows_progress = sys.stderr.isatty(), shows_progress
         self._interval = 0.2 if self._redraws else 1.0
         self._shown: Result | None = None
         self._shown_at, self._lines = -math.inf, 0
+        self._progress, self._late_at = Progress(), time.monotonic() + LATE_SECONDS
+        self._is_late = False
+        self._writing, self._is_unwatched = threading.RLock(), threading.Event()
 
-    def show(self, result: Result, *, is_last: bool = False) -> None:
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Follow the calling thread's steps, and keep logged messages from being drawn over."""
+        log, watcher = logging.getLogger("sdrradar"), threading.Thread(target=self._watch)
+        log.addFilter(self._make_way)
+        watcher.start()
+        try:
+            with self._progress.following():
+                yield
+        finally:
+            self.stop_watching()
+            log.removeFilter(self._make_way)
+            watcher.join()
+
+    def stop_watching(self) -> None:
+        """Show no more progress, as the run is over or something else shows it."""
+        with self._writing:
+            self._is_unwatched.set()
+            self._clear_progress()
+
+    def note_result(self) -> None:
+        """A result has come, whether or not it is to be shown."""
+        with self._writing:
+            self._late_at = time.monotonic() + LATE_SECONDS
+            self._clear_progress()
+
+    def show(self, result: Result, *, is_last: bool = False, is_slowed: bool = False) -> None:
         now = time.monotonic()
         if result is self._shown or not (is_last or now - self._shown_at >= self._interval):
             return
-        status = [f"frame {result.frame}", f"{result.time_s:.3f} s"]
+        status = [f"frame {result.frame}", f"{result.time_s:.3f} s" + " (slowed)" * is_slowed]
         if self._shown and result.frame > self._shown.frame and not is_last:
-            status.append(
-                f"{(result.frame - self._shown.frame) / (now - self._shown_at):.0f} frames/s"
-            )
+            rate = (result.frame - self._shown.frame) / (now - self._shown_at)
+            status.append(f"{rate:.{0 if rate >= 10 else 1}f} frames/s")
         status.append(f"{result.dropped_samples:,} samples dropped")
         if result.sync:
-            status.append(
-                f"locked at {result.sync.snr_db:.0f} dB" if result.sync.locked else "NO LOCK"
-            )
+            status.append(_lock(result.sync))
         status.append(f"{len(result.detections)} detected")
         rows = [
             f"{each.range_m:12.1f}{each.velocity_mps:+17.2f}{each.snr_db:11.1f}"
-            + "   ghost?" * each.ambiguous
+            + "   ambiguous" * each.ambiguous
             for each in result.detections[:_ROWS]
         ]
-        lines = [", ".join(status), *([_HEADER, *rows] if rows else [])]
-        erase = f"\x1b[{self._lines}F\x1b[J" if self._redraws and self._lines else ""
-        sys.stderr.write(erase + "\n".join(lines) + "\n")
-        self._shown, self._shown_at, self._lines = result, now, len(lines)
+        self._draw([", ".join(status), *_removed(result), *([_HEADER, *rows] if rows else [])])
+        self._shown, self._shown_at = result, now
 
-    def keep(self) -> None:
-        """Something else has been written, which the next table must not erase."""
-        self._lines = 0
+    def _watch(self) -> None:
+        with suppress(OSError):  # The terminal has gone, which the run's own thread will find.
+            while self._shows_progress and not self._is_unwatched.wait(_LOOK_SECONDS):
+                with self._writing:
+                    now = time.monotonic()
+                    if now >= self._late_at and not self._is_unwatched.is_set():
+                        self._draw([self._progress.describe()])
+                        self._is_late = True
+                        self._late_at = now if self._redraws else now + LATE_SECONDS
+
+    def _clear_progress(self) -> None:
+        if self._is_late:
+            self._is_late = False
+            self._draw([])
+
+    def _make_way(self, record: logging.LogRecord) -> bool:
+        """A message is about to be written, and the next table must begin below it."""
+        with self._writing:
+            self._clear_progress()
+            self._lines = 0
+            self._late_at = max(self._late_at, time.monotonic() + _LOOK_SECONDS)
+        return True
+
+    def _draw(self, lines: list[str]) -> None:
+        """Write lines, on a terminal in place of the last."""
+        with self._writing:
+            erase = f"\x1b[{self._lines}F\x1b[J" if self._redraws and self._lines else ""
+            sys.stderr.write(erase + "".join(f"{line}\n" for line in lines))
+            sys.stderr.flush()
+            width = shutil.get_terminal_size().columns
+            self._lines = sum(math.ceil(len(line) / width) for line in lines)
+
+
+def _lock(lock: Lock) -> str:
+    return f"locked at {lock.snr_db:.0f} dB" if lock.locked else f"NO LOCK: {why_no_lock(lock)[0]}"
+
+
+def _removed(result: Result) -> list[str]:
+    """Lines for what was taken out of the frame, with the strongest carriers."""
+    parts, found = removed(result), result.interference
+    if not parts:
+        return []
+    carriers = [
+        f"   carrier at {format_quantity(each.offset_hz, 'Hz', 4)}, {each.level_dbfs:.0f} dBFS"
+        for each in (found.carriers[:_CARRIERS] if found else ())
+    ]
+    return ["removed: " + ", ".join(parts) + ", CHANNEL TOO BUSY" * is_too_busy(found), *carriers]

@@ -1,5 +1,6 @@
 """The emulator: a `Radio` whose antennas look at a scene."""
 
+import logging
 import math
 import time
 from dataclasses import replace
@@ -13,7 +14,13 @@ from sdrradar.stream.radio import Block, Tuning
 
 _BLOCK_SECONDS = 0.008
 _BUFFERED_SECONDS = 0.5
-"""How late a reader may be before samples are lost, as from a real radio's buffers."""
+"""The lateness that is made up for, as from a real radio's buffers. Beyond it, time slips."""
+
+_SLOWED_SECONDS = 2.0
+"""A slip is reported for this long, so that the status is steady. So much in all is worth a
+warning, as one pause of the host is not."""
+
+_log = logging.getLogger("sdrradar")
 
 
 class Emulator:
@@ -25,7 +32,9 @@ class Emulator:
         scene: What it plays.
         seed: Decides the noise, the faults and any phase that the scene leaves open.
         start_time: The scene's time at the first sample, in s.
-        real_time: Deliver samples by the clock. Otherwise they come as fast as they are read.
+        real_time: Deliver samples by the clock. Otherwise they come as fast as they are read. A
+            machine that cannot render them in time gets them late and whole, so the scene runs
+            slow: dropping them would be a fault of the emulator, and none of the radar's.
 
     Attributes:
         start_time: The scene's time, in s, at the first sample since `configure`.
@@ -39,17 +48,28 @@ class Emulator:
         self._scene, self._seed = scene, seed
         self._tuning, self._retunes = Tuning(1, 1), -1
         self._block: Samples = np.empty(0, np.complex64)
-        self._next_block = 0
+        self._next_block = self._elapsed = 0
         self._frame: Samples | None = None
+        self._slipped_at = -math.inf
+
+    @property
+    def is_slowed(self) -> bool:
+        """Whether it has lately fallen behind the clock."""
+        return time.monotonic() - self._slipped_at < _SLOWED_SECONDS
+
+    def rewind(self, time_index: int) -> None:
+        """Have the next `configure` take the scene up from this sample, and not from the last."""
+        self._elapsed = time_index
 
     def configure(self, wanted: Tuning) -> Tuning:
-        self.start_time += self._next_block * len(self._block) / self._tuning.sample_rate
+        self.start_time += self._elapsed / self._tuning.sample_rate
         self._tuning = replace(wanted, tx_gain=wanted.tx_gain or 0.0, rx_gain=wanted.rx_gain or 0.0)
         self._retunes += 1
         doublings = round(math.log2(wanted.sample_rate * _BLOCK_SECONDS))
         self._block = np.empty(2 ** min(max(doublings, 8), 18), np.complex64)
         self._unread = self._block[:0]
-        self._next_block, self._phase = 0, 0.0
+        self._next_block = self._elapsed = 0
+        self._phase, self._slipped, self._slipped_at = 0.0, 0.0, -math.inf
         self._burst_left = wanted.burst_samples
         self._started_at: float | None = None
         self.mute()
@@ -67,12 +87,18 @@ class Emulator:
     def set_scene(self, scene: Scene) -> None:
         """Play another scene from the next block on. Its time runs on."""
         self._scene = scene
-        self._play(self._frame)
+        self._build_channel()
 
     def _play(self, frame: Samples | None) -> None:
         self._frame = frame
-        seed = (self._seed, max(self._retunes, 0))
-        self._channel = Channel(self._scene, self._tuning, frame, seed, self.start_time)
+        self._build_channel()
+
+    def _build_channel(self) -> None:
+        scene, frame, seed = self._scene, self._frame, (self._seed, max(self._retunes, 0))
+        channel = Channel(scene, self._tuning, frame, seed, self.start_time)
+        # Another thread may have muted meanwhile, and its channel must stand.
+        if scene is self._scene and frame is self._frame:
+            self._channel = channel
 
     def receive(self, out: Samples) -> Block:
         lost = self._end_burst() if self._burst_left == 0 else 0
@@ -82,6 +108,7 @@ class Emulator:
         out[:count], self._unread = self._unread[:count], self._unread[count:]
         if self._burst_left is not None:
             self._burst_left -= count
+        self._elapsed += lost + count
         return Block(count, lost)
 
     def _end_burst(self) -> int:
@@ -98,8 +125,10 @@ class Emulator:
         seconds = length / self._tuning.sample_rate
         now = time.monotonic()
         self._started_at = self._started_at or now
-        if self.real_time and now - self._started_at - expected * seconds > _BUFFERED_SECONDS:
-            self._next_block = int((now - self._started_at) / seconds)
+        slip = now - self._started_at - expected * seconds - _BUFFERED_SECONDS
+        if self.real_time and slip > 0:
+            self._started_at += slip
+            self._note_slip(slip, now)
         while self._next_block and self._channel.drops(self._next_block, length):
             self._next_block += 1
         self._phase = self._channel.render(self._next_block, self._phase, self._block)
@@ -109,3 +138,11 @@ class Emulator:
             due = self._started_at + self._next_block * seconds
             time.sleep(min(max(due - time.monotonic(), 0), _BUFFERED_SECONDS))
         return (self._next_block - 1 - expected) * length
+
+    def _note_slip(self, seconds: float, now: float) -> None:
+        if self._slipped <= _SLOWED_SECONDS < self._slipped + seconds:
+            _log.warning(
+                "This machine cannot emulate the scene in real time, so it runs slow. "
+                "Lower the bandwidth, or close other programs."
+            )
+        self._slipped, self._slipped_at = self._slipped + seconds, now

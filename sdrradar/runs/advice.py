@@ -1,6 +1,6 @@
 """Telling the user what looks wrong with the settings or the samples, and only once."""
 
-from sdrradar.processing.result import Result
+from sdrradar.processing.result import Interference, Lock, Result
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
 from sdrradar.runs.scoring import truth_of
@@ -24,6 +24,35 @@ _NO_LOCK: dict[str | None, str] = {
     "If this goes on, lower the sample rate.",
 }
 """By `Lock.reason`."""
+
+_NO_LOCK_IN_BRIEF: dict[str | None, str] = {
+    "absent": "no static path",
+    "offset": "offset too large",
+    "unsteady": "the path fluctuates",
+    "broken": "the path breaks off",
+}
+
+
+def why_no_lock(lock: Lock) -> tuple[str, str]:
+    """The reason in a few words, and in full with its remedy."""
+    return _NO_LOCK_IN_BRIEF[lock.reason], _NO_LOCK[lock.reason]
+
+
+def is_too_busy(interference: Interference | None) -> bool:
+    return interference is not None and interference.blanked > BUSY_SHARE
+
+
+def removed(result: Result) -> list[str]:
+    """What was taken out of a frame, in a few words each."""
+    found, parts = result.interference, []
+    if found and found.blanked:
+        share = f"{found.blanked:.0%}" if found.blanked >= 0.01 else "<1%"
+        parts.append(f"{share} blanked")
+    if found and found.carriers:
+        parts.append(f"{len(found.carriers)} carrier{'s' * (len(found.carriers) > 1)}")
+    if result.phase_noise_deg:
+        parts.append(f"{result.phase_noise_deg:.2g}° phase noise")
+    return parts
 
 
 def doubts(run: Run) -> list[str]:
@@ -67,7 +96,7 @@ def troubles(result: Result, dropped_before: int) -> dict[str, str]:
         found["invalid"] = (
             f"{levels.invalid:,} samples are NaN, infinite or huge, and were left out."
         )
-    if result.interference and result.interference.blanked > BUSY_SHARE:
+    if result.interference and is_too_busy(result.interference):
         found["busy"] = (
             f"The channel is too busy: {result.interference.blanked:.0%} of the frame lay under "
             "others' packets, and was blanked. Find a quieter carrier with `sdrradar survey`."

@@ -11,6 +11,7 @@ from sdrradar.processing.cleaning.levels import find_clipped, measure_levels, ze
 from sdrradar.processing.frame import Frame, Reference
 from sdrradar.processing.result import Levels
 from sdrradar.processing.sync.synchroniser import Alignment, FreeRunning
+from sdrradar.runs.progress import Step, begin
 from sdrradar.stream.cursor import Cursor, OverrunError
 from sdrradar.stream.source import Source, Stretch
 
@@ -36,6 +37,37 @@ class Taken:
     dropped: int
 
 
+@dataclass
+class Misses:
+    """The attempts at a frame that have failed since one was last taken.
+
+    Attributes:
+        short: Stretches that held no whole frame.
+        longest: The samples in the longest of them.
+        lapped: Reads of the newest frame that were overwritten before they ended.
+        elapsed: The samples on the timeline since the first such attempt.
+    """
+
+    short: int = 0
+    longest: int = 0
+    lapped: int = 0
+    elapsed: int = 0
+    _first: int | None = None
+
+    def add_short(self, stretch: Stretch) -> None:
+        self.short, self.longest = self.short + 1, max(self.longest, stretch.stop - stretch.start)
+        self._reach(stretch)
+
+    def add_lap(self, stretch: Stretch) -> None:
+        self.lapped += 1
+        self._reach(stretch)
+
+    def _reach(self, stretch: Stretch) -> None:
+        now = stretch.time_at(stretch.stop)
+        self._first = now if self._first is None else self._first
+        self.elapsed = now - self._first
+
+
 class Framer:
     """Reads what the lock stage asks for, and moves on as it says.
 
@@ -44,28 +76,36 @@ class Framer:
 
     Attributes:
         ready_at: The `time.perf_counter` at which it last stopped waiting for samples.
+        misses: What has kept it from a frame since the latest.
     """
 
     def __init__(self, plan: Plan, lock: FreeRunning, reference_span: range) -> None:
         self.lock, self._reference_span = lock, reference_span
         self._length, self._cancels = plan.grid.frame_samples, plan.clutter
-        self._drops_clipped = plan.mends_holes
-        self.ready_at = 0.0
+        self._drops_clipped, self._syncs = plan.mends_holes, plan.sync
+        self.ready_at, self.misses = 0.0, Misses()
 
     def start(self, source: Source, position: int = 0, reference: Source | None = None) -> None:
         """Read from here on, with a recorded reference whose positions match the source's."""
         self.cursor, self._reference = Cursor(source, position), reference
         self._stretch: Stretch | None = None
         self._lead = 0  # Where the next frame is expected, counted from the cursor.
+        self._has_frames = False  # Whether this stretch held any, be they taken or overwritten.
+        self._lapped_at: int | None = None  # Where it ended at a lap since the latest frame.
+        self.misses = Misses()
         self.lock.restart()
 
     def next(self) -> Taken | None:
-        """The next frame, or None at the end of the source."""
+        """The next frame, or None at the end of the source.
+
+        Each attempt begins by asking the source, so a `NotYetError` from there falls between two
+        attempts, and a later call goes on from the same place.
+        """
         cursor, lock = self.cursor, self.lock
-        while cursor.wait(self._lead + lock.span.stop):
+        while self._wait():
             self.ready_at = time.perf_counter()
             if self._stretch is None or cursor.stretch.start != self._stretch.start:
-                self._stretch = cursor.stretch
+                self._stretch, self._has_frames, self._lapped_at = cursor.stretch, False, None
                 lock.reset()
                 self._lead = lock.lead(cursor.time_index - cursor.stretch.frame_origin)
             elif not lock.holds_frame(cursor.available.stop - self._lead):
@@ -73,24 +113,37 @@ class Framer:
             else:
                 try:
                     if taken := self._take():
+                        self.misses, self._has_frames, self._lapped_at = Misses(), True, None
                         return taken
                 except OverrunError:
                     self._catch_up()
         return None
 
+    def _wait(self) -> bool:
+        begin(Step.WAITING)
+        return self.cursor.wait(self._lead + self.lock.span.stop)
+
     def _leave_stretch(self) -> None:
+        if not self._has_frames:
+            self.misses.add_short(self.cursor.stretch)
         self.cursor.advance(self.cursor.available.stop)
         self._stretch = None
 
     def _catch_up(self) -> None:
         """Give up whole frames, so that the newest begins where it is expected."""
+        stretch = self.cursor.stretch
+        # A first lap only shows that the reader was away, and a stretch that has ended may be old.
+        if self._lapped_at is not None and stretch.stop > self._lapped_at:
+            self.misses.add_lap(stretch)
+        self._has_frames, self._lapped_at = True, stretch.stop
         behind = self.cursor.available.stop - self._lead - self.lock.span.stop
         frames = max(behind // self._length, 1)
         self.cursor.advance(frames * self._length, overwritten=True)
         self._lead += self.lock.skip(frames)
 
     def _take(self) -> Taken | None:
-        cursor = self.cursor
+        cursor, is_searching = self.cursor, self._syncs and self.lock.span == self.lock.reach
+        begin(Step.SEARCHING if is_searching else Step.PROCESSING)
         read, invalid = self._read(self.lock.span)
         reference, recorded = self._read_reference()
         alignment = self.lock(replace(self._unclipped(read), reference=reference))

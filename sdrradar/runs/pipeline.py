@@ -15,6 +15,7 @@ from sdrradar.processing.frame import Frame
 from sdrradar.processing.report import map_of
 from sdrradar.processing.result import Lock, Map, Result
 from sdrradar.runs.framer import Framer, Taken
+from sdrradar.runs.progress import Progress, Step, begin
 from sdrradar.stream.stored import Stored
 
 _FIT_SHARE = 0.5
@@ -36,6 +37,7 @@ class Pipeline:
     """
 
     def __init__(self, plan: Plan) -> None:
+        begin(Step.BUILDING)
         self.plan, self.chain = plan, Chain(plan)
         self.lock = lock_stage(plan, self.chain.span)
         self.framer = Framer(plan, self.lock, self.chain.reference_span)
@@ -48,6 +50,7 @@ class Pipeline:
         """Process one made-up frame, so that compiled code is loaded before samples can be lost."""
         if self.plan.custom.detector or self.plan.custom.canceller:
             return  # They may keep state, and must see real frames only.
+        begin(Step.WARMING_UP)
         frame, span = self.plan.probe.frame, self.lock.result_span
         sent = frame.take(range(span.stop), mode="wrap")
         # A direct path, two close movers and noise, so that every stage has work to do.
@@ -56,7 +59,8 @@ class Pipeline:
         echoes = (sent + np.roll(sent, 4)) * turn / 10
         noise = np.random.default_rng(0).standard_normal((len(sent), 2)) @ [0.01, 0.01j]
         self.framer.start(Stored.of_array(np.asarray(sent + echoes + noise, np.complex64)))
-        self.next()
+        with Progress().following():  # The steps of a made-up frame are not for the user to see.
+            self.next()
         self.position = self._map = None
 
     def next(self, *, is_real_time: bool = False, with_spectrum: bool = False) -> Result | None:
@@ -68,6 +72,7 @@ class Pipeline:
         taken = self.framer.next()
         if taken is None:
             return None
+        begin(Step.PROCESSING)
         self.position = taken.position
         self.spectrum = spectrum_dbfs(taken.raw) if with_spectrum else None
         lock, search = taken.alignment.lock, self.plan.search

@@ -25,6 +25,7 @@ class Run(ABC):
         scene_time: The scene's time at the middle of the latest frame, in s.
         with_spectrum: Set it to have `spectrum` follow each frame.
         load: The time that the latest frame took, over the time that it lasts.
+        stall: Why no whole frame can be had, for as long as that lasts.
     """
 
     options: dict[str, Any]
@@ -35,6 +36,7 @@ class Run(ABC):
     with_spectrum = False
     spectrum: Real | None = None
     load = 0.0
+    stall: str | None = None
     _account: SampleAccount
     _tracker: Tracker | None = None
     _tracked: Plan | None = None
@@ -49,6 +51,10 @@ class Run(ABC):
     @abstractmethod
     def next(self) -> Result | None:
         """Wait for the next frame's result. None means that the run has ended."""
+
+    def poll(self) -> Result | None:
+        """As `next`, but raises `NotYetError` in place of waiting long for a radio."""
+        return self.next()
 
     @abstractmethod
     def apply(self, changes: Mapping[str, Any]) -> None:

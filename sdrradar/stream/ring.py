@@ -3,13 +3,14 @@
 import bisect
 import math
 import threading
+import time
 from dataclasses import replace
 
 import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.stream.radio import Block
-from sdrradar.stream.source import Stretch
+from sdrradar.stream.source import NotYetError, Stretch
 
 _KEPT_STRETCHES = 4096
 
@@ -93,12 +94,17 @@ class Ring:
 
 
 class Reader:
-    """A `Source` that reads a ring."""
+    """A `Source` that reads a ring.
+
+    Attributes:
+        deadline: The `time.monotonic` after which `stretch` raises `NotYetError`. It does so even
+            if samples are ready, so that a caller who can use none of them is stopped too.
+    """
 
     def __init__(self, ring: Ring, position: int, history: int) -> None:
         self.position, self.history = position, history
         self._ring = ring
-        self._end = math.inf
+        self.deadline = self._end = math.inf
 
     def stretch(self, position: int, count: int) -> Stretch | None:
         ring = self._ring
@@ -106,6 +112,8 @@ class Reader:
             self.position = position
             ring._changed.notify_all()
             while self in ring._readers and position < self._end:
+                if (patience := self.deadline - time.monotonic()) < 0:
+                    raise NotYetError
                 index = bisect.bisect_right(ring._stretches, position, key=lambda each: each.start)
                 found = ring._stretches[max(index - 1, 0)]
                 has_ended = ring._closed or found is not ring.newest or self._end < math.inf
@@ -116,17 +124,22 @@ class Reader:
                 if ring._closed:
                     break
                 # A timeout lets the main thread see Ctrl-C on every platform.
-                ring._changed.wait(0.2)
+                ring._changed.wait(min(patience, 0.2))
             return None
 
     def read(self, position: int, out: Samples) -> bool:
         ring = self._ring
+        if not self._is_kept(position):
+            return False
         offset = position % ring.capacity
         head = min(len(out), ring.capacity - offset)
         out[:head] = ring._samples[offset : offset + head]
         out[head:] = ring._samples[: len(out) - head]
-        with ring._changed:
-            return position >= ring._reserved - ring.capacity
+        return self._is_kept(position)
+
+    def _is_kept(self, position: int) -> bool:
+        with self._ring._changed:
+            return position >= self._ring._reserved - self._ring.capacity
 
     def end_here(self) -> None:
         """Take the source to end with what has been written so far."""

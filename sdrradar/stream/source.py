@@ -6,6 +6,10 @@ from typing import Protocol
 from sdrradar.arrays import Samples
 
 
+class NotYetError(Exception):
+    """The time for waiting is up. Nothing is lost, and the same call can be made again."""
+
+
 @dataclass(frozen=True)
 class Stretch:
     """Samples with no gap among them. A *position* counts stored samples only.
@@ -35,7 +39,8 @@ class Source(Protocol):
     def stretch(self, position: int, count: int) -> Stretch | None:
         """The stretch that holds `position`, or None after the last.
 
-        Waits until it holds `count` samples from there, or has ended.
+        Waits until it holds `count` samples from there, or has ended. A source that is given
+        a deadline raises `NotYetError` after it.
         """
 
     def read(self, position: int, out: Samples) -> bool:

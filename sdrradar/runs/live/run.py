@@ -1,5 +1,6 @@
 """A live run: it owns the radio, and replaces the stream whenever the settings change."""
 
+import logging
 import threading
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -9,7 +10,7 @@ from typing import Any, Literal
 
 from sdrradar.emulator.loopback import Emulator
 from sdrradar.emulator.scene import Scene
-from sdrradar.errors import InputError
+from sdrradar.errors import InputError, RadarError
 from sdrradar.planning.plan import Custom
 from sdrradar.processing.result import Result
 from sdrradar.runs.accounting import SampleAccount
@@ -17,11 +18,18 @@ from sdrradar.runs.live.recorder import Recorder
 from sdrradar.runs.live.stream import Stream
 from sdrradar.runs.live.tuning import as_tuned, plan_live, tuning_for
 from sdrradar.runs.pipeline import Pipeline
+from sdrradar.runs.progress import Step, begin
 from sdrradar.runs.provenance import Provenance
 from sdrradar.runs.run import Run
 from sdrradar.settings.layers import changed
 from sdrradar.stream.radio import Radio
 from sdrradar.stream.registry import open_radio
+from sdrradar.stream.source import NotYetError
+
+POLL_SECONDS = 0.1
+"""The longest that `poll` looks for a frame. A command that waits this long seems immediate."""
+
+_log = logging.getLogger("sdrradar")
 
 
 class LiveRun(Run):
@@ -39,6 +47,8 @@ class LiveRun(Run):
     """
 
     _provenance: Provenance
+    _stream: Stream
+    _has_warned: bool
 
     def __init__(
         self,
@@ -53,11 +63,13 @@ class LiveRun(Run):
         self._account, self._switching = SampleAccount(), threading.RLock()
         self._wants_transmit, self._is_interrupted = True, False
         self._time_before, self._dropped_before = 0.0, 0
+        begin(Step.PLANNING)
         self.options = changed({}, options)
         self.settings, self.scene, plan = plan_live(self.options, scene, custom or Custom())
         pipeline = Pipeline(plan)
         if real_time or self.scene is None:
             pipeline.warm_up()
+        begin(Step.OPENING)
         if radio is None and self.scene:
             start_time = -plan.grid.duration / 2
             radio = Emulator(self.scene, self.settings.seed, start_time, real_time=real_time)
@@ -77,18 +89,38 @@ class LiveRun(Run):
         """The seconds from the latest frame's last sample to its result."""
         return self._stream.latency
 
+    @property
+    def is_slowed(self) -> bool:
+        """Whether the emulator has fallen behind the clock, so that its scene runs slow."""
+        return isinstance(self._radio, Emulator) and self._radio.is_slowed
+
     def next(self) -> Result | None:
+        """As for any run. If no whole frame is to be had, it mutes and raises `RadarError`."""
+        while True:
+            try:
+                return self.poll()
+            except NotYetError:
+                if (stall := self._stream.stall()) and stall.is_hopeless:
+                    self.set_transmit(False)
+                    raise RadarError(stall.reason) from None
+
+    def poll(self) -> Result | None:
+        """As for any run. It never gives up, since the caller may yet change the settings."""
         if self._is_interrupted:
             return None
         try:
             if not self._stream.is_running:
                 self._start()
-            result = self._stream.next(with_spectrum=self.with_spectrum)
+            result = self._stream.next(with_spectrum=self.with_spectrum, patience=POLL_SECONDS)
+        except NotYetError:
+            self._note_stall()
+            raise
         except Exception:
             self.set_transmit(False)
             raise
         if result is None:
             return None
+        self.stall = None
         pipeline, duration = self._stream.pipeline, self.plan.grid.duration
         self.spectrum, self.load = pipeline.spectrum, pipeline.busy / duration
         self.scene_time = self._provenance.scene_time + result.time_s + duration / 2
@@ -98,10 +130,19 @@ class LiveRun(Run):
         )
         return self._finished(replace(result, time_s=time, dropped_samples=dropped))
 
+    def _note_stall(self) -> None:
+        """Keep a stall's first wording until it ends, and warn of the first in each stream."""
+        stall = self._stream.stall()
+        self.stall = (self.stall or stall.reason) if stall else None
+        if self.stall and not self._has_warned:
+            self._has_warned = True
+            _log.warning(self.stall)
+
     def apply(
         self, changes: Mapping[str, Any], scene: Scene | None = None, custom: Custom | None = None
     ) -> None:
         """As for any run. A `scene` or `custom` that is given replaces the one in force."""
+        begin(Step.PLANNING)
         options = changed(self.options, changes)
         if options.get("scene") == self.options.get("scene"):
             scene = scene or self.scene
@@ -113,27 +154,25 @@ class LiveRun(Run):
             Provenance.of(plan).check_recordable()
             if plan.grid.sample_rate != self._asked.plan.grid.sample_rate:
                 raise InputError("A recording has one sample rate. Stop recording first.")
-        pipeline = Pipeline(plan)
-        with self._switching:
-            was_running = self._stream.is_running
-            self._stop()
-            # The old stream is over, so there is time to prepare without losing samples.
-            if self._radio.real_time:
-                pipeline.warm_up()
-            refusal = None
-            try:
-                self._tune(pipeline, scene)
-                self.options, self.settings = options, settings
-            except InputError as error:
-                refusal = error
-                self._tune(self._asked, self.scene)
-            if was_running and not self._is_interrupted:
-                self._start()
-            if refusal:
-                raise refusal
+        pipeline, was_running = Pipeline(plan), self._stream.is_running
+        self._stop()
+        # The old stream is over, so there is time to prepare without losing samples.
+        if self._radio.real_time and not self._is_interrupted:
+            pipeline.warm_up()
+        refusal = None
+        try:
+            self._tune(pipeline, scene)
+            self.options, self.settings = options, settings
+        except InputError as error:
+            refusal = error
+            self._tune(self._asked, self.scene)
+        if was_running and not self._is_interrupted:
+            self._start()
+        if refusal:
+            raise refusal
 
     def set_transmit(self, on: bool) -> None:
-        """Switch the transmitter. Any thread may call this."""
+        """Switch the transmitter. Any thread may call this, and it waits for no processing."""
         if on and self.settings.receive_only:
             raise InputError("This run is receive-only. Turn that off to transmit.")
         # It is set before the wait, so that a change under way does not resume transmitting.
@@ -175,6 +214,7 @@ class LiveRun(Run):
         """Finish the recording. It can be cut to the samples that the results so far came from."""
         recorder, self.recorder, pipeline = self.recorder, None, self._stream.pipeline
         if recorder:
+            begin(Step.SAVING)
             last = pipeline.position if at_last_result else None
             recorder.close(None if last is None else last + pipeline.lock.result_span.stop)
             if self._stream.ring.failure:
@@ -197,20 +237,32 @@ class LiveRun(Run):
     def _tune(self, asked: Pipeline, scene: Scene | None) -> None:
         """Configure the radio, which mutes it, and make ready a new stream."""
         emulator = self._radio if isinstance(self._radio, Emulator) else None
-        if emulator and scene:
-            emulator.set_scene(scene)
-        self.plan, pipeline = as_tuned(asked, self._radio.configure(tuning_for(asked)))
+        begin(Step.TUNING)
+        with self._switching:
+            if emulator and scene:
+                emulator.set_scene(scene)
+            actual = self._radio.configure(tuning_for(asked))
+        self.plan, pipeline = as_tuned(asked, actual)
+        self.stall, self._has_warned = None, False
         self._asked, self.scene, self._stream = asked, scene, Stream(self._radio, pipeline)
         self._provenance = Provenance.of(self.plan, scene, emulator.start_time if emulator else 0.0)
 
     def _start(self) -> None:
+        if self.recorder:
+            self.recorder.follow(self._stream.ring, self._provenance, self._time_before)
         with self._switching:
-            if self.recorder:
-                self.recorder.follow(self._stream.ring, self._provenance, self._time_before)
             is_barred = self.settings.receive_only or self._is_interrupted
             self._stream.start(transmit=self._wants_transmit and not is_barred)
 
     def _stop(self) -> None:
-        seconds, dropped = self._stream.stop()
+        begin(Step.STOPPING)
+        with self._switching:
+            seconds, dropped = self._stream.stop()
+        # How far an unpaced receiver has read ahead is chance, so the emulator takes that back,
+        # unless it has been recorded.
+        if isinstance(self._radio, Emulator) and not (self._radio.real_time or self.recorder):
+            cursor = self._stream.pipeline.framer.cursor
+            self._radio.rewind(cursor.time_index)
+            seconds, dropped = cursor.time_index / self.plan.grid.sample_rate, cursor.dropped
         self._time_before += seconds
         self._dropped_before += dropped

@@ -1,9 +1,12 @@
 """One unbroken spell of transmitting and receiving, from one tuning of the radio to the next."""
 
+import math
 import time
 
 from sdrradar.processing.result import Result
+from sdrradar.runs.live.stall import Stall, diagnose
 from sdrradar.runs.pipeline import Pipeline
+from sdrradar.runs.progress import Step, begin
 from sdrradar.stream.radio import Radio
 from sdrradar.stream.receiver import Receiver
 from sdrradar.stream.ring import Ring
@@ -46,11 +49,17 @@ class Stream:
 
     def start(self, *, transmit: bool) -> None:
         if transmit:
+            begin(Step.SENDING)
             self.transmitter.start()
         self._receiver = Receiver(self._radio, self.ring, _BLOCK_SAMPLES)
 
-    def next(self, *, with_spectrum: bool) -> Result | None:
-        """The pipeline's next result, with times and counts from the start of this stream."""
+    def next(self, *, with_spectrum: bool, patience: float = math.inf) -> Result | None:
+        """The pipeline's next result, with times and counts from the start of this stream.
+
+        Raises:
+            NotYetError: No frame was taken in `patience` seconds. One that was is always finished.
+        """
+        self._reader.deadline = time.monotonic() + patience
         pipeline, receiver, is_real_time = self.pipeline, self._receiver, self._radio.real_time
         result = pipeline.next(is_real_time=is_real_time, with_spectrum=with_spectrum)
         if self.ring.failure and (result is None or is_real_time):
@@ -60,6 +69,13 @@ class Stream:
             behind = newest - pipeline.position - self._grid.frame_samples
             self.latency = time.monotonic() - arrived + behind / self._grid.sample_rate
         return result
+
+    def stall(self) -> Stall | None:
+        """Why `next` gives no result, if that is more than an ordinary wait."""
+        silence = time.monotonic() - self._receiver.arrival[1] if self._receiver else 0.0
+        # An unpaced radio is silent whenever the ring is full.
+        silence *= self._radio.real_time
+        return diagnose(self.pipeline.framer.misses, silence, self.pipeline.plan)
 
     def interrupt(self) -> None:
         """End a wait in `next`. Any thread may call this."""
