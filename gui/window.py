@@ -64,7 +64,7 @@ class Window(QtWidgets.QMainWindow):
         )
         self.targets, self.spectrum = TargetsPanel(), SpectrumPanel()
         self.waterfall = WaterfallPanel(worker.pictures.waterfall, self.map)
-        self.tools, self.status = ToolBar(worker, self.commands), StatusBar()
+        self.tools, self.status = ToolBar(worker, self.commands), StatusBar(worker)
         self.transport = TransportBar(self.controller, self.commands)
         self._redraw = RedrawScheduler(worker.pictures, self)
 
@@ -167,6 +167,8 @@ class Window(QtWidgets.QMainWindow):
             restart = ("Restart", self.controller.restart)
             stopped = Notice(f"The radar has stopped. {state.failure}", "error", restart)
             self.map.banner.set_persistent(stopped if state.failure else None)
+        elif state.stall != before.stall and not state.failure:
+            self.map.banner.set_persistent(Notice(state.stall, "warning") if state.stall else None)
 
     def _choose_radio(self) -> None:
         dialog = RadioDialog(self, self.controller, str(self._store.value("radio", "")))

@@ -101,7 +101,7 @@ class Markers(PlotOverlay):
         if display.shows_detections:
             for each in result.detections[:_MOST_MARKS]:
                 centre = self.pixel(each.range_m, each.velocity_mps)
-                draw_symbol(painter, "ghost" if each.ambiguous else "detection", centre)
+                draw_symbol(painter, "ambiguous" if each.ambiguous else "detection", centre)
         if display.shows_tracks:
             self._draw_labels(painter, self._picture)
 

@@ -83,7 +83,7 @@ class MapPanel(QtWidgets.QWidget):
             self.show_cursor()
 
     def show_state(self, state: State) -> None:
-        """Dim the picture if the run has failed or been replaced, until a new one comes."""
+        """Dim the picture until a new one comes, if the run has failed, stalled or changed."""
         self._state = state
         self._fade()
 
@@ -168,7 +168,8 @@ class MapPanel(QtWidgets.QWidget):
 
     def _fade(self) -> None:
         if self._state and self.picture:
-            is_stale = self._state.failure or self.picture.source < self._state.source
+            state = self._state
+            is_stale = state.failure or state.stall or self.picture.source < state.source
             for layer in (self.heatmap_item, self.markers):
                 layer.setOpacity(_FADED if is_stale else 1)
 
@@ -197,9 +198,9 @@ def _mode(display: DisplayOptions) -> str:
 
 
 def _symbols(picture: Picture, display: DisplayOptions) -> tuple[Symbol, ...]:
-    has_ghosts = any(each.ambiguous for each in picture.result.detections)
+    has_ambiguous = any(each.ambiguous for each in picture.result.detections)
     shown: dict[Symbol, bool] = {
-        "ghost": display.shows_detections and has_ghosts,
+        "ambiguous": display.shows_detections and has_ambiguous,
         "detection": display.shows_detections,
         "track": display.shows_trails,
         "truth": display.shows_truth and picture.scene is not None,

@@ -7,7 +7,7 @@ from .symbols import SIZE, Symbol, draw_symbol
 _NAMES: dict[Symbol, str] = {
     "detection": "Detection",
     "track": "Track",
-    "ghost": "Possible ghost",
+    "ambiguous": "Ambiguous",
     "truth": "Truth",
 }
 _MARGIN, _LABEL_WIDTH, _VALUE_WIDTH = 10, 66, 86

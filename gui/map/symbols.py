@@ -6,14 +6,14 @@ from typing import Literal
 from ..qt import QtCore, QtGui
 from ..widgets import theme
 
-Symbol = Literal["detection", "ghost", "truth", "track"]
+Symbol = Literal["detection", "ambiguous", "truth", "track"]
 
 SIZE = 22
 """The side of the square that holds a symbol, in pixels."""
 
 _COLOURS = {
     "detection": theme.DETECTION,
-    "ghost": theme.GHOST,
+    "ambiguous": theme.AMBIGUOUS,
     "truth": theme.TRUTH,
     "track": theme.TRACK,
 }
@@ -44,7 +44,7 @@ def _outline(symbol: Symbol) -> QtGui.QPainterPath:
     path = QtGui.QPainterPath()
     if symbol == "detection":
         path.addEllipse(QtCore.QPointF(0, 0), 6, 6)
-    elif symbol == "ghost":
+    elif symbol == "ambiguous":
         path.moveTo(0, -7)
         for x, y in ((7, 0), (0, 7), (-7, 0), (0, -7)):
             path.lineTo(x, y)

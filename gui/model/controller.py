@@ -78,11 +78,11 @@ class Controller(QtCore.QObject):
     # Sources
 
     def open_live(self, options: Mapping[str, Any]) -> None:
-        self._worker.tasks.put(lambda: self._open_live(options), "source")
+        self._worker.request_run(lambda: self._open_live(options))
 
     def open_file(self, path: Path, options: Mapping[str, Any] | None = None) -> None:
         """Replay a file under these options alone. Nothing carries over from the last run."""
-        self._worker.tasks.put(lambda: self._open_file(path, options or {}), "source")
+        self._worker.request_run(lambda: self._open_file(path, options or {}))
 
     def restart(self) -> None:
         """Open the same source again, with the same options."""

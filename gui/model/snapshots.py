@@ -64,6 +64,7 @@ class State:
         transport: None unless it is a replay.
         recording: The metadata file of the recording under way.
         failure: Why the run has stopped, if it has.
+        stall: Why it runs but gives no whole frame, if it does.
     """
 
     source: int
@@ -74,6 +75,7 @@ class State:
     transport: Transport | None
     recording: Path | None
     failure: str | None
+    stall: str | None
 
     @property
     def is_live(self) -> bool:

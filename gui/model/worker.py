@@ -1,54 +1,38 @@
-"""The thread that owns the run, and the queue of tasks that it runs between frames."""
+"""The thread that owns the run, and runs the user's commands between frames."""
 
+import math
 import threading
-from collections.abc import Callable, Hashable
+import time
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
 from sdrradar.errors import InputError, RadarError
 from sdrradar.processing.result import Result
 from sdrradar.runs.live import LiveRun
+from sdrradar.runs.progress import Progress, Step, begin
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
+from sdrradar.stream.source import NotYetError
 
 from ..formatting import cause_of
 from ..qt import QtCore, Signal
 from .picture_builder import PictureBuilder
 from .playback import Playback
 from .snapshots import Notice, State, Transport
+from .task_queue import Task, TaskQueue
 
 OnResult = Callable[[Result, Run], bool]
-Task = Callable[[], None]
 
-
-class TaskQueue:
-    """A first-in, first-out queue in which a task replaces any waiting one with the same key.
-
-    Dragging a slider therefore leaves one task waiting, not a backlog.
-    """
-
-    def __init__(self) -> None:
-        self._waiting: dict[Hashable, Task] = {}
-        self._changed = threading.Condition()
-
-    def put(self, task: Task, key: Hashable = None) -> None:
-        key = object() if key is None else key
-        with self._changed:
-            self._waiting.pop(key, None)
-            self._waiting[key] = task
-            self._changed.notify()
-
-    def take(self, timeout: float | None) -> list[Task]:
-        """Remove and return all tasks, waiting up to `timeout` s for one. None waits for ever."""
-        with self._changed:
-            if timeout != 0:
-                self._changed.wait_for(lambda: self._waiting, timeout)
-            taken, self._waiting = self._waiting, {}
-        return list(taken.values())
+# A command that takes longer than this no longer seems immediate.
+_SLOW_COMMAND_SECONDS = 0.3
+# A frame is late after this long plus this many frames. The seconds cover the host's pauses, and
+# the frames cover long ones, of which a search reads two.
+_LATE_SECONDS, _LATE_FRAMES = 1.0, 2
 
 
 class Worker(QtCore.QObject):
-    """Takes results from a run, and runs queued `tasks` between them.
+    """Takes results from a run, and runs queued `tasks` between them and while it waits.
 
     A task that raises `InputError` is refused, and the run goes on. Any other exception is a
     failure: the transmitter goes off, and no frame is made until the run is replaced.
@@ -76,6 +60,7 @@ class Worker(QtCore.QObject):
         self.is_done = False
         self._on_result, self._is_finite = on_result, is_finite
         self._replacements, self._is_stopping, self._will_resume = 0, False, False
+        self._progress, self._making_since, self._was_muted = Progress(), math.inf, False
         self._thread = threading.Thread(target=self._work, name="radar")
         # Muting has a thread of its own, so it waits for no frame and freezes no window.
         self._switch = ThreadPoolExecutor(1, "transmit switch")
@@ -90,7 +75,19 @@ class Worker(QtCore.QObject):
         run = self.run
         return self._will_resume or (isinstance(run, LiveRun) and run.is_transmitting)
 
+    def hold_up(self) -> str | None:
+        """What is being done while a command or a picture is overdue, or None if neither is."""
+        run, picture, waited = self.run, self.pictures.newest, time.monotonic() - self._making_since
+        is_current = picture is not None and picture.plan is run.plan
+        patience = _LATE_SECONDS + _LATE_FRAMES * run.plan.grid.duration if is_current else 0
+        is_slow = self.tasks.age > _SLOW_COMMAND_SECONDS
+        if not is_slow and (waited < patience or self.failure):
+            return None
+        queued = len(self.tasks) * is_slow
+        return self._progress.describe() + f", {queued} queued" * bool(queued)
+
     def set_transmit(self, on: bool) -> Future[None]:
+        self._was_muted = not on
         return self._switch.submit(self._set_transmit, self.run, on)
 
     def fail(self, error: BaseException) -> None:
@@ -105,6 +102,11 @@ class Worker(QtCore.QObject):
 
     def start(self) -> None:
         self._thread.start()
+
+    def request_run(self, task: Task) -> None:
+        """Queue a task that replaces the run. A mute from now on holds for the new run too."""
+        self._was_muted = False
+        self.tasks.put(task, "source")
 
     def stop(self) -> None:
         """Mute, end the threads, and close the run unless it is the one first given."""
@@ -132,27 +134,34 @@ class Worker(QtCore.QObject):
     def replace_run(self, run: Run) -> None:
         old, run.with_spectrum = self.run, True
         self.run, self.failure, self.playback = run, None, Playback()
-        self._replacements += 1
+        if self._was_muted and isinstance(run, LiveRun):
+            run.set_transmit(False)
+        self._replacements, self._making_since = self._replacements + 1, math.inf
         self.pictures.clear()
         self._publish()
         self.close_run(old)
 
     def _work(self) -> None:
         try:
-            while not self._is_stopping and not (self.failure and self._is_finite):
-                tasks = self.tasks.take(self._wait())
-                for task in tasks:
-                    self._run_task(task)
-                if tasks:
-                    self._publish()
-                try:
-                    if self._wait() == 0 and not self._is_stopping and not self._advance():
-                        break
-                except Exception as error:
-                    self.fail(error)
+            with self._progress.following():
+                self._loop()
         finally:
             self.set_transmit(False)
             self.is_done = True
+
+    def _loop(self) -> None:
+        while not self._is_stopping and not (self.failure and self._is_finite):
+            tasks = self.tasks.take(self._wait())
+            for task in tasks:
+                self._run_task(task)
+            if tasks:
+                self._publish()
+                self.tasks.finish()
+            try:
+                if self._wait() == 0 and not self._is_stopping and not self._advance():
+                    break
+            except Exception as error:
+                self.fail(error)
 
     def _wait(self) -> float | None:
         if self.failure:
@@ -160,6 +169,7 @@ class Worker(QtCore.QObject):
         return self.playback.wait() if isinstance(self.run, ReplayRun) else 0
 
     def _run_task(self, task: Task) -> None:
+        begin(Step.COMMAND)
         self._will_resume = self.is_transmitting
         try:
             if not self._is_stopping:
@@ -171,10 +181,16 @@ class Worker(QtCore.QObject):
         self._will_resume = False
 
     def _advance(self) -> bool:
-        """Make one frame, and say whether there is more to do."""
-        run = self.run
-        result = run.next()
+        """Make one frame if it can be had soon, and say whether there is more to do."""
+        run, self._making_since = self.run, min(self._making_since, time.monotonic())
+        try:
+            result = run.poll()
+        except NotYetError:
+            if run.stall != self.state.stall:
+                self._publish()
+            return True
         if result is None:
+            self._making_since = math.inf
             if not isinstance(run, ReplayRun) and not self._is_stopping:
                 raise RadarError("The radio's stream has ended.")
             self.playback.end()
@@ -183,7 +199,8 @@ class Worker(QtCore.QObject):
         self.playback.advance(run.plan.grid.duration)
         wants_more = self._on_result(result, run)
         self.pictures.add(result, run, self._replacements)
-        if run.plan is not self.state.plan:
+        self._making_since = math.inf
+        if run.plan is not self.state.plan or self.state.stall:
             self._publish()
         return wants_more
 
@@ -229,4 +246,5 @@ class Worker(QtCore.QObject):
             transport=transport,
             recording=recording,
             failure=cause_of(self.failure) if self.failure else None,
+            stall=run.stall,
         )

@@ -6,19 +6,27 @@ from sdrradar.export.pooling import max_pool
 
 from ..model.heatmap import Span
 from ..model.snapshots import Picture
-from ..widgets import plots
+from ..widgets import plots, theme
 from ..widgets.plots import PlotPanel
 
 # Coarse steps keep the level axis still. Anything 140 dB under the peak is float32's rounding.
 _STEP_DB, _DEEPEST_DB = 20, 140
+_TIP = "The samples as received. A triangle marks a carrier that is removed from them."
+# Of the level axis, so that a mark lies whole within the plot.
+_MARK_INSET = 0.06
 
 
 class SpectrumPanel(PlotPanel):
-    """The level axis moves in steps, and only when the trace leaves it or fills little of it."""
+    """The level axis moves in steps, and only when the trace leaves it or fills little of it.
+
+    Attributes:
+        carriers: Marks, along the top, at the carriers that are removed.
+    """
 
     def __init__(self) -> None:
-        super().__init__(y_title="dBFS")
+        super().__init__(y_title="dBFS", tip=_TIP)
         self.curve = plots.curve(self.box)
+        self.carriers = plots.marks(self.box, theme.WARNING)
         self._levels = Span(0, 0)
 
     def show_picture(self, picture: Picture) -> None:
@@ -39,3 +47,8 @@ class SpectrumPanel(PlotPanel):
             )
         plots.set_view(self.box, band, self._levels)
         self.curve.setData(band.centres(len(level)), level)
+        found = picture.result.interference
+        offsets = [each.offset_hz for each in found.carriers] if found else []
+        if offsets or len(self.carriers.data):
+            height = self._levels.high - _MARK_INSET * self._levels.length
+            self.carriers.setData(offsets, [height] * len(offsets))

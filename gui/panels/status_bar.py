@@ -3,21 +3,22 @@
 import time
 from collections import deque
 
-from sdrradar.processing.result import Lock
+from sdrradar.processing.result import Lock, Result
+from sdrradar.runs.advice import is_too_busy, removed, why_no_lock
+from sdrradar.runs.live import LiveRun
 
-from ..formatting import clock, fixed
+from ..formatting import clock, fixed, quantity
 from ..model.snapshots import Picture, State
+from ..model.worker import Worker
 from ..qt import QtWidgets
 from ..widgets import theme
 from ..widgets.labels import StatusLabel
 
 # Rates are averaged over this long, so that their digits are steady enough to read.
 _RATE_SECONDS = 2.0
-# Frames have stopped if none comes for this long plus this many frames. The seconds cover the
-# host's pauses and the redraw interval, and the frames cover slow settings.
-_LATE_SECONDS, _LATE_FRAMES = 1.0, 6
 # At a load of 1 samples are dropped, so the warning comes a little before.
 _HEAVY_LOAD = 0.9
+_SLOWED = "This machine cannot emulate the scene in real time, so it runs slow."
 
 
 class RateMeter:
@@ -37,65 +38,93 @@ class RateMeter:
 
 
 class StatusBar(QtWidgets.QStatusBar):
-    """Shows activity, lock, rates, load and dropped samples. A warning is amber."""
+    """Shows activity, lock, what is removed, rates, load and dropped samples. A warning is amber.
 
-    def __init__(self) -> None:
+    While a frame or a command is overdue, the step under way takes the place of the lock.
+    """
+
+    def __init__(self, worker: Worker) -> None:
         super().__init__()
         self.setSizeGripEnabled(False)
         self.setContentsMargins(8, 0, 8, 0)
-        self.activity = StatusLabel(90)
+        self.activity = StatusLabel(84)
         self.lock = StatusLabel(250, "The direct path's level and frequency offset, if sync is on.")
-        self.place = StatusLabel(200, "The frame's number, and its time on the receiver's clock.")
+        self.removed = StatusLabel(270, "The interference and phase noise that are removed.")
+        self.place = StatusLabel(170, "The frame's number, and its time on the receiver's clock.")
         self.rates = StatusLabel(
-            215, "Frames processed, and pictures drawn. The newest frame is drawn."
+            180, "Frames processed, and pictures drawn. The newest frame is drawn."
         )
         self.load = StatusLabel(
-            100, "The time that a frame takes to process, over the time it lasts."
+            84, "The time that a frame takes to process, over the time it lasts."
         )
         self.dropped = StatusLabel(
-            190, "Samples lost by the radio, or because processing fell behind."
+            195, "Samples lost by the radio, or because processing fell behind."
         )
-        for cell in (self.activity, self.lock):
+        for cell in (self.activity, self.lock, self.removed):
             self.addPermanentWidget(cell)
         self.addPermanentWidget(QtWidgets.QWidget(), 1)
         for cell in (self.place, self.rates, self.load, self.dropped):
             self.addPermanentWidget(cell)
         self._frames, self._pictures, self._load = RateMeter(), RateMeter(), 0.0
-        self._activity, self._is_running, self._late_at = ("", ""), True, 0.0
+        self._worker, self._state, self._is_current = worker, worker.state, False
 
     def show_state(self, state: State) -> None:
-        transport = state.transport
-        self._is_running = not state.failure and (transport is None or transport.is_playing)
-        if state.failure:
-            self._activity = "Stopped", theme.DANGER
-            self.lock.show_text("", theme.MUTED)
-        elif transport:
-            self._activity = "Playing" if transport.is_playing else "Paused", theme.ACCENT
-        else:
-            self._activity = "Live", theme.GOOD
+        if state.plan is not self._state.plan:
+            self._frames, self._pictures, self._load = RateMeter(), RateMeter(), 0.0
+            self._is_current = False
+            for cell in (self.lock, self.removed, self.rates, self.load):
+                cell.show_text("", theme.MUTED)
+        self._state = state
         self.show_activity()
 
     def show_activity(self) -> None:
-        """Show the activity, which is "Waiting" if a live radar's frames have stopped coming."""
-        text, colour = self._activity
-        is_late = text == "Live" and time.monotonic() > self._late_at
-        if is_late:
-            text, colour = "Waiting", theme.WARNING
-        self.activity.show_text(f"● {text}", colour)
-        if self.rates.text and (is_late or not self._is_running):
+        """Poll the worker, which says nothing by itself while it is held up."""
+        state, hold_up, newest = self._state, self._worker.hold_up(), self._worker.pictures.newest
+        text, colour, detail = self._activity(is_held_up=hold_up is not None)
+        self.activity.show_text(f"● {text}", colour, detail)
+        if hold_up or state.failure or state.stall:
+            self._is_current = False
+            self.lock.show_text(hold_up or "", theme.WARNING, state.stall or hold_up or "")
+            self.removed.show_text("", theme.MUTED)
+        elif not self._is_current and newest and newest.plan is state.plan:
+            self._is_current = True
+            self._show_signal(newest.result)
+        if not self._is_running and self.rates.text:
             self._frames, self._pictures = RateMeter(), RateMeter()
+        if not (self._is_running and self._is_current):
             self.rates.show_text("", theme.MUTED)
 
+    @property
+    def _is_running(self) -> bool:
+        state = self._state
+        return not state.failure and (state.transport is None or state.transport.is_playing)
+
+    def _activity(self, *, is_held_up: bool) -> tuple[str, str, str]:
+        state, run = self._state, self._worker.run
+        if state.failure:
+            return "Stopped", theme.DANGER, state.failure
+        if state.stall:
+            return "No frames", theme.WARNING, state.stall
+        if is_held_up:
+            return "Working", theme.WARNING, ""
+        if state.transport:
+            return "Playing" if state.transport.is_playing else "Paused", theme.ACCENT, ""
+        if isinstance(run, LiveRun) and run.is_slowed:
+            return "Slowed", theme.WARNING, _SLOWED
+        return "Live", theme.GOOD, ""
+
     def show_picture(self, picture: Picture, pictures_drawn: int) -> None:
-        result, duration = picture.result, picture.plan.grid.duration
-        self._late_at = picture.made_at + _LATE_SECONDS + _LATE_FRAMES * duration
-        if self._activity[0] != "Stopped":
-            self.lock.show_text(*_lock(result.sync))
+        result = picture.result
+        if picture.plan is not self._state.plan:
+            return
+        if self._is_current:
+            self._show_signal(result)
         self.place.show_text(f"Frame {result.frame:,} at {clock(result.time_s, 2)}", theme.MUTED)
         if self._is_running:
             frames = self._frames.rate(picture.made_at, picture.serial)
             pictures = min(self._pictures.rate(time.monotonic(), pictures_drawn), frames)
-            self.rates.show_text(f"{frames:.1f} frames/s, {pictures:.0f} pictures/s", theme.MUTED)
+            rates = f"{frames:.1f} frames/s, {pictures:.0f} pictures/s"
+            self.rates.show_text(rates if frames else "", theme.MUTED)
         # Smoothed over about three updates, or a second, so that one slow frame does not warn.
         self._load += 0.3 * (picture.load - self._load) if self._load else picture.load
         is_heavy = self._load > _HEAVY_LOAD
@@ -107,11 +136,30 @@ class StatusBar(QtWidgets.QStatusBar):
         else:
             self.dropped.show_text(f"{result.dropped_samples:,} samples dropped", theme.WARNING)
 
+    def _show_signal(self, result: Result) -> None:
+        self.lock.show_text(*_lock(result.sync))
+        self.removed.show_text(*_removed(result))
 
-def _lock(lock: Lock | None) -> tuple[str, str]:
+
+def _lock(lock: Lock | None) -> tuple[str, str, str]:
     if lock is None:
-        return "Sync off", theme.MUTED
+        return "Sync off", theme.MUTED, ""
     if not lock.locked:
-        return "No lock on a direct path", theme.WARNING
+        brief, in_full = why_no_lock(lock)
+        return f"No lock: {brief}", theme.WARNING, in_full
     offset = "" if lock.offset_hz is None else f", {fixed(lock.offset_hz, 0.1, '+')} Hz"
-    return f"Locked at {fixed(lock.snr_db or 0, 0.1)} dB{offset}", theme.GOOD
+    return f"Locked at {fixed(lock.snr_db or 0, 0.1)} dB{offset}", theme.GOOD, ""
+
+
+def _removed(result: Result) -> tuple[str, str, str]:
+    found, text = result.interference, ", ".join(removed(result))
+    if not text:
+        return "No interference" if found else "", theme.MUTED, ""
+    carriers = [
+        f"Carrier at {quantity(each.offset_hz, 'Hz')}, {fixed(each.level_dbfs, 1)} dBFS"
+        for each in (found.carriers if found else ())
+    ]
+    detail = "\n".join([f"Removed: {text}", *carriers])
+    if is_too_busy(found):
+        return f"Too busy: {text}", theme.WARNING, detail
+    return text, theme.MUTED, detail

@@ -20,7 +20,7 @@ class TargetRow:
 
     seen: Detection | Track
     track: int | None
-    kind: Literal["detection", "ghost", "missed"]
+    kind: Literal["detection", "ambiguous", "missed"]
 
     @property
     def point(self) -> Point:
@@ -28,7 +28,7 @@ class TargetRow:
 
     def texts(self, units: Units, plan: Plan) -> tuple[str, ...]:
         """Values are written to a small part of a cell, so a column's decimal points line up."""
-        seen, name = self.seen, "ghost?" if self.kind == "ghost" else "–"
+        seen, name = self.seen, "ambig." if self.kind == "ambiguous" else "–"
         places: list[str] = []
         for value, error, cell, unit in (
             (seen.range_m, seen.range_error_m, plan.range_cell, units.x),
@@ -68,7 +68,7 @@ def rows_of(result: Result) -> list[TargetRow]:
     return [
         *(
             TargetRow(
-                each, owners.pop(each.snr_db, None), "ghost" if each.ambiguous else "detection"
+                each, owners.pop(each.snr_db, None), "ambiguous" if each.ambiguous else "detection"
             )
             for each in result.detections
         ),

@@ -11,11 +11,12 @@ from .target_rows import TargetRow, rows_of, titles
 # A limit, so that a flood of false alarms cannot stall the window.
 _MOST_ROWS = 100
 _WIDTHS = (58, 88, 54, 108, 54, 78)
-_COLOURS = {"detection": theme.TEXT, "ghost": theme.GHOST, "missed": theme.FAINT}
+_COLOURS = {"detection": theme.TEXT, "ambiguous": theme.AMBIGUOUS, "missed": theme.FAINT}
 _RIGHT = Qt.Alignment(Qt.AlignmentFlag.AlignRight) | Qt.AlignmentFlag.AlignVCenter
 _ERROR = "The standard error that noise alone causes."
 _TIPS = (
-    "A dim row is a track that this frame missed. Click a row to put the cursor on it.",
+    "A dim row is a track that this frame missed. An ambiguous one may be a ghost of a chirp pair, "
+    "or have the wrong sign of velocity. Click a row to put the cursor on it.",
     "",
     _ERROR,
     "Positive when approaching.",

@@ -78,11 +78,13 @@ class QuantityEdit(QtWidgets.QLineEdit):
         self.editingFinished.connect(self._finish)
         self.returnPressed.connect(self.clearFocus)
 
-    def show_value(self, value: float | None) -> None:
+    def show_value(self, value: float | str | None) -> None:
         if self.isModified():
             return
         if value is None:
             self.clear()
+        elif isinstance(value, str):
+            self.setText(value)
         elif self._unit in _PREFIXED_UNITS:
             self.setText(quantity(value, self._unit, self._digits))
         else:

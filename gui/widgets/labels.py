@@ -19,10 +19,15 @@ class StatusLabel(QtWidgets.QWidget):
     def __init__(self, width: int, tip: str = "") -> None:
         super().__init__()
         self.text, self._colour, self._width = "", "", width
+        self._tip, self.detail = tip, ""
         self.setToolTip(plain_tip(tip) if tip else "")
         self.setMinimumWidth(width // 2)
 
-    def show_text(self, text: str, colour: str) -> None:
+    def show_text(self, text: str, colour: str, detail: str = "") -> None:
+        """A `detail` takes the place of the tooltip."""
+        if detail != self.detail:
+            self.detail = detail
+            self.setToolTip(plain_tip(detail or self._tip))
         if (text, colour) != (self.text, self._colour):
             self.text, self._colour = text, colour
             self.update()

@@ -58,6 +58,13 @@ def curve(box: Any, colour: str = theme.ACCENT) -> Any:
     return item
 
 
+def marks(box: Any, colour: str) -> Any:
+    """Triangles that point down."""
+    item = pg.ScatterPlotItem(symbol="t", size=9, pen=None, brush=pg.mkBrush(colour))
+    box.addItem(item, ignoreBounds=True)
+    return item
+
+
 def view_of(box: Any) -> tuple[Span, Span]:
     """What a plotting area shows of x and of y."""
     x, y = box.viewRange()

@@ -17,7 +17,7 @@ ON_AIR = "#d92d27"
 
 DETECTION = "#ffffff"
 TRACK = "#7fe3ff"
-GHOST = "#a8c0ff"
+AMBIGUOUS = "#a8c0ff"
 TRUTH = "#74e39a"
 
 FONT_PIXELS = 12

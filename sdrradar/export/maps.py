@@ -87,7 +87,7 @@ def plot(
         vmax=top,
     )
     axes.figure.colorbar(image, ax=axes, label="Power over noise (dB)")
-    for is_ambiguous, marker, label in ((False, "o", "Detection"), (True, "D", "Possible ghost")):
+    for is_ambiguous, marker, label in ((False, "o", "Detection"), (True, "D", "Ambiguous")):
         if found := [each for each in result.detections if each.ambiguous == is_ambiguous]:
             points = [each.range_m for each in found], [each.velocity_mps for each in found]
             axes.scatter(

@@ -178,7 +178,7 @@ def test_ghosts_are_flagged():
     picture = picture_of(Scene.load("paper-four"), waveform="chirp-pair", bandwidth=4e6)
     rows, plan = rows_of(picture.result), picture.plan
     names = [row.texts(Units.of(DisplayOptions(), plan.carrier), plan)[0] for row in rows]
-    assert names.count("ghost?") == sum(each.ambiguous for each in picture.result.detections) > 0
+    assert names.count("ambig.") == sum(each.ambiguous for each in picture.result.detections) > 0
 
 
 def test_the_meter_warns_of_clipping(open_console):

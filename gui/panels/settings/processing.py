@@ -1,6 +1,9 @@
-"""The Processing tab: sync, clutter cancellation and detection."""
+"""The Processing tab: sync, what is removed, and detection."""
+
+from typing import Any
 
 from ...model.controller import Controller
+from ...model.snapshots import State
 from ...widgets.inputs import Choice, Switch
 from .settings_form import SettingsForm
 
@@ -14,10 +17,29 @@ class ProcessingPanel(SettingsForm):
         self.add_quantity("range_offset", "Range offset")
 
         self.add_heading("Map")
+        self.add_setting("interference", "", Switch("Remove interference", "none", "remove"))
         self.add_setting("clutter", "", Switch("Cancel static clutter", "none", "static"))
+        self.add_setting("phase_noise", "", Switch("Remove its phase noise", "none", "remove"))
         self.add_setting("taper", "", Switch("Hann taper", "none", "hann"))
 
         self.add_heading("Detection")
+        self.add_setting(
+            "response", "", Switch("Learn the radio's response", "ideal", "direct-path")
+        )
         self.add_quantity("pfa", "False alarms")
         self.add_setting("estimator", "Estimator", Choice({"peaks": "peaks", "fit": "fit"}))
         self.add_quantity("model_error", "Model error")
+
+    def show_state(self, state: State) -> None:
+        """A switch is greyed while the stage that it builds on is off."""
+        super().show_state(state)
+        plan = state.plan
+        self.inputs["phase_noise"].setEnabled(plan.clutter and plan.probe.needs_map)
+        self.inputs["response"].setEnabled(plan.sync and plan.probe.needs_map)
+
+    def _values(self, state: State) -> dict[str, Any]:
+        """An offset in ppm stays so, since it follows the carrier."""
+        values, asked = super()._values(state), state.settings.max_offset
+        if isinstance(asked, str):
+            values["max_offset"] = asked.replace("ppm", " ppm")
+        return values
