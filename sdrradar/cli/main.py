@@ -17,7 +17,8 @@ _COMMANDS = {
     "waveform": "Print a probe's figures; write, plot or design it.",
     "info": "Describe a recording.",
     "convert": "Rewrite a recording as SigMF or .cf32.",
-    "doctor": "Say which drivers and display work, and how to mend the rest.",
+    "survey": "Show how busy a band is, and name its quietest carrier.",
+    "doctor": "Check the drivers and display, or test a radio.",
     "mute": "Silence a radio that a killed process left transmitting.",
     "study": "Run one of the paper's experiments.",
 }

@@ -1,0 +1,1 @@
+"""Measuring a band and a radio, for `sdrradar survey` and `sdrradar doctor --radio`."""
