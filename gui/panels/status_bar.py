@@ -10,7 +10,7 @@ from sdrradar.runs.live import LiveRun
 from ..formatting import clock, fixed, quantity
 from ..model.snapshots import Picture, State
 from ..model.worker import Worker
-from ..qt import QtWidgets
+from ..qt import QtGui, QtWidgets
 from ..widgets import theme
 from ..widgets.labels import StatusLabel
 
@@ -18,6 +18,8 @@ from ..widgets.labels import StatusLabel
 _RATE_SECONDS = 2.0
 # At a load of 1 samples are dropped, so the warning comes a little before.
 _HEAVY_LOAD = 0.9
+# In pixels: Qt's spacing, and a share of the margins.
+_CELL_GAP = 9
 _SLOWED = "This machine cannot emulate the scene in real time, so it runs slow."
 
 
@@ -48,8 +50,8 @@ class StatusBar(QtWidgets.QStatusBar):
         self.setSizeGripEnabled(False)
         self.setContentsMargins(8, 0, 8, 0)
         self.activity = StatusLabel(84)
-        self.lock = StatusLabel(250, "The direct path's level and frequency offset, if sync is on.")
-        self.removed = StatusLabel(270, "The interference and phase noise that are removed.")
+        self.lock = StatusLabel(290, "The direct path's level and frequency offset, if sync is on.")
+        self.removed = StatusLabel(265, "The interference and phase noise that are removed.")
         self.place = StatusLabel(170, "The frame's number, and its time on the receiver's clock.")
         self.rates = StatusLabel(
             180, "Frames processed, and pictures drawn. The newest frame is drawn."
@@ -60,6 +62,8 @@ class StatusBar(QtWidgets.QStatusBar):
         self.dropped = StatusLabel(
             195, "Samples lost by the radio, or because processing fell behind."
         )
+        for cell in (self.activity, self.load):  # These mean nothing if they are cut short.
+            cell.setMinimumWidth(cell.sizeHint().width())
         for cell in (self.activity, self.lock, self.removed):
             self.addPermanentWidget(cell)
         self.addPermanentWidget(QtWidgets.QWidget(), 1)
@@ -135,6 +139,15 @@ class StatusBar(QtWidgets.QStatusBar):
             self.dropped.show_text(f"{result.dropped_samples:,} between bursts", theme.MUTED)
         else:
             self.dropped.show_text(f"{result.dropped_samples:,} samples dropped", theme.WARNING)
+
+    def resizeEvent(self, event: QtGui.QResizeEvent | None) -> None:
+        """In a narrow window, the cells that never warn give way to those that do."""
+        super().resizeEvent(event)
+        warning = (self.activity, self.lock, self.removed, self.load, self.dropped)
+        room = self.width() - sum(cell.sizeHint().width() + _CELL_GAP for cell in warning)
+        for cell in (self.place, self.rates):
+            room -= cell.sizeHint().width() + _CELL_GAP
+            cell.setVisible(room >= 0)
 
     def _show_signal(self, result: Result) -> None:
         self.lock.show_text(*_lock(result.sync))

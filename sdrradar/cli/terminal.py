@@ -2,7 +2,7 @@
 
 import logging
 import math
-import shutil
+import os
 import sys
 import threading
 import time
@@ -33,7 +33,8 @@ class TerminalView:
         self._shown: Result | None = None
         self._shown_at, self._lines = -math.inf, 0
         self._progress, self._late_at = Progress(), time.monotonic() + LATE_SECONDS
-        self._is_late = False
+        self._is_late = self._is_erased = False
+        self._table: list[str] = []
         self._writing, self._is_unwatched = threading.RLock(), threading.Event()
 
     @contextmanager
@@ -64,7 +65,8 @@ class TerminalView:
 
     def show(self, result: Result, *, is_last: bool = False, is_slowed: bool = False) -> None:
         now = time.monotonic()
-        if result is self._shown or not (is_last or now - self._shown_at >= self._interval):
+        is_on_show = result is self._shown and not self._is_erased
+        if is_on_show or not (is_last or now - self._shown_at >= self._interval):
             return
         status = [f"frame {result.frame}", f"{result.time_s:.3f} s" + " (slowed)" * is_slowed]
         if self._shown and result.frame > self._shown.frame and not is_last:
@@ -79,8 +81,10 @@ class TerminalView:
             + "   ambiguous" * each.ambiguous
             for each in result.detections[:_ROWS]
         ]
-        self._draw([", ".join(status), *_removed(result), *([_HEADER, *rows] if rows else [])])
-        self._shown, self._shown_at = result, now
+        table = [_HEADER, *rows] if rows else []
+        self._draw([", ".join(status), *_removed(result), *table])
+        self._shown, self._shown_at, self._is_erased = result, now, False
+        self._table = [f"as of frame {result.frame}:", *table] if table and self._redraws else []
 
     def _watch(self) -> None:
         with suppress(OSError):  # The terminal has gone, which the run's own thread will find.
@@ -88,8 +92,8 @@ class TerminalView:
                 with self._writing:
                     now = time.monotonic()
                     if now >= self._late_at and not self._is_unwatched.is_set():
-                        self._draw([self._progress.describe()])
-                        self._is_late = True
+                        self._draw([self._progress.describe(), *self._table])
+                        self._is_late, self._is_erased = True, self._redraws
                         self._late_at = now if self._redraws else now + LATE_SECONDS
 
     def _clear_progress(self) -> None:
@@ -111,8 +115,16 @@ class TerminalView:
             erase = f"\x1b[{self._lines}F\x1b[J" if self._redraws and self._lines else ""
             sys.stderr.write(erase + "".join(f"{line}\n" for line in lines))
             sys.stderr.flush()
-            width = shutil.get_terminal_size().columns
-            self._lines = sum(math.ceil(len(line) / width) for line in lines)
+            width = _columns() if self._redraws else math.inf
+            self._lines = sum(max(math.ceil(len(line) / width), 1) for line in lines)
+
+
+def _columns() -> float:
+    """The terminal's width, at which a line wraps. Without one, no line does."""
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or math.inf
+    except OSError:
+        return math.inf
 
 
 def _lock(lock: Lock) -> str:

@@ -26,6 +26,10 @@ _MOST_BACKLOG, _REDRAW_EVERY = 2, 5
 """With more frames than this waiting, a map that detection does not need is made for one frame in
 so many. At the paper's 50 frames a second, the picture still moves smoothly."""
 
+_LARGE_SAMPLES, _LONG_SECONDS = 2**20, 0.1
+"""A frame past both gets no warm-up. That would take seconds, and so double the wait for the first
+result, while a ring of several such frames already outlasts most of the loading."""
+
 
 class Pipeline:
     """A framer, the lock stage and the pure chain. Its results are not yet numbered or tracked.
@@ -50,11 +54,14 @@ class Pipeline:
         """Process one made-up frame, so that compiled code is loaded before samples can be lost."""
         if self.plan.custom.detector or self.plan.custom.canceller:
             return  # They may keep state, and must see real frames only.
+        grid = self.plan.grid
+        if grid.frame_samples > _LARGE_SAMPLES and grid.duration > _LONG_SECONDS:
+            return
         begin(Step.WARMING_UP)
         frame, span = self.plan.probe.frame, self.lock.result_span
         sent = frame.take(range(span.stop), mode="wrap")
         # A direct path, two close movers and noise, so that every stage has work to do.
-        bins = self.plan.window.region(self.plan.grid).bins
+        bins = self.plan.window.region(grid).bins
         turn = np.exp(1j * np.pi * bins[-1] / 2 * np.arange(len(sent)) / len(frame))
         echoes = (sent + np.roll(sent, 4)) * turn / 10
         noise = np.random.default_rng(0).standard_normal((len(sent), 2)) @ [0.01, 0.01j]

@@ -15,12 +15,14 @@ from sdrradar.cli import terminal
 from sdrradar.emulator import loopback
 from sdrradar.emulator.loopback import Emulator
 from sdrradar.processing.sync.search import PathSearch
+from sdrradar.runs import pipeline as pipelines
 from sdrradar.runs.live import LiveRun, stall
 from sdrradar.runs.pipeline import Pipeline
 from sdrradar.runs.progress import Progress, Step, begin
 from sdrradar.stream.radio import Block, Tuning
 from sdrradar.stream.ring import Reader
 from sdrradar.stream.source import NotYetError
+from tests.support import plan_of
 
 TINY = {"bandwidth": 2e5, "delay_period": 2e-4, "duration": 0.02, "estimator": "peaks"}
 RATE, LENGTH = 4e5, 8000
@@ -185,6 +187,15 @@ def test_every_long_step_is_named_as_it_begins():
         run.next()
         run.apply({"pfa": 1e-9})
     assert list(dict.fromkeys(steps)) == list(Step)[:10]
+
+
+@pytest.mark.parametrize(("duration", "last"), [(0.02, Step.WARMING_UP), (0.12, Step.BUILDING)])
+def test_only_a_frame_that_is_both_large_and_long_gets_no_warm_up(monkeypatch, duration, last):
+    monkeypatch.setattr(pipelines, "_LARGE_SAMPLES", LENGTH - 1)
+    progress = Progress()
+    with progress.following():
+        Pipeline(plan_of(**TINY | {"duration": duration})).warm_up()
+    assert progress.step is last
 
 
 def test_muting_waits_for_no_warm_up_and_holds_after_it(monkeypatch):
