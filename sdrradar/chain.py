@@ -49,11 +49,13 @@ class Chain:
         self.reference_span = range(span.start - region.lags[-1], span.stop - region.lags[0])
         cancel = probe.canceller(search, span) if plan.clutter and not own.canceller else None
 
-        cleaning = _present(
+        cancelling = _present(
             plan.clutter
             and own.canceller
             and CustomCanceller(own.canceller, search, region.lags, span),
             cancel,
+        )
+        cleaning = _present(
             plan.removes_interference and RemoveInterference(search, span),
             plan.removes_phase_noise and MeasurePhaseNoise(search, span),
         )
@@ -66,9 +68,9 @@ class Chain:
         if plan.mends_holes:
             # Echoes that do not come from the map have no phase, and cannot be fed back.
             echoes = EchoModel(search, region, probe.lattice, span) if probe.needs_map else None
-            searching = [Feedback(search, span, cancel, searching, echoes)]
+            searching = [Feedback(search, span, cleaning, cancel, searching, echoes)]
         report = CustomDetector(own.detector, search) if own.detector else Report(search)
-        self.stages = [*cleaning, *searching, report]
+        self.stages = [*cancelling, *cleaning, *searching, report]
 
     def __call__(self, frame: Frame) -> Frame:
         """Pass an aligned frame through every stage."""

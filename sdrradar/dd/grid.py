@@ -3,6 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from sdrradar.arrays import Real
 from sdrradar.errors import InputError
 
 DOPPLER_OVERSAMPLING = 2
@@ -126,6 +129,15 @@ class Region:
             range(self.lags.start - lags, self.lags.stop + lags),
             range(self.bins.start - bins, self.bins.stop + bins),
         )
+
+    def room(self, lags: Real, bins: Real) -> Real:
+        """The samples from each place to the nearest edge. An axis of one sample has no edge."""
+        rooms = [
+            np.minimum(places - axis[0], axis[-1] - places)
+            for places, axis in ((lags, self.lags), (bins, self.bins))
+            if len(axis) > 1
+        ]
+        return np.asarray(np.min(rooms, axis=0))
 
     def index_of(self, inner: "Region") -> tuple[slice, slice]:
         """Where `inner` lies in a ``[doppler, delay]`` map of this region."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sdrradar.arrays import Samples
+from sdrradar.arrays import Real, Samples
 
 
 def _import_fftw() -> ModuleType:
@@ -44,6 +44,26 @@ class Fft:
     def __call__(self) -> Samples:
         self._plan.execute()
         return self.result
+
+
+class RealFft:
+    """Unnormalised transforms between the real `signal` and its half `spectrum`, both ways."""
+
+    def __init__(self, length: int) -> None:
+        self.signal: Real = _fftw.zeros_aligned(length, np.float32, n=64)
+        self.spectrum: Samples = _fftw.zeros_aligned(length // 2 + 1, np.complex64, n=64)
+        options = {"flags": ("FFTW_ESTIMATE",), "threads": 1}
+        self._forward = _fftw.FFTW(self.signal, self.spectrum, **options)
+        self._inverse = _fftw.FFTW(self.spectrum, self.signal, direction="FFTW_BACKWARD", **options)
+
+    def forward(self) -> Samples:
+        self._forward.execute()
+        return self.spectrum
+
+    def inverse(self) -> Real:
+        """It overwrites `spectrum` too."""
+        self._inverse.execute()
+        return self.signal
 
 
 def fast_length(least: float) -> int:

@@ -51,8 +51,9 @@ class Channel:
         self._faults, self._tuning, self._seed = scene.faults, tuning, seed
         self._scene, self._start_time = scene, start_time
         crystal = scene.faults.crystal_ppm * 1e-6
-        self._offset = scene.faults.oscillator_offset_hz + crystal * tuning.carrier
         self._stretch = (1 + crystal) / (1 + scene.faults.clock_offset_ppm * 1e-6)
+        # In the transmitter's time, as echoes are rendered.
+        self._offset = scene.faults.oscillator_offset_hz + crystal * tuning.carrier / self._stretch
         self._loop: LoopNoise | None = None
         if scene.faults.loop_noise_deg:
             self._loop = LoopNoise(scene.faults, tuning.sample_rate, self._random(_LOOP, 0))

@@ -9,7 +9,11 @@ from sdrradar.dd.grid import Grid, Region
 from sdrradar.dd.lattice import Lattice
 from sdrradar.probes.probe import LatticeProbe
 from sdrradar.processing.correlation.correlator import Correlator
-from sdrradar.processing.correlation.dechirp import DechirpCorrelator, dechirp_is_accurate
+from sdrradar.processing.correlation.dechirp import (
+    DechirpCorrelator,
+    dechirp_is_accurate,
+    dechirp_is_faster,
+)
 
 
 class DiscreteChirp(LatticeProbe):
@@ -42,6 +46,6 @@ class DiscreteChirp(LatticeProbe):
         return True
 
     def correlator(self, region: Region) -> Correlator:
-        if dechirp_is_accurate(self.grid, region):
+        if dechirp_is_accurate(self.grid, region) and dechirp_is_faster(self.grid, region):
             return DechirpCorrelator(self.grid, self.frame, self.chirp, self.root, region)
         return super().correlator(region)

@@ -8,6 +8,7 @@ from typing import Protocol, Self, TypeAlias
 import numpy as np
 
 from sdrradar.arrays import Complex, Indices, Mask, Real, Samples
+from sdrradar.dsp.jit import brief_kernel
 from sdrradar.processing.echoes import Echoes, no_echoes
 from sdrradar.processing.noise import NoiseFloor
 from sdrradar.processing.receiver import Response
@@ -17,9 +18,17 @@ Weighting: TypeAlias = Callable[[Samples], Samples]
 """A filter on one channel's samples over a frame's span, which leaves its argument as it was."""
 
 
+class Notch(Protocol):
+    def __call__(self, samples: Samples, valid: Mask) -> None:
+        """Subtract a carrier from one channel's samples in place, fitted where they are valid."""
+
+
 class Whitening(Protocol):
-    def __call__(self, samples: Samples, power: int = 1) -> Samples:
-        """A `Weighting`, applied `power` times over."""
+    def __call__(self, samples: Samples, power: int = 1) -> None:
+        """Filter one channel's samples in place, `power` times over."""
+
+    def share_passed(self, echo: Samples) -> float:
+        """The share of an echo's amplitude that one pass keeps."""
 
 
 @dataclass(frozen=True)
@@ -60,10 +69,13 @@ class Frame:
         static: ``[lag]``: the first channel's map at zero Doppler before that, from
             `first_static_lag` on.
         interference: What has been blanked and subtracted.
-        notch: The filter that takes out those carriers, and whatever else is at their frequencies.
+        blanked: ``[sample]``: under packets. These are holes too, but keep their values.
+        may_hide_packets: Its echoes are strong enough for that.
+        notches: One for each of those carriers, as static paths and echoes overlap them.
         whitening: For each channel, the filter that takes the static paths' phase noise out.
         phase_noise_deg: The rms of that noise.
         is_filled: The holes hold the strong echoes, which are therefore not modulated.
+        distortion: The share of an echo's amplitude that the weighting may still have misplaced.
         response: How the radio shapes every echo.
         cells: ``[channel, doppler, delay]``: the map of the searched region. The fit subtracts
             its echoes from it.
@@ -88,10 +100,13 @@ class Frame:
     static: Complex | None = None
     first_static_lag: int = 0
     interference: Interference | None = None
-    notch: Weighting | None = None
+    blanked: Mask | None = None
+    may_hide_packets: bool = False
+    notches: tuple[Notch, ...] = ()
     whitening: tuple[Whitening, ...] = ()
     phase_noise_deg: float | None = None
     is_filled: bool = False
+    distortion: float = 0.0
     response: Response | None = None
 
     cells: Samples = field(default_factory=lambda: np.zeros((0, 0, 0), np.complex64))
@@ -123,6 +138,11 @@ class Frame:
         index = self.index_of(range(start + span.start, start + span.stop))
         return replace(self, samples=self.samples[:, index], valid=self.valid[index], span=span)
 
+    @property
+    def usable(self) -> Mask:
+        """``[sample]``: valid, and not blanked."""
+        return self.valid if self.blanked is None else self.valid & ~self.blanked
+
     def weighting(
         self, channel: int, used: slice = slice(None), power: int = 1
     ) -> Weighting | None:
@@ -131,27 +151,35 @@ class Frame:
         Args:
             power: 2 gives WᴴW, the inverse of the noise's covariance, for least squares.
         """
-        filters = [self.notch] if self.notch else []
+        usable = self.usable
+        filters = [partial(notch, valid=usable) for notch in self.notches]
         if self.whitening:
             filters.append(partial(self.whitening[channel], power=power))
-        has_holes = not self.valid[used].all()
+        has_holes = not usable[used].all()
         if not (filters or has_holes):
             return None
-        mask = self.valid.astype(np.complex64) if has_holes else None
 
         def weigh(samples: Samples) -> Samples:
-            samples = samples if mask is None else samples * mask
+            samples = samples.copy()
             for each in filters:
-                samples = each(samples)
-                if mask is not None:
-                    samples *= mask
+                _zero(samples, holes)
+                each(samples)
+            _zero(samples, holes)
             return samples
 
+        holes = runs_of(~usable) if has_holes else np.zeros((0, 2), int)
         return weigh
 
     def holes(self) -> Indices:
         """``[hole, first or stop]``, counted from the frame's first sample."""
         return np.zeros((0, 2), int) if self.valid.all() else runs_of(~self.valid) + self.span.start
+
+
+@brief_kernel
+def _zero(samples: Samples, runs: Indices) -> None:
+    for n in range(len(runs)):
+        for i in range(runs[n, 0], runs[n, 1]):
+            samples[i] = 0
 
 
 def runs_of(mask: Mask) -> Indices:

@@ -13,31 +13,42 @@ from sdrradar.processing.search import Search
 
 
 class RemoveInterference:
-    """Subtracts carriers, makes holes of packets, and sets a frame's `interference` and `notch`."""
+    """Subtracts carriers and finds packets. It sets `interference`, `notches` and `blanked`.
+
+    Given a frame again, with strong echoes gone, it finds what they hid.
+    """
 
     def __init__(self, search: Search, span: range) -> None:
         self._grid, self.span = search.grid, span
         self._packets, self._carriers = PacketFinder(search, span), CarrierRemover(search, span)
 
     def __call__(self, frame: Frame) -> Frame:
-        grid, samples = self._grid, frame.samples
-        blanked = self._packets(frame)
-        carriers = self._carriers(samples, frame.valid & ~blanked)
-        if carriers:
-            # Weaker packets show once the carriers are gone.
-            samples *= frame.valid
-            blanked = self._packets(frame)
+        grid, (blanked, may_hide) = self._grid, self._packets(frame)
+        tones = [*frame.interference.carriers] if frame.interference else []
+        shift = frame.offset / grid.duration
+        known = [(each.offset_hz - shift) / grid.sample_rate for each in tones]
+        dc = None if frame.cancelled is None else -frame.offset / grid.frame_samples
+        carriers = self._carriers(frame.samples, frame.valid & ~blanked, known, dc)
+        if carriers:  # Weaker packets show once they are gone.
+            blanked, may_hide = self._packets(frame)
         blanked &= frame.valid
-        samples[:, blanked] = 0
-        tones = tuple(
+        tones += [
             Tone(
-                offset_hz=each.frequency * grid.sample_rate + frame.offset / grid.duration,
+                offset_hz=each.frequency * grid.sample_rate + shift,
                 level_dbfs=10 * math.log10(max(each.power, 1e-30)),
             )
             for each in carriers
+        ]
+        count = int(np.count_nonzero(blanked[frame.index_of(range(grid.frame_samples))]))
+        removed = Interference(
+            blanked=count / grid.frame_samples,
+            carriers=tuple(sorted(tones, key=lambda each: -each.level_dbfs)),
         )
-        share = np.count_nonzero(blanked[frame.index_of(range(grid.frame_samples))])
-        removed = Interference(blanked=int(share) / grid.frame_samples, carriers=tones)
-        valid = frame.valid & ~blanked
-        notch = self._carriers.notch(carriers, valid) if carriers else None
-        return replace(frame, valid=valid, interference=removed, notch=notch)
+        notches = (*frame.notches, *carriers)
+        return replace(
+            frame,
+            interference=removed,
+            blanked=blanked if count else None,
+            notches=notches,
+            may_hide_packets=may_hide,
+        )

@@ -1,6 +1,7 @@
 """Pulse blanking: finding where the power that is left after cancellation jumps."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from sdrradar.arrays import Mask, Real, Samples
 from sdrradar.dsp.jit import kernel
@@ -9,10 +10,15 @@ from sdrradar.processing.frame import Frame, mask_of, runs_of
 from sdrradar.processing.search import Search
 
 _BLOCK_SAMPLES = 32
-"""Noise in so many real samples exceeds `_THRESHOLD` once in 10¹² blocks."""
+"""Noise in so many real samples exceeds four times its power once in 10¹² blocks."""
 
-_THRESHOLD = 4.0
-"""Over the quiet level. Blanking gains SNR from about 2, but two echoes that beat reach that."""
+_THRESHOLDS = np.array([4.0, 8.0])
+"""Over the noise, and over the echoes. Blanking gains SNR from about twice the noise. Echoes beat
+with each other and with the static paths, and a chirp's power ripples, which each double their
+peaks."""
+
+_HIDING = 5.0
+"""Echoes that raise the threshold by more than this could hide packets which cost 5 dB."""
 
 _JUMP = 2.0
 """A packet starts and ends within a block or two. An echo that fades changes by far less than this
@@ -37,16 +43,20 @@ class PacketFinder:
 
     def __init__(self, search: Search, span: range) -> None:
         self._span, self._blocks = span, Blocks.of(search, span, _BLOCK_SAMPLES)
+        self._period = (
+            -(-search.grid.period_samples // self._blocks.size) if search.grid.periods > 1 else 1
+        )
         self._envelope = self._envelope_of(search.sent.take(span, mode="wrap"))
 
     def _envelope_of(self, sent: Samples) -> Real:
         lengths = np.diff(self._blocks.edges.clip(0, len(sent)))
-        power = self._blocks.sums(np.abs(sent) ** 2) / lengths
+        # A delay moves the ripple within a period, so only the slower envelope is known.
+        power = uniform_filter1d(self._blocks.sums(np.abs(sent) ** 2) / lengths, self._period)
         envelope: Real = power / max(power.mean(), 1e-300)
         return envelope
 
-    def __call__(self, frame: Frame) -> Mask:
-        """``[sample]``: where packets are."""
+    def __call__(self, frame: Frame) -> tuple[Mask, bool]:
+        """``[sample]``: where packets are; and whether strong echoes may hide weaker ones."""
         blocks, envelope = self._blocks, self._envelope
         if frame.reference is not None:
             envelope = self._envelope_of(frame.reference.over(self._span))
@@ -57,19 +67,18 @@ class PacketFinder:
         # A block that is mostly hole has too few samples to judge.
         is_judged = counts >= len(frame.samples) * blocks.size / 2
         if not is_judged.any():
-            return np.zeros(len(frame.valid), bool)
+            return np.zeros(len(frame.valid), bool), False
         powers = sums / np.maximum(counts, 1)
-        quiet = _quiet_level(powers[is_judged], envelope[is_judged]) @ [
-            np.ones_like(envelope),
-            envelope,
-        ]
-        runs = runs_of((powers > _THRESHOLD * quiet) & (counts > 0))
-        # The level two blocks outside each end, against that of the second block inside.
-        ratios = np.pad(np.where(is_judged, powers / np.maximum(quiet, 1e-300), 0), 2)
-        first, last = runs[:, 0] + 2, runs[:, 1] + 1
-        rises = np.maximum(ratios[first], ratios[first + 1]) > _JUMP * ratios[first - 2]
-        falls = np.maximum(ratios[last], ratios[last - 1]) > _JUMP * ratios[last + 2]
-        return mask_of(blocks.edges[runs[rises | falls]], len(frame.valid))
+        level = _quiet_level(powers[is_judged], envelope[is_judged]) * _THRESHOLDS
+        ratios = np.where(counts > 0, powers / (level[0] + level[1] * envelope), 0)
+        runs = runs_of(ratios > 1)
+        # The two blocks inside each end of a run, against the two outside.
+        ratios, (first, stop) = np.pad(ratios, 2), runs.T + 2
+        highs, lows = (pick(ratios[:-1], ratios[1:]) for pick in (np.maximum, np.minimum))
+        rises = highs[first] > _JUMP * lows[first - 2]
+        falls = highs[stop - 2] > _JUMP * lows[stop]
+        is_hidden = level[1] * envelope.max() > _HIDING * level[0]
+        return mask_of(blocks.edges[runs[rises | falls]], len(frame.valid)), bool(is_hidden)
 
 
 def _quiet_level(powers: Real, envelope: Real) -> Real:
@@ -81,7 +90,7 @@ def _quiet_level(powers: Real, envelope: Real) -> Real:
     level = np.quantile(powers / basis, _QUIET_QUANTILE, axis=1) / 2 + 1e-300
     for _ in range(_MAX_ROUNDS):
         model = level @ basis
-        is_quiet = powers <= _THRESHOLD * model
+        is_quiet = powers <= level * _THRESHOLDS @ basis
         # The multiplicative step of maximum likelihood for gamma-distributed powers.
         weights = basis * is_quiet / model
         level = level * (weights @ (powers / model)) / (weights.sum(axis=1) + 1e-300) + 1e-300
@@ -102,7 +111,8 @@ def _add_powers(
         for i in range(len(left)):
             along = left[i].real * paths[i].real + left[i].imag * paths[i].imag
             power = paths[i].real ** 2 + paths[i].imag ** 2
-            total += along * (along / power) if power > 0 else left[i].real ** 2
-            count += np.float32(is_valid[i])
+            weight = np.float32(is_valid[i])
+            total += weight * (along * (along / power) if power > 0 else left[i].real ** 2)
+            count += weight
         sums[block] += total
         counts[block] += count

@@ -31,7 +31,7 @@ class CancelStatic:
         self._dc_in_taps, _ = self._fit.subtract(np.ones(len(span), np.complex64))
 
     def __call__(self, frame: Frame) -> Frame:
-        fit, valid = self._fit, frame.valid
+        fit = self._fit
         if frame.reference is not None and frame.cancelled is None:
             fit.load(frame.reference.over(fit.context))
             self._dc_in_taps[:] = 0
@@ -45,7 +45,9 @@ class CancelStatic:
             if earlier is not None:
                 static += earlier
             offset = frame.offset / self._length
-            cancel_receiver_faults(samples, valid, fit.frame, offset, static, self._dc_in_taps)
+            cancel_receiver_faults(
+                samples, frame.valid, frame.usable, fit.frame, offset, static, self._dc_in_taps
+            )
             cancelled.append(static)
             profiles.append(profile)
         return replace(

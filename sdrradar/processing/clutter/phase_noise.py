@@ -10,14 +10,14 @@ mirror image of as much, which `processing.feedback` undoes.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from scipy import fft
 
-from sdrradar.arrays import Complex, Indices, Real, Samples
-from sdrradar.dsp.jit import kernel
+from sdrradar.arrays import Indices, Real, Samples
+from sdrradar.dsp.fft import RealFft, fast_length
 from sdrradar.processing.blocks import Blocks
+from sdrradar.processing.clutter.whitener import Whitener, projections, spectrum_along
 from sdrradar.processing.frame import Frame
 from sdrradar.processing.noise import MEDIAN_OVER_MEAN
 from sdrradar.processing.search import Search
@@ -37,34 +37,6 @@ _SIGMAS, _SURE = 4.5, 2.5
 noise, and also over the band's own in-phase level, for which this ratio is always enough."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Whitener:
-    """The filter for one channel of one frame.
-
-    Attributes:
-        static: s, over the span.
-        scales: ``[block]``: from Σ y·s* over a block to its phase times the paths' mean amplitude.
-        amplitudes: ``[block]``: that mean amplitude, which follows only the slow envelope.
-        passed: ``[bin]``: the share of the quadrature spectrum's amplitude that is kept.
-    """
-
-    blocks: Blocks
-    static: Samples
-    scales: Real
-    amplitudes: Real
-    passed: Real
-
-    def __call__(self, samples: Samples, power: int = 1) -> Samples:
-        blocks, size = self.blocks, 2 * (len(self.passed) - 1)
-        quadrature = _projections(samples, self.static, blocks).imag * self.scales
-        spectrum = fft.rfft(quadrature, size)
-        spectrum *= 1 - self.passed**power
-        phases = fft.irfft(spectrum, size, overwrite_x=True)[: blocks.count] / self.amplitudes
-        out = np.empty_like(samples)
-        _turn_back(samples, self.static, phases, blocks.size, blocks.lead, out)
-        return out
-
-
 class MeasurePhaseNoise:
     """Sets a frame's `phase_noise_deg`, and its `whitening` if that noise shows above the thermal.
 
@@ -74,7 +46,8 @@ class MeasurePhaseNoise:
     def __init__(self, search: Search, span: range) -> None:
         self.span = span
         self._blocks = Blocks.of(search, span, max(round(search.grid.oversampling), 1))
-        self._size = 2 * fft.next_fast_len(-(-self._blocks.count // 2), real=True)
+        self._size = 2 * fast_length(self._blocks.count / 2)
+        self._fft = RealFft(self._size)
         edges = [1]
         while edges[-1] < self._size // 2:
             edges.append(max(round(edges[-1] * _BAND_RATIO), edges[-1] + _LEAST_BINS))
@@ -88,52 +61,55 @@ class MeasurePhaseNoise:
         # The envelope makes neighbouring bins alike, so only every other one is independent.
         errors = 1 / MEDIAN_OVER_MEAN / np.sqrt(np.minimum(widths / 2, _BAND_SAMPLES))
         self._significant = 1 + _SIGMAS * errors
-        self._log_bins = np.log(np.maximum(np.arange(self._size // 2 + 1), 1))
+        self._log_bins = np.log(np.maximum(np.arange(self._size // 2 + 1), 1), dtype=np.float32)
+        # Below the first band, the steepest law of an oscillator is assumed: 1/f².
+        self._close_in = np.exp(2 * np.maximum(np.float32(self._centres[0]) - self._log_bins, 0))
 
     def __call__(self, frame: Frame) -> Frame:
         assert frame.cancelled is not None
-        measured = [
-            self._measure(*pair) for pair in zip(frame.samples, frame.cancelled, strict=True)
-        ]
+        samples = frame.samples if frame.blanked is None else frame.samples * frame.usable
+        measured = [self._measure(*pair) for pair in zip(samples, frame.cancelled, strict=True)]
         whitening = (
             tuple(whiten for whiten, _ in measured) if any(rms for _, rms in measured) else ()
         )
         return replace(frame, whitening=whitening, phase_noise_deg=math.degrees(measured[0][1]))
 
-    def _measure(self, samples: Samples, static: Samples) -> tuple[_Whitener, float]:
+    def _measure(self, samples: Samples, static: Samples) -> tuple[Whitener, float]:
         """One channel's filter, and the rms of its phase noise in radians."""
         blocks = self._blocks
-        energies = _projections(static, static, blocks).real
+        energies = np.empty(blocks.count, np.float32)
+        projections(static, static, 1, blocks, energies)
         parts = np.unique(np.arange(_ENVELOPE_PARTS) * blocks.count // _ENVELOPE_PARTS)
         lengths = np.diff(parts, append=blocks.count)
         envelope = np.add.reduceat(energies, parts) / lengths + np.float32(1e-30)
         mean = np.repeat(envelope.astype(np.float32), lengths)
         amplitudes = np.sqrt(mean)
         scales = amplitudes / np.maximum(energies, _DEEPEST_NULL * mean)
-        spectrum = fft.fft(
-            _projections(samples, static, blocks) * scales, self._size, overwrite_x=True
+        in_phase, quadrature = (
+            self._band_powers(spectrum_along(samples, static, axis, scales, blocks, self._fft))
+            for axis in (1, 1j)
         )
-        excess, noise = self._levels(spectrum)
+        excess, noise = self._levels(in_phase, quadrature)
         passed, rms = np.ones(len(self._log_bins), np.float32), 0.0
         if excess.any():
-            # Below the first band, the steepest law of an oscillator is assumed: 1/f².
             levels = np.interp(self._log_bins, self._centres, np.log1p(excess / noise))
-            ratios = np.expm1(levels) * np.exp(2 * np.maximum(self._centres[0] - self._log_bins, 0))
+            ratios = np.expm1(levels.astype(np.float32)) * self._close_in
             # The map weighs the middle of the frame most, where phase noise is strongest; and
             # dividing by each block's energy has raised the thermal noise as measured here.
             emphasis = np.mean(np.square(envelope / envelope.mean()))
-            emphasis *= np.mean(np.square(scales) * energies, dtype=float)
-            passed[:] = 1 / np.sqrt(1 + emphasis * ratios)
-            rms = math.sqrt(2 * noise * ratios.sum() / (self._size * float(mean.sum())))
-        return _Whitener(blocks, static, scales, amplitudes, passed), rms
+            emphasis *= np.mean(np.square(scales) * energies)
+            passed[:] = 1 / np.sqrt(1 + float(emphasis) * ratios)
+            rms = math.sqrt(2 * noise * float(ratios.sum()) / (self._size * float(mean.sum())))
+        return Whitener(blocks, self._fft, static, scales, amplitudes, passed), rms
 
-    def _levels(self, spectrum: Complex) -> tuple[Real, float]:
+    def _band_powers(self, spectrum: Samples) -> Real:
+        """The mean power of a bin in each band, from a median, which passes over echoes' lines."""
+        amplitudes = np.abs(spectrum.take(self._picks))
+        amplitudes.partition(middle := _BAND_SAMPLES // 2)
+        return np.asarray(amplitudes[:, middle].astype(float) ** 2 / MEDIAN_OVER_MEAN)
+
+    def _levels(self, in_phase: Real, quadrature: Real) -> tuple[Real, float]:
         """The power of phase noise in a bin of each band, and that of the thermal noise."""
-        upper, lower = spectrum[self._picks], spectrum[-self._picks].conj()
-        # The spectra of the real and of the imaginary part. Medians pass over the lines of echoes.
-        halves = np.abs([upper + lower, upper - lower])
-        halves.partition(middle := _BAND_SAMPLES // 2)
-        in_phase, quadrature = (halves[..., middle].astype(float) / 2) ** 2 / MEDIAN_OVER_MEAN
         noise = max(float(np.median(in_phase[len(in_phase) // 2 :])), 1e-300)
         limits = np.maximum(
             noise * self._significant, in_phase * np.minimum(self._significant, _SURE)
@@ -141,30 +117,3 @@ class MeasurePhaseNoise:
         excess = np.where(quadrature > limits, quadrature - np.maximum(in_phase, noise), 0)
         # Phase noise does not fall towards the carrier, where the bands are narrow and rough.
         return np.maximum.accumulate(excess[::-1])[::-1], noise
-
-
-def _projections(samples: Samples, static: Samples, blocks: Blocks) -> Samples:
-    """``[block]``: Σ y·s* over each."""
-    out = np.empty(blocks.count, np.complex64)
-    _project(samples, static, blocks.size, blocks.lead, out)
-    return out
-
-
-@kernel
-def _project(samples: Samples, static: Samples, size: int, lead: int, out: Samples) -> None:
-    for block in range(len(out)):
-        total = np.complex64(0)
-        for i in range(max(block * size - lead, 0), min((block + 1) * size - lead, len(samples))):
-            total += samples[np.uint64(i)] * static[np.uint64(i)].conjugate()
-        out[block] = total
-
-
-@kernel
-def _turn_back(
-    samples: Samples, static: Samples, phases: Real, size: int, lead: int, out: Samples
-) -> None:
-    """y − jφ·s, with one φ for each block."""
-    for block in range(len(phases)):
-        turn = np.complex64(complex(0, phases[block]))
-        for i in range(max(block * size - lead, 0), min((block + 1) * size - lead, len(samples))):
-            out[np.uint64(i)] = samples[np.uint64(i)] - turn * static[np.uint64(i)]

@@ -14,7 +14,13 @@ _LOADING = 1e-4
 
 
 def cancel_receiver_faults(
-    samples: Samples, valid: Mask, used: slice, offset: float, static: Samples, dc_in_taps: Samples
+    samples: Samples,
+    valid: Mask,
+    usable: Mask,
+    used: slice,
+    offset: float,
+    static: Samples,
+    dc_in_taps: Samples,
 ) -> None:
     """Subtract the least-squares fit of three signals from one channel, and zero its holes.
 
@@ -23,7 +29,9 @@ def cancel_receiver_faults(
     offset has set them turning, the image twice as fast.
 
     Args:
-        samples: What the static fit left. All four arrays are ``[sample]``, over one span.
+        samples: What the static fit left. All the arrays are ``[sample]``, over one span.
+        valid: Where it is False, the samples are zeroed.
+        usable: Where it is False, they are not fitted.
         used: The part of the span that is fitted.
         offset: The offset that sync has removed, in cycles a sample.
         static: What the static fit subtracted.
@@ -31,7 +39,7 @@ def cancel_receiver_faults(
     """
     within, products = tone(-offset, _BLOCK), np.zeros((3, 4), complex)
     turns = tone(-offset * _BLOCK, len(samples) // _BLOCK + 1, -2 * np.pi * offset * used.start)
-    _correlate(samples[used], valid[used], static[used], dc_in_taps[used], within, turns, products)
+    _correlate(samples[used], usable[used], static[used], dc_in_taps[used], within, turns, products)
     gram = products[:, :3] + np.triu(products[:, :3], 1).conj().T
     gram += np.diag(_LOADING * gram.diagonal() + 1e-30)
     weights = np.linalg.solve(gram, products[:, 3]).astype(np.complex64)

@@ -26,9 +26,13 @@ leaves a static path 120 dB down, past what a 16-bit converter can show."""
 _MAX_STEPS = 8
 """Each step gains about 15 dB when up to half of the frame is missing, so these reach 120 dB."""
 
-_NEGLIGIBLE = 0.1
-"""Steps end when what is left of the static paths has this share of the noise's power in the map,
-on average over the taps, and less than the noise at every tap."""
+_LONGEST_STEP = 8.0
+"""Of an unweighted step. Phase noise hides the static paths' own phase, along which a step would be
+unbounded and is not needed. Holes need this much only when they are 7/8 of the frame."""
+
+_MEAN_LEFT, _MOST_LEFT = 0.1, 2.0
+"""Steps end when what is left of the static paths has at most these shares of the map's noise
+power, on average over the taps and at any one. That is far below any threshold."""
 
 
 class StaticFit:
@@ -96,18 +100,23 @@ class StaticFit:
         for _ in range(_MAX_STEPS):
             noise = np.vdot(samples[frame], weighted[frame]).real / (frame.stop - frame.start)
             left = np.abs(gradient) ** 2 / self.autocorrelation[0].real
-            if promised <= 0 or max(left.mean() / _NEGLIGIBLE, left.max()) <= noise:
+            if promised <= 0 or max(left.mean() / _MEAN_LEFT, left.max() / _MOST_LEFT) <= noise:
                 break
             line.synthesise(direction, change := self._direction)
             weighted_change = weigh(change) if weigh else change
-            length = np.float32(promised / np.vdot(change[frame], weighted_change[frame]).real)
+            curvature = np.vdot(change[frame], weighted_change[frame]).real
+            # An unweighted step would have a curvature of `promised`.
+            length = np.float32(promised / max(curvature, promised / _LONGEST_STEP))
             if weigh:
-                weighted -= length * weighted_change
+                weighted_change *= length
+                weighted -= weighted_change
             change *= length
             samples -= change
             static += change
             gradient = self.correlate(weighted)
             step, before = solve(gradient), promised
             promised = np.vdot(gradient, step).real
+            if promised >= before:  # A weighting that is only nearly symmetric allows no better.
+                break
             direction = step + promised / before * direction
         return static, profile

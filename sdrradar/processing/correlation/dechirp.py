@@ -26,6 +26,10 @@ _MAX_TURNS = 1.3
 _MIN_CELLS = 2**16
 """In a shorter frame, the part of w1 that crosses the frame's edge errs by over −55 dB."""
 
+_CACHED_SAMPLES, _SMALL_MAP = 2**18, 8
+"""Past the first, an FFT takes over twice as long a sample. A map with under an eighth of a frame's
+samples needs batches that are hardly padded."""
+
 _EDGE_NODES = 4
 """Chebyshev nodes in Doppler, which give a cubic."""
 
@@ -43,6 +47,11 @@ def dechirp_is_accurate(grid: Grid, region: Region) -> bool:
         and len(region.lags) <= _MAX_DELAY_OVER_DURATION * grid.frame_samples
         and region.size <= _MAX_TURNS * DOPPLER_OVERSAMPLING * grid.frame_samples
     )
+
+
+def dechirp_is_faster(grid: Grid, region: Region) -> bool:
+    """Its FFTs span the frame. Once they outgrow the cache, batches are faster for a small map."""
+    return grid.frame_samples <= _CACHED_SAMPLES or region.size > grid.frame_samples / _SMALL_MAP
 
 
 class DechirpCorrelator(Correlator):

@@ -65,7 +65,7 @@ class LearnResponse:
         # A reflector in the same cell pulls zero range by the real part of its complex delay. The
         # imaginary part shows as a slope of phase across the lobe, and is as large on average.
         bend = max(2 - 2 * abs(self._ideal[zero + 1]), 1e-6)
-        seen = abs(departure[zero + 1] - departure[zero - 1]) / 2 / bend
+        seen = abs((departure[zero + 1] - departure[zero - 1]).imag) / 2 / bend
         unseen = _UNSEEN_PULL_CELLS * self._oversampling
         error = math.sqrt(min(seen, self._oversampling) ** 2 + unseen**2 + noise**2 / (2 * bend))
         return replace(frame, response=Response(misfit, self._lags.start, error))

@@ -4,12 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from sdrradar.arrays import Samples
 from sdrradar.dd.gaussian import ALPHA, RMS_DURATION
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
+from sdrradar.processing.echoes import Echoes
 from sdrradar.processing.estimation.joint_fit import JointFit
 from sdrradar.processing.estimation.lobe import Lobe
 from sdrradar.processing.frame import Frame
 from sdrradar.processing.search import Search
+
+_NEAR_BINS = np.arange(-2 * DOPPLER_OVERSAMPLING, 2 * DOPPLER_OVERSAMPLING + 1)
+"""An echo's main lobe along Doppler."""
+
+_UNSEEN = 1 / 30
+"""Steady acceleration leaves a residual but moves no estimate. What does move it, a change of
+acceleration, has about this share of that power for a person, whose gait takes a few frames."""
 
 
 class FitEchoes:
@@ -22,17 +31,36 @@ class FitEchoes:
         # error of d cells leaves α·d² of its power unexplained, and twice that is allowed.
         slide = search.grid.bandwidth / (DOPPLER_OVERSAMPLING * search.carrier)
         migration = 2 * ALPHA * (RMS_DURATION * slide) ** 2
+        self._region = region
         self._fit = JointFit(lobe, region, search.receiver.model_error, migration)
 
     def __call__(self, frame: Frame) -> Frame:
         if not len(frame.echoes):
             return replace(frame, fitted=True)
         refined = self._fit(
-            frame.cells[0], frame.echoes, frame.noise, frame.is_late, frame.response
+            frame.cells[0],
+            frame.echoes,
+            frame.noise,
+            frame.is_late,
+            frame.response,
+            frame.distortion,
         )
         if refined is None:
             return frame
         echoes, noise = refined
+        if frame.response:
+            self._widen_errors(echoes, frame.cells[0], noise.power)
         if frame.clutter_limit:
             echoes = echoes[np.abs(echoes["gain"]) > frame.clutter_limit(echoes)]
         return replace(frame, echoes=echoes, noise=noise, fitted=True)
+
+    def _widen_errors(self, echoes: Echoes, residual: Samples, noise: float) -> None:
+        """Allow for what the fit has left along Doppler, in each echo's Doppler error.
+
+        An echo that speeds up or fades has a part that no lobe matches, and a smaller part lies
+        unseen in its estimate.
+        """
+        columns = np.rint(echoes["lag"]).astype(int) - self._region.lags.start
+        rows = np.rint(echoes["bin"]).astype(int)[:, None] + _NEAR_BINS - self._region.bins.start
+        left = np.abs(residual[rows.clip(0, len(residual) - 1), columns[:, None]]) ** 2
+        echoes["bin_error"] *= np.sqrt(1 + _UNSEEN * np.maximum(left.mean(axis=1) / noise - 1, 0))

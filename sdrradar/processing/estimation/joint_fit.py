@@ -9,6 +9,7 @@ import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.dd.grid import Region
+from sdrradar.dsp.tabulated import SINC_REACH
 from sdrradar.processing.echoes import ECHO, Echoes
 from sdrradar.processing.estimation.lobe import Lobe
 from sdrradar.processing.estimation.model_order import OrderSelection
@@ -96,23 +97,35 @@ class JointFit:
         noise: NoiseFloor,
         is_late: Callable[[], bool],
         response: Response | None = None,
+        distortion: float = 0.0,
     ) -> tuple[Echoes, NoiseFloor] | None:
         """The echoes and a better estimate of the noise, or None if `is_late` comes true.
 
         Args:
             cells: The ``[doppler, delay]`` map of `region`, which is left holding the residual.
             response: See `OrderSelection`.
+            distortion: See `Frame`. It stands in for the model error, if it is larger.
         """
         first_lag, first_bin = self.region.lags.start, self.region.bins.start
         neighbours = _SpatialHash(self.lobe.cell)
+        # A lobe that the map's edge cuts off cannot be interpolated, so it stays a plain peak.
+        is_cut = self.region.room(peaks["lag"], peaks["bin"]) < SINC_REACH
+        cut, peaks = peaks[is_cut], peaks[~is_cut]
         waiting = deque(
             _Echo(lag - first_lag, shift - first_bin, gain, background)
             for lag, shift, gain, background in peaks[["lag", "bin", "gain", "background"]].tolist()
         )
         fit = OrderSelection(
-            cells, first_bin, self.lobe, noise.power, self.model_error, self.migration, response
+            cells,
+            first_bin,
+            self.lobe,
+            noise.power,
+            max(self.model_error, distortion**2),
+            self.migration,
+            response,
         )
         _add(fit, list(waiting), -1)
+        fit.add(np.stack([cut["lag"] - first_lag, cut["bin"] - first_bin], axis=1), -cut["gain"])
         for echo in waiting:
             neighbours.bucket(echo).append(echo)
         while waiting:
@@ -130,7 +143,7 @@ class JointFit:
             (e.lag + first_lag, e.shift + first_bin, e.gain, *e.errors(power), e.background, False)
             for e in neighbours
         ]
-        return np.array(rows, ECHO), noise
+        return np.append(np.array(rows, ECHO), cut), noise
 
     def _refit(
         self, neighbours: _SpatialHash, fit: OrderSelection, members: list[_Echo]

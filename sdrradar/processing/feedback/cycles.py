@@ -6,7 +6,6 @@ with the echoes, and only what is not yet explained is scattered. As in the majo
 CLEAN, each cycle trusts only the echoes that stand above what could have been scattered.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,8 +13,7 @@ import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.processing.blocks import Blocks
-from sdrradar.processing.echoes import no_echoes
-from sdrradar.processing.feedback.echo_model import EchoModel, Sifted
+from sdrradar.processing.feedback.echo_model import FIRST_DISTORTION, EchoModel
 from sdrradar.processing.frame import Frame
 from sdrradar.processing.search import Search
 from sdrradar.processing.stage import Stage, through
@@ -23,12 +21,9 @@ from sdrradar.processing.stage import Stage, through
 MAX_CYCLES = 4
 """Each takes the scatter down by about 12 dB or more, and costs about as much as a plain frame."""
 
-_SETTLED = 2.0
-"""Cycles end once scatter is under this many times the noise's amplitude. That is half of a usual
-threshold, and it is added to the threshold."""
-
 _MASK_BLOCKS = 4096
-"""The spectrum of the holes is taken over so many blocks. Finer holes scatter too widely to show."""
+"""The spectrum of the holes is taken over so many blocks. Finer holes scatter too widely to
+show."""
 
 _LEAST_HELD = 0.01
 """Bounds the gain that makes up for holes, in a frame that is nearly all hole."""
@@ -38,6 +33,7 @@ class Feedback:
     """Runs the stages that search a frame: once if it needs no weighting, or else a few times.
 
     Args:
+        cleaning: The stages that found the weighting. They look again behind strong echoes.
         cancel: Cancels static paths again, now under the weighting.
         stages: Those from the samples to the echoes.
         echoes: Without it, the weighting is applied and nothing is fed back.
@@ -47,41 +43,65 @@ class Feedback:
         self,
         search: Search,
         span: range,
+        cleaning: Sequence[Stage],
         cancel: Stage | None,
         stages: Sequence[Stage],
         echoes: EchoModel | None,
     ) -> None:
         self.span, self._cancel, self._stages, self._echoes = span, cancel, stages, echoes
+        self._cleaning = cleaning
         self._own = range(search.grid.frame_samples)
         self._blocks = Blocks.of(search, self._own, max(len(self._own) // _MASK_BLOCKS, 1))
         self._power = np.abs(search.sent) ** 2
         self._energies = self._blocks.sums(self._power)
 
     def __call__(self, frame: Frame) -> Frame:
-        if frame.weighting(0, frame.index_of(self._own)) is None:
-            return through(self._stages, frame)
-        (held, spur), fed, model = self._holes(frame), no_echoes(), None
-        best: tuple[Frame, Sifted] | None = None
-        for cycle in range(MAX_CYCLES):
-            frame = self._cancel(frame) if self._cancel else frame
-            seen = through(self._stages, _filled(frame, model, held))
-            if self._echoes is None:
-                return seen
-            found = self._echoes.sift(seen, fed, spur)
-            if best and found.scatter > best[1].scatter:  # What was fed back has made it worse.
+        seen, spur = self._search(frame, None, is_rough=True)
+        if self._echoes is None or not (seen.is_filled or seen.may_hide_packets):
+            return seen
+        found = self._echoes.sift(seen, None, spur)
+        model: Samples | None = None
+        for cycle in range(1, MAX_CYCLES):
+            looks_again = cycle == 1 and seen.may_hide_packets
+            if found.is_settled(seen.noise.power) and not looks_again:
                 break
-            best = seen, found
-            if found.scatter < _SETTLED * math.sqrt(seen.noise.power) or cycle == MAX_CYCLES - 1:
+            fed, before = found.trusted(), model
+            model = self._echoes.synthesise(fed.echoes, frame.reference)
+            frame = replace(frame, cancelled=seen.cancelled)
+            frame.samples[0] -= model if before is None else model - before
+            if looks_again:
+                frame = through(self._cleaning, frame)
+                if not (seen.is_filled or self._is_weighted(frame)):
+                    return seen
+            again, spur = self._search(frame, model, is_rough=found.leaves_strong(seen.noise.power))
+            better = self._echoes.sift(again, fed, spur)
+            if better.unexplained > found.unexplained:  # What was fed back has made it worse.
                 break
-            fed, before = found.trusted(), 0 if model is None else model
-            model = self._echoes.synthesise(fed, frame.reference)
-            frame.samples[0] -= (model - before) * frame.valid
-        assert best
-        return replace(best[0], echoes=best[1].clear())
+            seen, found = again, better
+        return replace(seen, echoes=found.clear())
+
+    def _is_weighted(self, frame: Frame) -> bool:
+        return frame.weighting(0, frame.index_of(self._own)) is not None
+
+    def _search(
+        self, frame: Frame, model: Samples | None, *, is_rough: bool
+    ) -> tuple[Frame, float]:
+        """One cycle: the searched frame, and its holes' highest spur.
+
+        Args:
+            model: ê, which has been subtracted from the frame's first channel.
+            is_rough: Strong echoes may be distorted, so the fit must not split them.
+        """
+        if model is None and not self._is_weighted(frame):
+            return through(self._stages, frame), 0.0
+        held, spur = self._holes(frame)
+        frame = _filled(self._cancel(frame) if self._cancel else frame, model, held)
+        distortion = is_rough * (spur + FIRST_DISTORTION * bool(frame.whitening))
+        return through(self._stages, replace(frame, distortion=distortion)), spur
 
     def _holes(self, frame: Frame) -> tuple[float, float]:
         """The share of an echo's energy outside holes, and the highest spur that they give it."""
-        valid, total = frame.valid[frame.index_of(self._own)], float(self._energies.sum())
+        valid, total = frame.usable[frame.index_of(self._own)], float(self._energies.sum())
         if valid.all():
             return 1.0, 0.0
         kept = self._blocks.sums(self._power * valid)

@@ -1,16 +1,17 @@
 """Which of a cycle's echoes are real, and how much of each is still scattered by the weighting."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from sdrradar.arrays import Mask, Real
+from sdrradar.arrays import Indices, Mask, Real
 from sdrradar.dd.gaussian import ALPHA
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.dd.lattice import Lattice
 from sdrradar.dsp.tabulated import SINC_REACH
-from sdrradar.processing.echoes import Echoes
+from sdrradar.processing.echoes import Echoes, no_echoes
 from sdrradar.processing.feedback.mirrors import Mirrors
 from sdrradar.processing.feedback.synthesis import Synthesiser
 from sdrradar.processing.frame import Frame
@@ -22,6 +23,13 @@ MAX_FED = 16
 _SAME_CELLS = 0.5
 """An echo this near to one that was fed back is taken to be that one."""
 
+_SCATTER, _NEAR = 2.0, 3.5
+"""Cycles end once scatter and ripple are under so many times the noise's amplitude. Scatter is
+added to every threshold, so it may be only half of a usual one. Ripple need only stay below one."""
+
+_MARGIN = 1.5
+"""Scatter is added to a threshold in power, with this margin for the noise that lies on it."""
+
 _TRUST = 2.0
 """An echo is fed back if it has this many times the amplitude that scatter could have."""
 
@@ -30,8 +38,14 @@ _TIE = 2.5
 one is then reported without the flag in under 1% of frames, however weak the echo."""
 
 _RIPPLE = 0.5
-"""Of what the phase-noise filter takes from an echo, this much may turn up away from its image,
-through the static paths' ripple of amplitude and through weaker static paths."""
+"""Of what the phase-noise filter takes from an echo, this much may turn up beside it and its image,
+through the static paths' ripple of amplitude."""
+
+FIRST_DISTORTION = _RIPPLE / 2
+"""The most that the weighting distorts an echo that has not been fed back."""
+
+_OWN_LOBE_CELLS = 2.5
+"""Beyond this, a path's own lobe is under −43 dB, and what is left is other paths."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +54,26 @@ class Sifted:
 
     Attributes:
         was_fed: ``[echo]``: it was fed back in this cycle.
+        passed: ``[echo]``: the share of its amplitude that the phase-noise filter keeps.
         scatter: The amplitude that their unexplained parts could put anywhere in the map.
+        ripple: The amplitude that those not yet fed back could have beside them.
+        unexplained: The largest amplitude by which an echo differs from what was fed back.
     """
 
     echoes: Echoes
     was_fed: Mask
+    passed: Real
     scatter: float
+    ripple: float
+    unexplained: float
+
+    def is_settled(self, noise: float) -> bool:
+        """Whether another cycle would change little, in a map with this noise power."""
+        return self.scatter < _SCATTER * math.sqrt(noise) and self.ripple < _NEAR * math.sqrt(noise)
+
+    def leaves_strong(self, noise: float) -> bool:
+        """Whether an echo that is not trusted could be strong enough for its distortion to show."""
+        return _TRUST * self.scatter * FIRST_DISTORTION > _NEAR * math.sqrt(noise)
 
     def _above(self, amplitudes: Real | float) -> Mask:
         """The strongest echo is never scatter."""
@@ -53,13 +81,21 @@ class Sifted:
         is_above[:1] = True
         return is_above
 
-    def trusted(self) -> Echoes:
+    def trusted(self) -> Self:
         """Those to feed back."""
-        return self.echoes[self.was_fed | self._above(_TRUST * self.scatter)][:MAX_FED]
+        chosen = np.flatnonzero(self.was_fed | self._above(_TRUST * self.scatter))[:MAX_FED]
+        return replace(
+            self,
+            echoes=self.echoes[chosen],
+            was_fed=self.was_fed[chosen],
+            passed=self.passed[chosen],
+        )
 
     def clear(self) -> Echoes:
         """Those to report."""
-        return self.echoes[self._above(np.sqrt(self.echoes["background"]) + self.scatter)]
+        return self.echoes[
+            self._above(np.sqrt(self.echoes["background"] + (_MARGIN * self.scatter) ** 2))
+        ]
 
 
 class EchoModel:
@@ -74,52 +110,94 @@ class EchoModel:
         self._cell = (search.grid.oversampling, DOPPLER_OVERSAMPLING)
         self._model_error = math.sqrt(search.receiver.model_error)
 
-    def sift(self, frame: Frame, fed: Echoes, spur: float) -> Sifted:
+    def sift(self, frame: Frame, model: Sifted | None, spur: float) -> Sifted:
         """Take a searched frame, the echoes that were in its model, and its holes' highest spur."""
         echoes = self._ranked(frame)
-        was_fed, changes = self._changes(echoes, fed)
+        fed = model.echoes if model else no_echoes()
+        earlier, changes = self._changes(echoes, fed)
+        was_fed = earlier >= 0
         # What no ideal echo can match is scattered in every cycle.
-        misfit = max(self._model_error, frame.response.misfit.max() if frame.response else 0)
-        lasting = spur * misfit * np.abs(fed["gain"]).max(initial=0)
+        misfits = np.zeros(len(echoes))
+        misfits[was_fed] = self._misfits(echoes[was_fed], frame)
+        lasting = spur * misfits.max(initial=0)
         echoes["background"] = (np.sqrt(echoes["background"]) + lasting) ** 2
-        passed, is_kept = np.ones(len(echoes)), np.ones(len(echoes), bool)
+        passed, is_kept = (
+            np.append(model.passed if model else [], 1)[earlier],
+            np.ones(len(echoes), bool),
+        )
         for n in range(min(len(echoes), MAX_FED) if frame.whitening else 0):
             if is_kept[n]:
-                passed[n] = self._passed(echoes[n : n + 1], frame)
-                unexplained = changes[n] / passed[n] + was_fed[n] * misfit * abs(echoes["gain"][n])
+                if earlier[n] < 0:
+                    echo = self.synthesise(echoes[n : n + 1], frame.reference)
+                    passed[n] = frame.whitening[0].share_passed(echo)
+                unexplained = changes[n] / passed[n] + misfits[n]
                 is_kept &= ~self._images(
                     echoes, n, (1 - passed[n]) * unexplained, frame, was_fed[n]
                 )
         echoes["gain"][~was_fed] /= passed[~was_fed]
-        # An echo still errs by the part of its last change that the filter held back.
-        held_back = was_fed * changes * (1 / passed - 1) / math.sqrt(frame.noise.power)
         for name in ("lag_error", "bin_error", "gain_error"):
-            echoes[name] *= np.sqrt(1 / passed + held_back**2)
-        scatters = (spur + _RIPPLE * (1 - passed)) * changes / passed
-        return Sifted(echoes[is_kept], was_fed[is_kept], float(scatters[is_kept].max(initial=0)))
+            echoes[name] /= np.sqrt(passed)
+        # Ripple biases a delay, which still errs by the part of its last change that was held back.
+        held_back = (
+            was_fed * changes * (1 - passed) / (math.sqrt(2 * ALPHA) * np.abs(echoes["gain"]))
+        )
+        echoes["lag_error"] = np.hypot(echoes["lag_error"], held_back * self._cell[0])
+        echoes, was_fed, passed = echoes[is_kept], was_fed[is_kept], passed[is_kept]
+        unexplained = changes[is_kept] / passed
+        scatters = (spur + self._other_paths(frame) * (1 - passed)) * unexplained
+        ripples = _RIPPLE * (1 - passed) * unexplained * ~was_fed
+        return Sifted(
+            echoes,
+            was_fed,
+            passed,
+            scatters.max(initial=0),
+            ripples.max(initial=0),
+            unexplained.max(initial=0),
+        )
+
+    def _misfits(self, echoes: Echoes, frame: Frame) -> Real:
+        """The amplitude of each that no ideal echo matches: as the fit left it, or else assumed."""
+        amplitudes, region = np.abs(echoes["gain"]), self._region
+        shared = amplitudes * (frame.response.misfit.max() if frame.response else 0)
+        if not frame.fitted:
+            return np.asarray(np.maximum(shared, self._model_error * amplitudes))
+        reach = np.ceil(_OWN_LOBE_CELLS * np.array(self._cell))
+        places = np.stack([echoes["lag"] - region.lags.start, echoes["bin"] - region.bins.start], 1)
+        boxes = np.hstack([places - reach, places + reach + 1]).clip(0).astype(int).tolist()
+        left = [
+            np.abs(frame.cells[0, low:high, first:stop]).max() for first, low, stop, high in boxes
+        ]
+        return np.asarray(np.maximum(shared, left))
+
+    def _other_paths(self, frame: Frame) -> float:
+        """The second static path's amplitude over the first's. Each makes an image of its own."""
+        if frame.static is None or not frame.whitening:
+            return 0.0
+        profile = np.abs(frame.static)
+        is_far = (
+            np.abs(np.arange(len(profile)) - profile.argmax()) > _OWN_LOBE_CELLS * self._cell[0]
+        )
+        return float(profile[is_far].max(initial=0) / profile.max())
 
     def _ranked(self, frame: Frame) -> Echoes:
-        """Strongest first, without those that the map's edge cuts off, whose fit is unsound."""
-        echoes, lags, bins = frame.echoes, self._region.lags, self._region.bins
+        """Strongest first, without those that the map's edge cuts off, whose place is unsure."""
+        echoes = frame.echoes
         is_target = self._search.is_reportable(echoes)
-        room = np.minimum(
-            np.minimum(echoes["lag"] - lags[0], lags[-1] - echoes["lag"]),
-            np.minimum(echoes["bin"] - bins[0], bins[-1] - echoes["bin"]),
-        )
+        room = self._region.room(echoes["lag"], echoes["bin"])
         # In a tie with its image, the one that could be a target leads.
         ranks = np.abs(echoes["gain"]) + is_target * _TIE * math.sqrt(frame.noise.power)
         order = np.argsort(-ranks, kind="stable")
         ranked: Echoes = echoes[order[(is_target | (room >= SINC_REACH))[order]]]
         return ranked
 
-    def _changes(self, echoes: Echoes, fed: Echoes) -> tuple[Mask, Real]:
-        """For each echo: whether it was fed back, and the amplitude by which it differs from that.
+    def _changes(self, echoes: Echoes, fed: Echoes) -> tuple[Indices, Real]:
+        """For each echo: its index among those fed back, or −1; and by how much it has changed.
 
-        One that was keeps its flag.
+        One that was fed back keeps its flag.
         """
         amplitudes = np.abs(echoes["gain"])
         if not len(fed):
-            return np.zeros(len(echoes), bool), amplitudes
+            return np.full(len(echoes), -1), amplitudes
         lags, bins = (np.subtract.outer(echoes[name], fed[name]) for name in ("lag", "bin"))
         distances = np.hypot(lags / self._cell[0], bins / self._cell[1])
         before, moved = fed[distances.argmin(axis=1)], distances.min(axis=1)
@@ -127,21 +205,21 @@ class EchoModel:
         echoes["ambiguous"] = was_fed & before["ambiguous"]
         # Moving a Gaussian lobe by d cells changes it by √α·d of its amplitude.
         change = np.abs(echoes["gain"] - before["gain"]) + math.sqrt(ALPHA) * moved * amplitudes
-        return was_fed, np.where(was_fed, change, amplitudes)
-
-    def _passed(self, echo: Echoes, frame: Frame) -> float:
-        """The share of one echo's amplitude that the phase-noise filter passes: 1/2 to 1."""
-        samples = self.synthesise(echo, frame.reference)
-        share = np.vdot(samples, frame.whitening[0](samples)).real / np.vdot(samples, samples).real
-        return float(np.clip(share, 0.5, 1))
+        return np.where(was_fed, distances.argmin(axis=1), -1), np.where(
+            was_fed, change, amplitudes
+        )
 
     def _images(self, echoes: Echoes, n: int, image: float, frame: Frame, was_fed: bool) -> Mask:
-        """Which weaker echoes are echo n's image of this amplitude. It flags a new echo in a tie."""
+        """Which weaker echoes are echo n's image of this amplitude, or ripple. A tie is flagged."""
         assert frame.static is not None
         static_lag = frame.first_static_lag + int(np.abs(frame.static).argmax())
         places = self._mirrors.images(echoes[n], static_lag)
         amplitudes, limits = np.abs(echoes["gain"]), np.sqrt(echoes["background"])
-        is_image: Mask = amplitudes < limits + image * self._mirrors.share_at(places, echoes)
+        own = np.array([[echoes["lag"][n], echoes["bin"][n]]])
+        shares = self._mirrors.share_at(places, echoes) + _RIPPLE * self._mirrors.share_at(
+            own, echoes
+        )
+        is_image: Mask = amplitudes < limits + image * shares
         is_image[: n + 1] = False
         if not was_fed and self._mirrors.could_be_targets(places):
             # An image that was not detected is below the threshold.

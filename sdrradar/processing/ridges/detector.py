@@ -85,9 +85,16 @@ class DetectRidges:
                 drift, lags = search.receiver.static_drift, search.grid.oversampling
                 residue = Residue(np.abs(frame.static), frame.first_static_lag, drift, lags)
                 found = clear_of(found, residue.drifting(found, self._residue_lags))
+            # Holes scatter each ridge along the profile, the more for a chirp's shorter time.
+            distortion = len(self._finders) * frame.distortion
+            if distortion and len(found):
+                scatter = distortion * np.abs(found["gain"]).max()
+                found = clear_of(
+                    found, scatter * (np.abs(found["gain"]) < np.abs(found["gain"]).max())
+                )
             found["background"] = np.maximum(found["background"], self._sure[n] * noise.power)
             if fitted and len(found):
-                refined = self._fits[n](profile, found, noise, frame.is_late)
+                refined = self._fits[n](profile, found, noise, frame.is_late, None, distortion)
                 found, fitted = (found, False) if refined is None else (refined[0], True)
             ridges.append(found)
             noises.append(noise.power)

@@ -23,7 +23,8 @@ takes in a runner on a frame long enough to resolve a walker."""
 
 _CENTRE_ODDS, _EDGE_ODDS, _EDGE_CELLS = 100.0, 0.03, 5.0
 """The prior odds of a static path against a mover, for one alias of each. Oscillators are seldom at
-the very limit allowed, while a walker is often just beyond it, so the odds fall over its last cells."""
+the very limit allowed, while a walker is often just beyond it, so the odds fall over its last
+cells."""
 
 _DRIFT_CHANCE = 0.01
 """The likelihood that is given to an envelope which only a drifting gain explains."""

@@ -96,7 +96,8 @@ class PathSearch:
 
         Args:
             frame: Samples over `span`.
-            is_strict: It is not yet known that there is a static path, so one that flutters is refused.
+            is_strict: It is not yet known that there is a static path, so one that flutters is
+                refused.
         """
         if frame.reference is not None:
             self._acquisition.load(frame.reference.over(range(self._length)))

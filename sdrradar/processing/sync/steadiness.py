@@ -29,9 +29,9 @@ _LEAST_STEADY_SHARE = 0.6
 beside a mover 2 dB weaker."""
 
 _ORDERS, _MAX_FLUTTER = 8, 0.15
-"""Polynomials of so many orders follow what lies within three Doppler cells of a path. A walker's echo
-varies there by more than this share of its amplitude. A static path does so only with a slow echo
-within 16 dB of it, or an amplifier that is compressed by 5 dB."""
+"""Polynomials of so many orders follow what lies within three Doppler cells of a path. A walker's
+echo varies there by more than this share of its amplitude. A static path does so only with a slow
+echo within 16 dB of it, or an amplifier that is compressed by 5 dB."""
 
 _BROKEN, _SIGMAS = 0.6, 3
 """An end block is missing if its gain is this many standard errors below this share of what is
