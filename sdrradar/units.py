@@ -72,21 +72,21 @@ def is_same_rate(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=1e-6)
 
 
-def range_of(delay: float) -> float:
-    """Range in m of an echo delayed by τ seconds: cτ/2."""
-    return delay * SPEED_OF_LIGHT / 2
+def range_of(delay: float, speed: float = SPEED_OF_LIGHT) -> float:
+    """Range in m of an echo delayed by τ seconds: cτ/2, where c is the wave's `speed` in m/s."""
+    return delay * speed / 2
 
 
-def delay_of(distance: float) -> float:
+def delay_of(distance: float, speed: float = SPEED_OF_LIGHT) -> float:
     """Delay in s of an echo from a range in m."""
-    return 2 * distance / SPEED_OF_LIGHT
+    return 2 * distance / speed
 
 
-def velocity_of(doppler: float, carrier: float) -> float:
+def velocity_of(doppler: float, carrier: float, speed: float = SPEED_OF_LIGHT) -> float:
     """Velocity in m/s, positive when approaching, of a Doppler shift ν: νc/(2fc)."""
-    return doppler * SPEED_OF_LIGHT / (2 * carrier)
+    return doppler * speed / (2 * carrier)
 
 
-def doppler_of(velocity: float, carrier: float) -> float:
+def doppler_of(velocity: float, carrier: float, speed: float = SPEED_OF_LIGHT) -> float:
     """Doppler shift in Hz of a target approaching at a velocity in m/s."""
-    return 2 * velocity * carrier / SPEED_OF_LIGHT
+    return 2 * velocity * carrier / speed

@@ -75,7 +75,9 @@ class Markers(PlotOverlay):
             scene = picture.scene
             if len(scene.targets) > _MOST_LABELS:
                 scene = scene.model_copy(update={"targets": scene.targets[:_MOST_LABELS]})
-            self.truth = truth_of(scene, picture.scene_time, picture.plan.carrier).tolist()
+            self.truth = truth_of(
+                scene, picture.scene_time, picture.plan.carrier, picture.plan.speed
+            ).tolist()
         self.update()
 
     def show_cursor(self, point: Point | None) -> None:

@@ -96,7 +96,7 @@ class MapPanel(QtWidgets.QWidget):
         # Clamped, so that a map of zeros or of infinities still gives a finite scale.
         peak_db = 10 * math.log10(min(max(float(heatmap.power.max()), 1), 1e30))
         self.colours = self._auto_scale.colours(self._display, peak_db, time.monotonic())
-        units = Units.of(self._display, picture.plan.carrier)
+        units = Units.of(self._display, picture.plan)
         plots.label_axis(self.x_axis, units.x.title, units.x.factor)
         plots.label_axis(self.y_axis, units.y.title, units.y.factor)
         self.box.set_extent(heatmap.x, heatmap.y)
@@ -116,7 +116,7 @@ class MapPanel(QtWidgets.QWidget):
             return
         heatmap, units = (
             self.picture.heatmap,
-            Units.of(self._display, self.picture.plan.carrier),
+            Units.of(self._display, self.picture.plan),
         )
         point, reason = self.map_cursor.locate(self.picture, *plots.view_of(self.box))
         self.markers.show_cursor(None if reason == "Highest" else point)

@@ -43,7 +43,7 @@ class SceneEditor(QtCore.QObject):
 
     def move(self, index: int, point: Point) -> None:
         self._controller.edit_scene(
-            lambda scene, now, carrier: with_target_moved(scene, index, point, now, carrier),
+            lambda scene, now, plan: with_target_moved(scene, index, point, now, plan),
             key=("move", index),
         )
 

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError, MissingOptionError, RadarError
+from sdrradar.planning.plan import Plan
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
@@ -20,8 +21,8 @@ from .worker import Worker
 
 _Run = TypeVar("_Run", bound=Run)
 
-SceneEdit = Callable[[Scene, float, float], Scene]
-"""Gives a new scene from the one being played, its time in s and the carrier in Hz."""
+SceneEdit = Callable[[Scene, float, Plan], Scene]
+"""Gives a new scene from the one being played, its time in s and the plan."""
 
 
 class Controller(QtCore.QObject):
@@ -167,7 +168,7 @@ class Controller(QtCore.QObject):
     def edit_scene(self, edit: SceneEdit, key: Hashable = None) -> None:
         def task(run: LiveRun) -> None:
             if run.scene:
-                run.set_scene(edit(run.scene, run.scene_time, run.plan.carrier))
+                run.set_scene(edit(run.scene, run.scene_time, run.plan))
 
         self._submit_for(LiveRun, task, key)
 

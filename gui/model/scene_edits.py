@@ -5,6 +5,7 @@ from typing import Any
 
 from sdrradar.documents import validate
 from sdrradar.emulator.scene import Scene, Target
+from sdrradar.planning.plan import Plan
 from sdrradar.units import delay_of, doppler_of
 
 from .heatmap import Point
@@ -16,14 +17,17 @@ def with_target(scene: Scene, point: Point, snr_db: float, time: float) -> Scene
     return _with_targets(scene, (*scene.targets, _target(keys, snr_db=snr_db, time_s=time)))
 
 
-def with_target_moved(scene: Scene, index: int, point: Point, time: float, carrier: float) -> Scene:
+def with_target_moved(scene: Scene, index: int, point: Point, time: float, plan: Plan) -> Scene:
     """Move a target to `point`, to go on at constant velocity. A fixed delay stays fixed."""
     targets = list(scene.targets)
     if index < len(targets):
         distance, velocity = max(point[0], 0.0), point[1]
         place = {"range_m": distance, "velocity_mps": velocity}
         if targets[index].doppler_hz is not None:
-            place = {"delay_s": delay_of(distance), "doppler_hz": doppler_of(velocity, carrier)}
+            place = {
+                "delay_s": delay_of(distance, plan.speed),
+                "doppler_hz": doppler_of(velocity, plan.carrier, plan.speed),
+            }
         kept = targets[index].model_dump(
             include={"name", "snr_db", "gain_db", "phase_deg", "moving"}
         )

@@ -83,7 +83,7 @@ class TargetsPanel(QtWidgets.QTableWidget):
     def _refill(self) -> None:
         if self._picture is None:
             return
-        units, (by, order) = Units.of(self._display, self._picture.plan.carrier), self._order
+        units, (by, order) = Units.of(self._display, self._picture.plan), self._order
         arrow = "▴" if order == Qt.SortOrder.AscendingOrder else "▾"
         self._show_titles([f"{arrow * (n == by)} {text}" for n, text in enumerate(titles(units))])
         self.rows = sorted(

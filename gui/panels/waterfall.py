@@ -35,7 +35,7 @@ class WaterfallPanel(PlotPanel):
         heatmap = self._buffer.heatmap()
         if heatmap:
             plots.set_view(self.box, heatmap.x, plots.view_of(self._map.box)[1])
-        unit, colours = Units.of(self._display, picture.plan.carrier).y, self._map.colours
+        unit, colours = Units.of(self._display, picture.plan).y, self._map.colours
         plots.label_axis(self.y_axis, unit.symbol, unit.factor)
         floor_db = min(colours.floor_db + _NOISE_PEAK_DB, colours.top_db - 1)
         self._heatmap_item.show_heatmap(heatmap, replace(colours, floor_db=floor_db))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pyqtgraph as pg
 
+from sdrradar.planning.plan import Plan
 from sdrradar.units import delay_of, doppler_of
 
 from ..model.preferences import DisplayOptions
@@ -35,10 +36,10 @@ class Units(NamedTuple):
     y: Unit
 
     @classmethod
-    def of(cls, display: DisplayOptions, carrier: float) -> "Units":
+    def of(cls, display: DisplayOptions, plan: Plan) -> "Units":
         if display.shows_delay:
-            delay = Unit("Delay", "µs", 1e6 * delay_of(1))
-            return cls(delay, Unit("Doppler", "Hz", doppler_of(1, carrier)))
+            delay = Unit("Delay", "µs", 1e6 * delay_of(1, plan.speed))
+            return cls(delay, Unit("Doppler", "Hz", doppler_of(1, plan.carrier, plan.speed)))
         return cls(Unit("Range", "m", 1), Unit("Velocity", "m/s", 1))
 
 

@@ -38,6 +38,7 @@ class WaveformOptions(TypedDict, total=False):
     delay_period: Quantity
     sample_rate: Quantity
     carrier: Quantity
+    propagation_speed: Quantity
     spread_root: int | None
     reference: File | ArrayLike | None
     reference_channel: int | None

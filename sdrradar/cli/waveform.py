@@ -9,12 +9,12 @@ from sdrradar.cli.options import gather, with_options
 from sdrradar.cli.quantity import Quantity
 from sdrradar.errors import InputError
 from sdrradar.settings import Settings, combine
-from sdrradar.units import as_typed, delay_of, doppler_of, format_quantity
+from sdrradar.units import SPEED_OF_LIGHT, as_typed, delay_of, doppler_of, format_quantity
 
 _SETTINGS = (
     *("waveform", "bandwidth", "duration", "delay_period", "sample_rate", "carrier", "spread_root"),
     *("reference", "reference_channel", "reference_variable", "format"),
-    *("max_delay", "max_doppler", "max_range", "max_velocity", "overwrite"),
+    *("max_delay", "max_doppler", "max_range", "max_velocity", "propagation_speed", "overwrite"),
 )
 
 
@@ -70,11 +70,11 @@ def _designed(settings: Settings, metres: float | None, speed: float | None) -> 
         raise InputError("A resolution must be a positive number, below 1e9.")
     if settings.reference:
         raise InputError("A reference cannot be designed. Leave out the resolutions.")
-    carrier = settings.carrier or CARRIER
+    carrier, c = settings.carrier or CARRIER, settings.propagation_speed or SPEED_OF_LIGHT
     segments = probe_class(settings.waveform).coherent_intervals
     grid = design_grid(
-        1 / delay_of(metres) if metres else settings.bandwidth or BANDWIDTH,
-        segments / doppler_of(speed, carrier) if speed else settings.duration or DURATION,
+        1 / delay_of(metres, c) if metres else settings.bandwidth or BANDWIDTH,
+        segments / doppler_of(speed, carrier, c) if speed else settings.duration or DURATION,
         *asked_window(settings, carrier),
     )
     names = ("bandwidth", "duration", "delay_period", "sample_rate")

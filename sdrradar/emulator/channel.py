@@ -15,7 +15,7 @@ from sdrradar.emulator.interference import add_carrier, add_packets
 from sdrradar.emulator.loop_noise import LoopNoise
 from sdrradar.emulator.scene import Scene, Target
 from sdrradar.stream.radio import Tuning
-from sdrradar.units import SPEED_OF_LIGHT, doppler_of
+from sdrradar.units import doppler_of
 
 _LONGEST_CHUNK = 256
 _PATHS_AT_ONCE = 32
@@ -136,7 +136,7 @@ class Channel:
 
     def _add_echoes(self, paths: list[_Path], first: int, out: Samples) -> None:
         rate, carrier, wrong = self._tuning.sample_rate, self._tuning.carrier, self._faults
-        stretch = self._stretch
+        stretch, c = self._stretch, self._tuning.propagation_speed
         chunk = chunk_for(stretch - 1)
         # Each chunk takes the delay and phase of its middle.
         half = (chunk - 1) / 2
@@ -144,9 +144,9 @@ class Channel:
         time = self._start_time + middles / rate
         positions, phasors, steps = [], [], []
         for path in paths:
-            distance, velocity, phase = path.target.motion(time, carrier)
-            delay = 2 * distance / SPEED_OF_LIGHT + wrong.latency_s
-            shift = doppler_of(float(velocity[len(time) // 2]), carrier) + self._offset
+            distance, velocity, phase = path.target.motion(time, carrier, c)
+            delay = 2 * distance / c + wrong.latency_s
+            shift = doppler_of(float(velocity[len(time) // 2]), carrier, c) + self._offset
             steps.append(2 * math.pi * shift * stretch / rate)
             phase = phase + 2 * math.pi * self._offset * time - steps[-1] * half
             positions.append((middles - half - delay * rate) % self._period + REACH + 1)

@@ -63,8 +63,12 @@ class _Echo(_Path):
 
     @property
     def distance(self) -> float:
-        """The range in m, however it was given."""
-        return range_of(self.delay_s or 0) if self.range_m is None else self.range_m
+        """The range in m for a radio wave, however it was given."""
+        return self.distance_at(SPEED_OF_LIGHT)
+
+    def distance_at(self, c: float) -> float:
+        """The same for a wave of c m/s."""
+        return range_of(self.delay_s or 0, c) if self.range_m is None else self.range_m
 
 
 class Reflector(_Echo):
@@ -103,13 +107,15 @@ class Target(_Echo):
             raise ValueError("give only one of velocity_mps and doppler_hz")
         return self
 
-    def motion(self, time: Real, carrier: float) -> tuple[Real, Real, Real]:
+    def motion(
+        self, time: Real, carrier: float, c: float = SPEED_OF_LIGHT
+    ) -> tuple[Real, Real, Real]:
         """At each time in s: the range in m, the velocity in m/s, and the carrier's phase in rad.
 
         A target that reaches the radar passes it and recedes.
         """
-        time = time - self.time_s
-        speed = self.velocity_mps or velocity_of(self.doppler_hz or 0, carrier)
+        time, start = time - self.time_s, self.distance_at(c)
+        speed = self.velocity_mps or velocity_of(self.doppler_hz or 0, carrier, c)
         pace = 2 * math.pi / self.sway_period_s
         closed = (speed + self.acceleration_mps2 * time / 2) * time
         sway, swaying = np.sin(pace * time), np.cos(pace * time)
@@ -118,14 +124,14 @@ class Target(_Echo):
             sway = np.arcsin(sharpness * sway) / math.asin(sharpness)
         closed = closed + self.sway_m * sway
         velocity = speed + self.acceleration_mps2 * time + self.sway_m * pace * swaying
-        distance = np.full_like(closed, self.distance)
+        distance = np.full_like(closed, start)
         if self.doppler_hz is None if self.moving is None else self.moving:
-            velocity = np.where(closed > self.distance, -velocity, velocity)
-            distance = np.abs(self.distance - closed)
-            closed = self.distance - distance
+            velocity = np.where(closed > start, -velocity, velocity)
+            distance = np.abs(start - closed)
+            closed = start - distance
         # The second term makes it exp(j2πν(t − τ)), so that the gain is the paper's h.
-        closed = closed - speed * 2 * self.distance / SPEED_OF_LIGHT
-        return distance, velocity, 4 * math.pi * carrier / SPEED_OF_LIGHT * closed
+        closed = closed - speed * 2 * start / c
+        return distance, velocity, 4 * math.pi * carrier / c * closed
 
 
 class Faults(Document):

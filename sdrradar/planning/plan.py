@@ -12,7 +12,7 @@ from sdrradar.processing.custom import Canceller, Detector
 from sdrradar.processing.receiver import ReceiverModel
 from sdrradar.processing.search import Search
 from sdrradar.settings import Settings
-from sdrradar.units import range_of, velocity_of
+from sdrradar.units import SPEED_OF_LIGHT, range_of, velocity_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +70,11 @@ class Plan:
         return self.probe.grid
 
     @property
+    def speed(self) -> float:
+        """c, the wave's speed in m/s."""
+        return self.settings.propagation_speed or SPEED_OF_LIGHT
+
+    @property
     def sync(self) -> bool:
         """Whether zero range is found from the direct path."""
         return self.settings.sync == "direct-path"
@@ -101,22 +106,22 @@ class Plan:
     @property
     def range_cell(self) -> float:
         """The resolution in m."""
-        return range_of(1 / self.grid.bandwidth)
+        return range_of(1 / self.grid.bandwidth, self.speed)
 
     @property
     def velocity_cell(self) -> float:
         """The resolution in m/s."""
-        return velocity_of(1 / self.probe.coherent_time, self.carrier)
+        return velocity_of(1 / self.probe.coherent_time, self.carrier, self.speed)
 
     @property
     def max_range(self) -> float:
         """The window's far end in m."""
-        return range_of(self.window.max_delay)
+        return range_of(self.window.max_delay, self.speed)
 
     @property
     def max_velocity(self) -> float:
         """The window's reach on each side in m/s."""
-        return velocity_of(self.window.max_doppler, self.carrier)
+        return velocity_of(self.window.max_doppler, self.carrier, self.speed)
 
     @cached_property
     def search(self) -> Search:
@@ -128,6 +133,7 @@ class Plan:
             sent=self.probe.frame,
             coherent_time=self.probe.coherent_time,
             carrier=self.carrier,
+            speed=self.speed,
             range_offset=settings.range_offset,
             pfa=settings.pfa,
             hann=settings.taper == "hann",

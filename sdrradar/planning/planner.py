@@ -11,7 +11,7 @@ from sdrradar.probes.probe import Probe
 from sdrradar.probes.recorded_reference import RecordedReference
 from sdrradar.processing.sync.acquisition import MAX_OFFSET_CELLS
 from sdrradar.settings import Settings
-from sdrradar.units import delay_of, doppler_of, format_quantity, parse_ppm
+from sdrradar.units import SPEED_OF_LIGHT, delay_of, doppler_of, format_quantity, parse_ppm
 from sdrradar.waveforms import load_waveform
 
 MAX_MAP_SAMPLES = 2**24
@@ -96,8 +96,9 @@ def make_probe(waveform: str, grid: Grid, window: Window) -> Probe:
 
 def asked_window(settings: Settings, carrier: float) -> tuple[float, float]:
     """The largest delay in s and Doppler in Hz that the user gave, or 0 for one not given."""
-    delay = settings.max_delay or delay_of(settings.max_range or 0)
-    doppler = settings.max_doppler or doppler_of(settings.max_velocity or 0, carrier)
+    speed = settings.propagation_speed or SPEED_OF_LIGHT
+    delay = settings.max_delay or delay_of(settings.max_range or 0, speed)
+    doppler = settings.max_doppler or doppler_of(settings.max_velocity or 0, carrier, speed)
     return delay, doppler
 
 

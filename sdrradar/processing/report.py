@@ -21,7 +21,7 @@ class Report:
     def __call__(self, frame: Frame) -> Frame:
         search, echoes = self.search, frame.echoes
         rate, width, noise = search.grid.sample_rate, search.grid.bin_width, frame.noise.power
-        offset = delay_of(search.range_offset)
+        offset = delay_of(search.range_offset, search.speed)
         echoes = echoes[search.is_reportable(echoes)]
         if frame.response:
             echoes["lag_error"] = np.hypot(echoes["lag_error"], frame.response.zero_error)
@@ -30,14 +30,14 @@ class Report:
             Detection(
                 delay_s=lag / rate + offset,
                 doppler_hz=shift * width,
-                range_m=range_of(lag / rate + offset),
-                velocity_mps=velocity_of(shift * width, search.carrier),
+                range_m=range_of(lag / rate + offset, search.speed),
+                velocity_mps=velocity_of(shift * width, search.carrier, search.speed),
                 snr_db=10 * math.log10(max(abs(gain) ** 2 / noise, 1e-30)),
                 gain=gain,
                 delay_error_s=lag_error / rate,
                 doppler_error_hz=bin_error * width,
-                range_error_m=range_of(lag_error / rate),
-                velocity_error_mps=velocity_of(bin_error * width, search.carrier),
+                range_error_m=range_of(lag_error / rate, search.speed),
+                velocity_error_mps=velocity_of(bin_error * width, search.carrier, search.speed),
                 gain_error=gain_error,
                 ambiguous=ambiguous,
             )
@@ -56,4 +56,5 @@ def map_of(frame: Frame, search: Search) -> Map | None:
         doppler_hz=search.dopplers,
         carrier_hz=search.carrier,
         noise=frame.noise.power,
+        propagation_speed_mps=search.speed,
     )

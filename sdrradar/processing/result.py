@@ -156,14 +156,15 @@ class Map:
     carrier_hz: float
     noise: float
     stale: bool = False
+    propagation_speed_mps: float = SPEED_OF_LIGHT
 
     @property
     def range_m(self) -> Real:
-        return self.delay_s * (SPEED_OF_LIGHT / 2)
+        return self.delay_s * (self.propagation_speed_mps / 2)
 
     @property
     def velocity_mps(self) -> Real:
-        return self.doppler_hz * (SPEED_OF_LIGHT / (2 * self.carrier_hz))
+        return self.doppler_hz * (self.propagation_speed_mps / (2 * self.carrier_hz))
 
     def snr_db(self) -> Real:
         """The map in dB over the noise, no lower than −60."""
@@ -186,14 +187,16 @@ class Map:
         return Detection(
             delay_s=delay,
             doppler_hz=doppler,
-            range_m=range_of(delay),
-            velocity_mps=velocity_of(doppler, self.carrier_hz),
+            range_m=range_of(delay, self.propagation_speed_mps),
+            velocity_mps=velocity_of(doppler, self.carrier_hz, self.propagation_speed_mps),
             snr_db=10 * math.log10(snr * (up * across) ** 2),
             gain=sample * up * across,
             delay_error_s=delay_error,
             doppler_error_hz=doppler_error,
-            range_error_m=range_of(delay_error),
-            velocity_error_mps=velocity_of(doppler_error, self.carrier_hz),
+            range_error_m=range_of(delay_error, self.propagation_speed_mps),
+            velocity_error_mps=velocity_of(
+                doppler_error, self.carrier_hz, self.propagation_speed_mps
+            ),
             gain_error=math.sqrt(self.noise),
         )
 

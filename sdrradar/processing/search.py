@@ -29,6 +29,7 @@ class Search:
         sent: x, one frame of the probe.
         coherent_time: The time in s whose inverse is the Doppler resolution.
         carrier: fc in Hz.
+        speed: c in m/s.
         range_offset: In m, added to every range.
         pfa: Expected false detections in one resolution cell.
         hann: The received samples are tapered over each `coherent_time`.
@@ -41,6 +42,7 @@ class Search:
     sent: Samples
     coherent_time: float
     carrier: float
+    speed: float
     range_offset: float
     pfa: float
     hann: bool
@@ -61,7 +63,7 @@ class Search:
     def delays(self) -> Real:
         """The delay in s of each of the window's lags."""
         lags = np.array(self.window.region(self.grid).lags)
-        return np.asarray(lags / self.grid.sample_rate + delay_of(self.range_offset))
+        return np.asarray(lags / self.grid.sample_rate + delay_of(self.range_offset, self.speed))
 
     @cached_property
     def dopplers(self) -> Real:

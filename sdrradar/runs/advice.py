@@ -70,7 +70,9 @@ def doubts(run: Run) -> list[str]:
         )
     if run.scene:
         reach = plan.max_range, plan.max_velocity
-        if outside := int((abs(truth_of(run.scene, 0, plan.carrier)) > reach).any(axis=1).sum()):
+        if outside := int(
+            (abs(truth_of(run.scene, 0, plan.carrier, plan.speed)) > reach).any(axis=1).sum()
+        ):
             found.append(
                 f"{outside} of the scene's targets start outside the window, "
                 "where they are missed or alias into it."

@@ -11,15 +11,16 @@ from sdrradar.arrays import Real
 from sdrradar.emulator.scene import Scene
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Detection
+from sdrradar.units import SPEED_OF_LIGHT
 
 LEAST_FOUND = 0.95
 MOST_FALSE_A_FRAME = 0.05
 """A run passes with one slip in twenty of either kind, as when two targets cross."""
 
 
-def truth_of(scene: Scene, time: float, carrier: float) -> Real:
+def truth_of(scene: Scene, time: float, carrier: float, speed: float = SPEED_OF_LIGHT) -> Real:
     """``[target, range in m or velocity in m/s]`` at a time of the scene."""
-    states = [target.motion(np.array(time), carrier)[:2] for target in scene.targets]
+    states = [target.motion(np.array(time), carrier, speed)[:2] for target in scene.targets]
     return np.array(states, float).reshape(-1, 2)
 
 
@@ -74,7 +75,7 @@ class Score:
     def add(self, detections: Sequence[Detection], scene: Scene, time: float, plan: Plan) -> None:
         """Count one frame, whose middle is at this `time` of the scene."""
         cell = np.array([plan.range_cell, plan.velocity_cell])
-        truth = truth_of(scene, time, plan.carrier)
+        truth = truth_of(scene, time, plan.carrier, plan.speed)
         seen = np.array([(each.range_m, each.velocity_mps) for each in detections]).reshape(-1, 2)
         errors = seen[None] - truth[:, None]
         distance = np.abs(errors / cell).max(axis=2)
@@ -82,7 +83,9 @@ class Score:
         rows, columns = linear_sum_assignment(np.where(distance <= 1, distance, len(truth) + 1))
         close = distance[rows, columns] <= 1
         squares = np.square(errors[rows[close], columns[close]]).sum(axis=0)
-        fixed = np.array([*(each.distance for each in scene.clutter), *[0] * bool(scene.leakage)])
+        fixed = np.array(
+            [*(each.distance_at(plan.speed) for each in scene.clutter), *[0] * bool(scene.leakage)]
+        )
         for n in set(range(len(seen))) - set(columns[close].tolist()):
             is_fixed = abs(seen[n, 1]) <= cell[1] and (np.abs(fixed - seen[n, 0]) <= cell[0]).any()
             self.ghosts += detections[n].ambiguous and not is_fixed

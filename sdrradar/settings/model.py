@@ -32,6 +32,10 @@ class Settings(Document):
     carrier: Annotated[
         _Positive | None, Option("fc. A real radio must be given one. [default: 1GHz]", "Hz")
     ] = None
+    propagation_speed: Annotated[
+        Annotated[float, Field(ge=1, le=3e8)] | None,
+        Option("c, such as 343 for sound in air. [default: that of light]", "m/s"),
+    ] = None
     spread_root: Annotated[
         _Count | None,
         Option("u, which sets the spread pulsone's lattice. [default: the best for the window]"),

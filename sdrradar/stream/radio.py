@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from sdrradar.arrays import Samples
+from sdrradar.units import SPEED_OF_LIGHT
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Tuning:
         burst_samples: Capture contiguous bursts of this many samples, with gaps between them.
             None streams without gaps.
         receive_only: The transmitter is never used, so the radio need not have one.
+        propagation_speed: c in m/s, which matters only to a radio that emulates its scene.
     """
 
     sample_rate: float
@@ -26,6 +28,7 @@ class Tuning:
     rx_gain: float | None = None
     burst_samples: int | None = None
     receive_only: bool = False
+    propagation_speed: float = SPEED_OF_LIGHT
 
 
 @dataclass(frozen=True)

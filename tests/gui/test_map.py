@@ -177,7 +177,7 @@ def test_the_table_sorts_by_value_and_a_row_takes_the_cursor(open_console):
 def test_ghosts_are_flagged():
     picture = picture_of(Scene.load("paper-four"), waveform="chirp-pair", bandwidth=4e6)
     rows, plan = rows_of(picture.result), picture.plan
-    names = [row.texts(Units.of(DisplayOptions(), plan.carrier), plan)[0] for row in rows]
+    names = [row.texts(Units.of(DisplayOptions(), plan), plan)[0] for row in rows]
     assert names.count("ambig.") == sum(each.ambiguous for each in picture.result.detections) > 0
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from sdrradar.settings import presets
-from sdrradar.units import range_of, velocity_of
 from sdrradar.waveforms import waveform_names
 
 from ...formatting import quantity
@@ -61,10 +60,8 @@ class RadarPanel(SettingsForm):
         for row in self._live_rows:
             self.show_row(row, state.is_live)
         delay, doppler = 1 / plan.grid.bandwidth, 1 / plan.probe.coherent_time
-        self.range_cell.setText(f"{quantity(range_of(delay), 'm', 3)}  ({quantity(delay, 's', 3)})")
-        self.velocity_cell.setText(
-            f"{velocity_of(doppler, plan.carrier):.3g} m/s  ({quantity(doppler, 'Hz', 3)})"
-        )
+        self.range_cell.setText(f"{quantity(plan.range_cell, 'm', 3)}  ({quantity(delay, 's', 3)})")
+        self.velocity_cell.setText(f"{plan.velocity_cell:.3g} m/s  ({quantity(doppler, 'Hz', 3)})")
         window = plan.window
         self._reach.setText(
             f"{quantity(window.max_delay, 's', 3)}, ±{quantity(window.max_doppler, 'Hz', 3)}"

@@ -161,7 +161,7 @@ def _phase_noise(figures: Figures, plan: Plan) -> Iterator[Finding]:
     over = [b for b in figures.phase_noise.sidebands if b.is_seen and b.dbc_per_hz > thermal]
     if over:
         worst = max(over, key=lambda each: each.dbc_per_hz)
-        speed = velocity_of(worst.offset_hz, plan.carrier)
+        speed = velocity_of(worst.offset_hz, plan.carrier, plan.speed)
         doppler = f", the Doppler of {speed:.2g} m/s" * (worst.offset_hz <= plan.window.max_doppler)
         yield Finding(
             "phase-noise",

@@ -70,6 +70,7 @@ def tuning_for(pipeline: Pipeline) -> Tuning:
         settings.rx_gain,
         burst,
         settings.receive_only,
+        plan.speed,
     )
 
 
