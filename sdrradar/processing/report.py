@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sdrradar.arrays import Samples
 from sdrradar.processing.frame import Frame
 from sdrradar.processing.result import Detection, Map
 from sdrradar.processing.search import Search
@@ -56,5 +57,16 @@ def map_of(frame: Frame, search: Search) -> Map | None:
         doppler_hz=search.dopplers,
         carrier_hz=search.carrier,
         noise=frame.noise.power,
+        static=_static_row(frame, search),
         propagation_speed_mps=search.speed,
     )
+
+
+def _static_row(frame: Frame, search: Search) -> Samples | None:
+    """The canceller's profile of the static paths, at the window's lags."""
+    if frame.static is None:
+        return None
+    lags = search.window.region(search.grid).lags
+    taps = np.arange(lags.start, lags.stop) - frame.first_static_lag
+    is_tap = (taps >= 0) & (taps < len(frame.static))
+    return np.asarray(frame.static.take(taps, mode="clip") * is_tap, np.complex64)

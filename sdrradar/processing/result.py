@@ -71,7 +71,9 @@ class Lock:
     """How the frame was aligned to the direct path. Without lock, only `reason` is given.
 
     Attributes:
-        snr_db: The direct path's peak over the map's noise.
+        snr_db: The direct path's peak over the map's noise. That includes whatever the path itself
+            spreads over the map, so it is lower while static paths are not cancelled.
+        level_dbfs: Its mean power in the samples, which no processing changes.
         coherence: The share of its energy that one delay, frequency and phase explain.
         delay_s: Its delay after the start of a frame on the receiver's clock. None if an alias on
             the probe's lattice fits as well.
@@ -85,6 +87,7 @@ class Lock:
 
     locked: bool
     snr_db: float | None = None
+    level_dbfs: float | None = None
     coherence: float | None = None
     delay_s: float | None = None
     offset_hz: float | None = None
@@ -148,6 +151,9 @@ class Map:
         noise: The mean of |ambiguity|² where there is only noise.
         stale: It is an earlier frame's map. Only chirp pairs, whose detector needs no map, skip one
             when a run that is paced by the clock falls behind.
+        static: ``[delay]``: the row of zero Doppler as it was before the static paths were
+            cancelled, and 0 at delays that the canceller does not reach. None unless the radar's
+            own canceller has run.
     """
 
     ambiguity: Samples
@@ -156,6 +162,7 @@ class Map:
     carrier_hz: float
     noise: float
     stale: bool = False
+    static: Samples | None = None
     propagation_speed_mps: float = SPEED_OF_LIGHT
 
     @property

@@ -9,6 +9,7 @@ import numpy as np
 
 from sdrradar.arrays import Real
 from sdrradar.chain import Chain, lock_stage
+from sdrradar.dd.ambiguity import energy
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.cleaning.levels import spectrum_dbfs
 from sdrradar.processing.frame import Frame
@@ -49,6 +50,7 @@ class Pipeline:
         self.spectrum: Real | None = None
         self.busy, self._count = 0.0, 0
         self._map: Map | None = None
+        self._sent_dbfs = 10 * math.log10(energy(plan.probe.frame) / plan.grid.frame_samples)
 
     def warm_up(self) -> None:
         """Process one made-up frame, so that compiled code is loaded before samples can be lost."""
@@ -116,14 +118,20 @@ class Pipeline:
         return self.chain(replace(frame, wants_map=not skips_map))
 
     def _completed(self, taken: Taken, noise: float) -> Lock | None:
-        """The frame's lock, with its SNR, and its delay counted on the receiver's clock."""
+        """The frame's lock, with its levels, and its delay counted on the receiver's clock."""
         lock, path, delay = taken.alignment.lock, taken.alignment.path, None
         if lock is None or path is None:
             return lock
         if lock.delay_s is not None:
             start = taken.elapsed % (self.plan.probe.period or self.plan.grid.frame_samples)
             delay = lock.delay_s + start / self.plan.grid.sample_rate
-        return replace(lock, snr_db=10 * math.log10(abs(path.gain) ** 2 / noise), delay_s=delay)
+        gain_db = 20 * math.log10(abs(path.gain))
+        return replace(
+            lock,
+            snr_db=gain_db - 10 * math.log10(noise),
+            level_dbfs=gain_db + self._sent_dbfs,
+            delay_s=delay,
+        )
 
 
 def _timer(seconds: float) -> Callable[[], bool]:
