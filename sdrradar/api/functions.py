@@ -24,8 +24,7 @@ from sdrradar.api.radar import Radar
 from sdrradar.arrays import Samples
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError
-from sdrradar.planning.plan import Plan
-from sdrradar.planning.references import plan_to_send
+from sdrradar.planning.references import plan_for_array, plan_to_send
 from sdrradar.processing.result import Result
 from sdrradar.runs.in_memory import results_of
 from sdrradar.runs.limit import Limit
@@ -34,6 +33,7 @@ from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.scoring import Score
 from sdrradar.settings import Outputs, Settings, combine
 from sdrradar.settings.layers import changed, outputs_of
+from sdrradar.stream.layout import MAX_CHANNELS
 
 
 @documented(LiveOptions)
@@ -123,24 +123,43 @@ def replay(
 @documented(WaveformOptions)
 def waveform(**options: Unpack[WaveformOptions]) -> Samples:
     """One frame of the probe, as complex64 with its peak at 1."""
-    return _plan(options).probe.frame
+    layer, custom = split(options)
+    return plan_to_send(combine(layer), custom).probe.frame
 
 
 @documented(ArrayOptions)
 def process(samples: ArrayLike, **options: Unpack[ArrayOptions]) -> list[Result]:
-    """A result for each whole frame of a vector of samples, as `replay` gives for a file."""
+    """A result for each whole frame of some samples, as `replay` gives for a file.
+
+    Args:
+        samples: A vector, or an array ``[channel, sample]`` of up to eight channels.
+    """
     if isinstance(samples, str | PathLike):
         raise InputError("process() takes samples in memory. For a file, use replay().")
-    if chosen := [name for name in ("channel", "variable") if options.get(name)]:
-        raise InputError(f"process() takes one vector, so it has no {chosen[0]}. Pass that part.")
+    if options.get("variable"):
+        raise InputError("process() takes one array, so it has no variable. Pass that part.")
     _warn_of_unused("process", options, ArrayOptions)
-    plan, received = _plan(options), np.asarray(samples, np.complex64)
-    if received.ndim != 1 or len(received) < plan.grid.frame_samples:
+    (layer, custom), given = split(options), np.asarray(samples, np.complex64)
+    settings, received = combine(layer), np.atleast_2d(given)
+    if given.ndim not in (1, 2) or not 1 <= len(received) <= MAX_CHANNELS:
         raise InputError(
-            f"The samples have shape {received.shape}. "
-            f"Give a vector of at least one frame, which is {plan.grid.frame_samples:,}."
+            f"The samples have shape {given.shape}. Give a vector, or [channel, sample] with up "
+            f"to {MAX_CHANNELS} channels. Transpose an array that has a channel in each column."
         )
-    return list(results_of(1j * received.conj() if plan.settings.swap_iq else received, plan))
+    if settings.channels not in (None, len(received)):
+        raise InputError(
+            f"The samples have shape {given.shape}, and channels is {settings.channels}. "
+            "Give a row for each channel."
+        )
+    received = 1j * received.conj() if settings.swap_iq else received
+    plan = plan_for_array(settings, custom, received)
+    if received.shape[1] < plan.grid.frame_samples:
+        raise InputError(
+            f"The samples have shape {given.shape}. "
+            f"Give a vector of at least one frame, which is {plan.grid.frame_samples:,}, "
+            "for each channel."
+        )
+    return list(results_of(received, plan))
 
 
 def _warn_of_unused(function: str, options: Mapping[str, Any], taken: type) -> None:
@@ -159,11 +178,6 @@ def _warn_of_unused(function: str, options: Mapping[str, Any], taken: type) -> N
 
 def _outputs(**given: Any) -> Outputs:
     return outputs_of(changed({}, plain(given)))
-
-
-def _plan(options: Mapping[str, Any]) -> Plan:
-    layer, custom = split(options)
-    return plan_to_send(combine(layer), custom)
 
 
 def _live_run(

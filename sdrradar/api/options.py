@@ -54,6 +54,9 @@ class WaveformOptions(TypedDict, total=False):
 class ProcessingOptions(WaveformOptions, total=False):
     """Those, and how a frame is processed."""
 
+    channels: int | None
+    channel: int | None
+    spacing: Quantity
     sync: Literal["direct-path", "none"] | None
     max_offset: Quantity
     range_offset: Quantity
@@ -80,7 +83,6 @@ class ArrayOptions(ProcessingOptions, total=False):
 class ReplayOptions(ArrayOptions, total=False):
     """Those of `replay`."""
 
-    channel: int | None
     variable: str | None
 
 

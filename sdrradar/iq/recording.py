@@ -1,5 +1,6 @@
 """An open recording, whatever its format."""
 
+import copy
 from pathlib import Path
 from typing import Self
 
@@ -46,6 +47,14 @@ class Recording:
         self._resources = request.resources
         self._channel = channel
         self._swap_iq = swap_iq
+
+    def of_channel(self, channel: int) -> Self:
+        """Another channel of the same open file. Closing either closes both."""
+        if not 0 <= channel < self.channels:
+            raise IndexError(f"there is no channel {channel} among {self.channels}")
+        other = copy.copy(self)
+        other._channel = channel
+        return other
 
     def read(self, start: int, out: Samples) -> None:
         """Fill `out` from sample `start` of the file, at a full scale of 1. Thread-safe."""

@@ -12,6 +12,7 @@ from sdrradar.processing.custom import Canceller, Detector
 from sdrradar.processing.receiver import ReceiverModel
 from sdrradar.processing.search import Search
 from sdrradar.settings import Settings
+from sdrradar.stream.layout import ChannelLayout
 from sdrradar.units import SPEED_OF_LIGHT, range_of, velocity_of
 
 
@@ -55,6 +56,7 @@ class Plan:
         carrier: fc in Hz.
         max_offset: The largest oscillator offset, in Hz, that sync looks for.
         transmission: The user's own waveform, if the probe is made of one.
+        channels: Which receive channels are antennas, in order, and which is the reference.
     """
 
     settings: Settings
@@ -64,6 +66,7 @@ class Plan:
     max_offset: float
     transmission: Transmission | None
     custom: Custom
+    channels: ChannelLayout
 
     @property
     def grid(self) -> Grid:
@@ -73,6 +76,16 @@ class Plan:
     def speed(self) -> float:
         """c, the wave's speed in m/s."""
         return self.settings.propagation_speed or SPEED_OF_LIGHT
+
+    @property
+    def cabled(self) -> bool:
+        """Whether a channel hears the probe through a coupler, and gives sync its timing."""
+        return self.channels.cabled
+
+    @property
+    def bistatic(self) -> bool:
+        """Whether the reference is recorded, so that a range is half an echo's extra path."""
+        return self.transmission is not None and not self.transmission.repeats
 
     @property
     def sync(self) -> bool:

@@ -4,6 +4,7 @@ import math
 
 from sdrradar.dd.grid import Grid, Window
 from sdrradar.errors import InputError
+from sdrradar.planning.channels import layout_of
 from sdrradar.planning.grids import CARRIER, DELAY_PERIOD, DURATION, MAX_FRAME_SAMPLES, grid_of
 from sdrradar.planning.plan import Custom, Plan, Transmission
 from sdrradar.probes.periodic_reference import PeriodicReference
@@ -39,6 +40,7 @@ def make_plan(
     over_the_air: bool = False,
     is_busy: bool = False,
     longest: int = MAX_FRAME_SAMPLES,
+    channels: int | None = None,
 ) -> Plan:
     """The plan for some settings.
 
@@ -47,8 +49,10 @@ def make_plan(
         over_the_air: The samples have unknown latency and leakage, so sync and clutter default on.
         is_busy: Others may be transmitting, so interference is removed by default.
         longest: The most samples that a reference's frame may take by default.
+        channels: How many a file or an array has. None for a radio.
     """
     custom, carrier = custom or Custom(), settings.carrier or CARRIER
+    layout = layout_of(settings, custom, channels)
     grid = grid_of(settings, transmission, longest)
     probe, window = _probe_and_window(settings, transmission, grid, carrier)
     probe.check(window)
@@ -64,7 +68,7 @@ def make_plan(
         "max_doppler": window.max_doppler,
         "max_range": None,
         "max_velocity": None,
-        "sync": settings.sync or ("direct-path" if over_the_air else "none"),
+        "sync": settings.sync or ("direct-path" if over_the_air or layout.cabled else "none"),
         "clutter": settings.clutter or ("static" if over_the_air else "none"),
         "interference": settings.interference or ("remove" if is_busy else "none"),
         "estimator": _estimator(settings, probe),
@@ -78,6 +82,7 @@ def make_plan(
         max_offset=max_offset,
         transmission=transmission,
         custom=custom,
+        channels=layout,
     )
 
 

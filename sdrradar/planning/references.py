@@ -1,12 +1,15 @@
 """Opening the file that ``--reference`` names."""
 
 import logging
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from sdrradar.arrays import Samples
 from sdrradar.errors import InputError, MissingOptionError
 from sdrradar.iq import Recording, open_recording
+from sdrradar.planning.channels import layout_of, reference_channel
 from sdrradar.planning.grids import DURATION, MAX_FRAME_SAMPLES, reference_rate
 from sdrradar.planning.plan import Custom, Plan, Transmission
 from sdrradar.planning.planner import make_plan
@@ -25,12 +28,11 @@ _LEAST_FRAME = 16
 
 
 def open_reference(settings: Settings, replayed: Path | None = None) -> Recording | None:
-    """The reference's file, or None if the settings name none."""
-    in_replayed = settings.reference_channel is not None or settings.reference_variable
-    path = settings.reference or (replayed if in_replayed else None)
+    """The reference's file or array. None if there is none, or it is among the channels."""
+    path = settings.reference or (replayed if settings.reference_variable else None)
     if path is None:
-        if in_replayed:
-            raise InputError("A reference's channel or variable needs --reference FILE.")
+        if settings.reference_variable:
+            raise InputError("A reference's variable needs --reference FILE.")
         return None
 
     def opened(sample_format: str | None) -> Recording:
@@ -75,7 +77,8 @@ def read_transmission(
         and reference.length >= _AS_LONG * replayed
         and not _is_padded(settings, reference)
     ):
-        return _typical_frame(reference, min(reference.length, replayed), settings.duration, rate)
+        length = min(reference.length, replayed)
+        return typical_frame(reference.read, length, settings, f"The reference in {reference.path}")
     if reference.length > MAX_FRAME_SAMPLES:
         raise InputError(
             f"{reference.path} has {reference.length:,} samples, past the limit of "
@@ -93,9 +96,15 @@ def plan_to_send(
     *,
     over_the_air: bool = False,
     is_busy: bool = False,
+    channels: int | None = None,
 ) -> Plan:
     """The plan where no file is replayed, so that any reference is one period to be sent."""
     transmission = custom.transmission if custom else None
+    if reference_channel(settings) is not None and not (settings.waveform or transmission):
+        raise InputError(
+            "--reference-channel needs --waveform if that channel is cabled to the transmitter, "
+            "or --receive-only if it hears another transmitter."
+        )
     if reference := open_reference(settings):
         with reference:
             if reference.sample_rate and not settings.sample_rate:
@@ -103,17 +112,44 @@ def plan_to_send(
             transmission = read_transmission(reference, settings)
         for warning in reference.warnings:
             logging.getLogger("sdrradar").warning(warning)
-    return make_plan(settings, transmission, custom, over_the_air=over_the_air, is_busy=is_busy)
+    return make_plan(
+        settings,
+        transmission,
+        custom,
+        over_the_air=over_the_air,
+        is_busy=is_busy,
+        channels=channels,
+    )
+
+
+def plan_for_array(settings: Settings, custom: Custom, samples: Samples) -> Plan:
+    """The plan for ``[channel, sample]`` in memory, of which one may be a recorded reference."""
+    layout = layout_of(settings, custom, len(samples))
+    if layout.reference is None or layout.cabled:
+        return plan_to_send(settings, custom, channels=layout.count)
+    reference = samples[layout.reference]
+
+    def read(position: int, out: Samples) -> None:
+        out[:] = reference[position : position + len(out)]
+
+    typical = typical_frame(read, len(reference), settings, f"Channel {layout.reference}")
+    return make_plan(settings, typical, custom, channels=layout.count)
 
 
 def _is_padded(settings: Settings, reference: Recording) -> bool:
     return (settings.delay_period or 0) * reference_rate(settings) > reference.length + 0.5
 
 
-def _typical_frame(
-    reference: Recording, length: int, duration: float | None, rate: float
+def typical_frame(
+    read: Callable[[int, Samples], None], length: int, settings: Settings, name: str
 ) -> Transmission:
-    """The loudest of a few frames, in case the transmitter was off for a while."""
+    """The loudest of a few frames of a recorded reference, in case its transmitter was off.
+
+    Args:
+        read: Fills a vector from a position, among `length` samples.
+        name: What a message calls the reference.
+    """
+    duration, rate = settings.duration, reference_rate(settings)
     count = round(duration * rate) if duration else min(round(DURATION * rate), length)
     if not _LEAST_FRAME <= count <= min(length, MAX_FRAME_SAMPLES):
         raise InputError(
@@ -123,11 +159,11 @@ def _typical_frame(
     frame, loudest = np.empty(count, np.complex64), np.zeros(count, np.complex64)
     tries = min(length // count, _TRIED_FRAMES, max(_TRIED_SAMPLES // count, 4))
     for start in np.linspace(0, length - count, tries).astype(int).tolist():
-        reference.read(start, frame)
+        read(start, frame)
         zero_invalid(frame[None])
         # Within 6 dB, the earlier frame is as typical.
         if np.linalg.norm(frame) > 2 * np.linalg.norm(loudest):
             loudest[:] = frame
     if not loudest.any():
-        raise InputError(f"The reference in {reference.path} is all zeros. Check the channel.")
+        raise InputError(f"{name} is all zeros. Check the channel.")
     return Transmission(loudest, repeats=False)

@@ -62,6 +62,8 @@ class Frame:
         valid: ``[sample]``, the same for every channel. Where it is False there is a *hole*: the
             sample was not received or cannot be trusted, and is zero.
         reference: What was sent, if that differs from frame to frame.
+        coupler: ``[sample]``: the channel that is cabled to the transmitter, if there is one. It
+            has the span, the alignment and the holes of `samples`, and is not among them.
         offset: The oscillator offset that sync has removed, in cells of 1/T.
         is_late: Comes true when a live run has no more time for the joint fit.
         wants_map: False if the run is behind, and its detector needs no map.
@@ -92,6 +94,7 @@ class Frame:
     span: range
     valid: Mask
     reference: Reference | None = None
+    coupler: Samples | None = None
     offset: float = 0.0
     is_late: Callable[[], bool] = _never
     wants_map: bool = True
@@ -136,7 +139,9 @@ class Frame:
     def cropped(self, span: range, start: int = 0) -> Self:
         """The frame that begins `start` samples later, over a span. It shares these arrays."""
         index = self.index_of(range(start + span.start, start + span.stop))
-        return replace(self, samples=self.samples[:, index], valid=self.valid[index], span=span)
+        samples, valid = self.samples[:, index], self.valid[index]
+        coupler = None if self.coupler is None else self.coupler[index]
+        return replace(self, samples=samples, valid=valid, coupler=coupler, span=span)
 
     @property
     def usable(self) -> Mask:

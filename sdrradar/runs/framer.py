@@ -21,7 +21,7 @@ class Taken:
     """An aligned frame, and where in the stream it lay.
 
     Attributes:
-        raw: The first channel's samples as they were received, until the frame is processed.
+        raw: The first antenna's samples as they were received, until the frame is processed.
         position: Its first sample in the source.
         time_index: The same on the receiver's timeline.
         elapsed: The same, counted from where the transmitter is taken to have begun a frame.
@@ -83,10 +83,15 @@ class Framer:
         self.lock, self._reference_span = lock, reference_span
         self._length, self._cancels = plan.grid.frame_samples, plan.clutter
         self._drops_clipped, self._syncs = plan.mends_holes, plan.sync
+        self._rows, self._is_cabled = len(plan.channels.aligned), plan.cabled
         self.ready_at, self.misses = 0.0, Misses()
 
     def start(self, source: Source, position: int = 0, reference: Source | None = None) -> None:
-        """Read from here on, with a recorded reference whose positions match the source's."""
+        """Read from here on, with a recorded reference whose positions match the source's.
+
+        Args:
+            source: It gives the plan's `ChannelLayout.aligned`.
+        """
         self.cursor, self._reference = Cursor(source, position), reference
         self._stretch: Stretch | None = None
         self._lead = 0  # Where the next frame is expected, counted from the cursor.
@@ -157,8 +162,14 @@ class Framer:
         if reference and self._cancels:
             _mask_unrecorded(alignment.frame, len(reference.span), recorded)
         own = read.index_of(range(alignment.start, alignment.start + self._length))
-        raw = read.samples[0, own]
-        levels = measure_levels(raw, 0 if invalid is None else int(invalid[own].sum()))
+        received = list(read.samples[:, own])
+        if self._is_cabled:
+            alignment = replace(alignment, frame=_coupler_apart(alignment.frame))
+            received.append(received.pop(0))
+        raw, levels = (
+            received[0],
+            _levels(received, 0 if invalid is None else int(invalid[own].sum())),
+        )
         time_index = cursor.time_index + lead
         elapsed = time_index - cursor.stretch.frame_origin
         taken = Taken(
@@ -169,8 +180,8 @@ class Framer:
 
     def _read(self, span: range) -> tuple[Frame, Mask | None]:
         """The expected frame over a span, and which of its samples were NaN or the like."""
-        samples, valid = np.empty((1, len(span)), np.complex64), np.zeros(len(span), bool)
-        received = self.cursor.read(self._lead + span.start, samples[0])
+        samples, valid = np.empty((self._rows, len(span)), np.complex64), np.zeros(len(span), bool)
+        received = self.cursor.read(self._lead + span.start, samples)
         valid[received.start : received.stop] = True
         if (invalid := zero_invalid(samples)) is not None:
             valid &= ~invalid
@@ -194,6 +205,22 @@ class Framer:
         recorded = beside.read(self._lead - self.lock.skew + span.start, samples)
         zero_invalid(samples[None])
         return Reference(samples, span), recorded
+
+
+def _coupler_apart(frame: Frame) -> Frame:
+    """Move the first channel, on which sync has measured, out from among the antennas."""
+    return replace(frame, samples=frame.samples[1:], coupler=frame.samples[0])
+
+
+def _levels(channels: list[Samples], invalid: int) -> Levels:
+    """The first channel's rms, and the worst of the rest, since one gain serves them all."""
+    each = [measure_levels(samples, invalid) for samples in channels]
+    return replace(
+        each[0],
+        peak_dbfs=max(levels.peak_dbfs for levels in each),
+        clipped=max(levels.clipped for levels in each),
+        silent=any(levels.silent for levels in each),
+    )
 
 
 def _mask_unrecorded(frame: Frame, length: int, recorded: range) -> None:

@@ -12,7 +12,10 @@ from sdrradar.stream.stored import Stored
 
 
 def results_of(samples: Samples, plan: Plan) -> Iterator[Result]:
-    """A result for each whole frame of one channel's samples."""
+    """A result for each whole frame of ``[channel, sample]``, or of one channel."""
     pipeline, account, track = Pipeline(plan), SampleAccount(), track_stage(plan)
-    pipeline.framer.start(Stored.of_array(samples))
+    layout, reference = plan.channels, None
+    if plan.bistatic and layout.reference is not None:
+        reference = Stored.of_array(samples, [layout.reference])
+    pipeline.framer.start(Stored.of_array(samples, layout.aligned), 0, reference)
     return (track(account(result, plan)) for result in iter(pipeline.next, None))

@@ -67,7 +67,8 @@ class Pipeline:
         turn = np.exp(1j * np.pi * bins[-1] / 2 * np.arange(len(sent)) / len(frame))
         echoes = (sent + np.roll(sent, 4)) * turn / 10
         noise = np.random.default_rng(0).standard_normal((len(sent), 2)) @ [0.01, 0.01j]
-        self.framer.start(Stored.of_array(np.asarray(sent + echoes + noise, np.complex64)))
+        heard = np.asarray(sent + echoes + noise, np.complex64)
+        self.framer.start(Stored.of_array(heard, [0] * len(self.plan.channels.aligned)))
         with Progress().following():  # The steps of a made-up frame are not for the user to see.
             self.next()
         self.position = self._map = None

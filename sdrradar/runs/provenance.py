@@ -25,7 +25,9 @@ ELAPSED = "elapsed_samples"
 _BEFORE_THEY_EXISTED = {"interference": "none", "phase_noise": "none", "response": "ideal"}
 """A recording states every setting, so one that lacks these was made without their stages."""
 
-_OF_FILES = {"scene", "format", "channel", "variable", "swap_iq"}
+OF_CHANNELS = {"channels", "channel", "spacing", "reference_channel"}
+
+_OF_FILES = {"scene", "format", "variable", "swap_iq"}
 _OF_REFERENCE = {"reference", "reference_channel", "reference_variable", "reference_format"}
 
 
@@ -48,12 +50,17 @@ class Provenance:
     @classmethod
     def of(cls, plan: Plan, scene: Scene | None = None, scene_time: float = 0.0) -> Self:
         settled, transmission = plan.settings, plan.transmission
-        settings = settled.model_dump(exclude_none=True, exclude=_OF_FILES)
+        settings = settled.model_dump(
+            exclude_none=True, exclude=_OF_FILES | {"channels", "channel"}
+        )
+        if plan.channels.count > 1:
+            settings |= {"channels": plan.channels.count, "channel": settled.channel}
         if transmission and len(transmission.samples) > MAX_EMBEDDED_SAMPLES and settled.reference:
             settings["reference"] = str(Path(settled.reference).resolve())
             settings |= {"reference_format": settled.reference_format or settled.format}
             return cls(settings, None, scene, scene_time)
-        settings = {k: v for k, v in settings.items() if k not in _OF_REFERENCE}
+        if plan.channels.reference is None:
+            settings = {k: v for k, v in settings.items() if k not in _OF_REFERENCE}
         return cls(settings, transmission, scene, scene_time)
 
     def check_recordable(self) -> None:

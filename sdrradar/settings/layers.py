@@ -15,7 +15,7 @@ from sdrradar.settings.option import Option, flag
 
 CONFIG_VERSION = 1
 
-_REFERENCE = ("reference", "reference_channel", "reference_variable")
+_REFERENCE = ("reference", "reference_variable")
 # Two ways to say one thing. A layer may use either, and it displaces the other from those below.
 _RIVALS = (
     (("max_delay",), ("max_range",)),
@@ -80,9 +80,17 @@ def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
     """Later layers win. A value of None restores the default."""
     options: dict[str, Any] = {}
     for layer in layers:
-        for ours, theirs in (*_RIVALS, *((b, a) for a, b in _RIVALS)):
-            if any(layer.get(key) is not None for key in ours):
-                options = {key: value for key, value in options.items() if key not in theirs}
+        displaced = {
+            key
+            for ours, theirs in (*_RIVALS, *((b, a) for a, b in _RIVALS))
+            if any(layer.get(key) is not None for key in ours)
+            for key in theirs
+            if options.get(key) is not None
+        }
+        if displaced & {"waveform", *_REFERENCE}:
+            # Beside a waveform it is a channel of the radio, and beside a reference one of a file.
+            displaced.add("reference_channel")
+        options = {key: value for key, value in options.items() if key not in displaced}
         options |= layer
     return {key: value for key, value in options.items() if value is not None}
 

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field, StrictBool, StrictInt
 
 from sdrradar.documents import Document
 from sdrradar.settings.option import Option
+from sdrradar.stream.layout import MAX_CHANNELS
 from sdrradar.waveforms import check_waveform, waveform_names
 
 _Positive = Annotated[float, Field(gt=0, ge=1e-15, le=1e15)]
@@ -50,7 +51,11 @@ class Settings(Document):
         ),
     ] = None
     reference_channel: Annotated[
-        _Index | None, Option("The reference's channel, in --reference or in the file replayed.")
+        _Index | None,
+        Option(
+            "The channel that hears the transmitter: through a cable if --waveform is named, "
+            "and otherwise as a recorded reference. With --reference, a channel of that file."
+        ),
     ] = None
     reference_variable: Annotated[
         _Text | None,
@@ -98,7 +103,20 @@ class Settings(Document):
         _Text | None,
         Option("A raw file's sample type: cf32, cs16, cs8, cu8, rf32, ...", metavar="TYPE"),
     ] = None
-    channel: Annotated[_Index, Option("The channel to read, counted from 0.", only="replay")] = 0
+    channels: Annotated[
+        Annotated[StrictInt, Field(ge=1, le=MAX_CHANNELS)] | None,
+        Option(
+            "Receive channels to open, or those interleaved in a raw file. "
+            "[default: as few as needed]"
+        ),
+    ] = None
+    channel: Annotated[
+        _Index, Option("Without --spacing, the one channel to process, counted from 0.")
+    ] = 0
+    spacing: Annotated[
+        _Positive | None,
+        Option("From each antenna to the next, in a line. All of them are then processed.", "m"),
+    ] = None
     variable: Annotated[
         _Text | None,
         Option("The array or archive member to read.", metavar="NAME", only="replay"),

@@ -1,5 +1,7 @@
 """A place in a source, which never reads across a gap and counts what it is too late for."""
 
+import numpy as np
+
 from sdrradar.arrays import Samples
 from sdrradar.stream.source import Source, Stretch
 
@@ -46,11 +48,16 @@ class Cursor:
         return True
 
     def read(self, first: int, out: Samples) -> range:
-        """Fill `out` from an offset, with zeros outside the stretch. Returns what is not zeros."""
-        begin = min(max(self.available.start - first, 0), len(out))
-        end = min(max(self.available.stop - first, begin), len(out))
-        out[:begin] = out[end:] = 0
-        if begin < end and not self._source.read(self.position + first + begin, out[begin:end]):
+        """Fill `out` from an offset, with zeros outside the stretch. Returns what is not zeros.
+
+        Args:
+            out: ``[channel, sample]``, or a vector for a source of one channel.
+        """
+        out = np.atleast_2d(out)
+        begin = min(max(self.available.start - first, 0), out.shape[1])
+        end = min(max(self.available.stop - first, begin), out.shape[1])
+        out[:, :begin] = out[:, end:] = 0
+        if begin < end and not self._source.read(self.position + first + begin, out[:, begin:end]):
             raise OverrunError
         return range(begin, end)
 

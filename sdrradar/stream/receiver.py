@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 
 from sdrradar.errors import RadioError
-from sdrradar.stream.radio import Radio
+from sdrradar.stream.radio import Radio, receive
 from sdrradar.stream.ring import Ring
 
 MAX_SILENCE_SECONDS = 120.0
@@ -28,7 +28,7 @@ class Receiver:
     def _run(self) -> None:
         try:
             while (space := self._ring.reserve(self._block_samples)) is not None:
-                block = self._radio.receive(space)
+                block = receive(self._radio, space)
                 if block.count:
                     self.arrival = (self.arrival[0] + block.count, time.monotonic())
                 elif time.monotonic() - self.arrival[1] > MAX_SILENCE_SECONDS:

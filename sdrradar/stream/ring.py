@@ -4,6 +4,7 @@ import bisect
 import math
 import threading
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,15 +19,17 @@ _KEPT_STRETCHES = 4096
 class Ring:
     """One writer and any number of `Reader`s. Samples are copied outside the lock.
 
+    All channels share each position and each gap, so they cannot slip against each other.
+
     Args:
-        capacity: The samples that it holds.
+        capacity: The samples that it holds of each channel.
         patient: The writer waits for the slowest reader. Otherwise it never waits: it overwrites
             the oldest samples, and a reader that wanted them finds out and counts them.
     """
 
-    def __init__(self, capacity: int, *, patient: bool) -> None:
-        self.capacity = capacity
-        self._samples: Samples = np.full(capacity, 0, np.complex64)
+    def __init__(self, capacity: int, *, patient: bool, channels: int = 1) -> None:
+        self.capacity, self.channels = capacity, channels
+        self._samples: Samples = np.full((channels, capacity), 0, np.complex64)
         self._patient = patient
         self._changed = threading.Condition()
         self._stretches = [Stretch(0, 0, 0)]
@@ -46,18 +49,21 @@ class Ring:
         """Why the stream ended, if it failed."""
         return self._failure
 
-    def reader(self, history: int = 0, position: int | None = None) -> "Reader":
+    def reader(
+        self, history: int = 0, position: int | None = None, channels: Sequence[int] = ()
+    ) -> "Reader":
         """A reader that may look `history` samples behind its position. Close it when done.
 
-        It begins at `position`, or else after the newest sample.
+        It begins at `position`, or else after the newest sample. It reads the `channels` in the
+        order given, or else all.
         """
         with self._changed:
             start = self.newest.stop if position is None else position
-            self._readers.append(Reader(self, start, history))
+            self._readers.append(Reader(self, start, history, channels or range(self.channels)))
             return self._readers[-1]
 
     def reserve(self, most: int) -> Samples | None:
-        """Where the next samples go, or None once the ring is closed."""
+        """Where the next ``[channel, sample]`` go, or None once the ring is closed."""
         with self._changed:
             position = self.newest.stop
             offset = position % self.capacity
@@ -65,7 +71,7 @@ class Ring:
             while self._patient and not self._closed and self._is_needed(position + count):
                 self._changed.wait()
             self._reserved = max(self._reserved, position + count)
-            return None if self._closed else self._samples[offset : offset + count]
+            return None if self._closed else self._samples[:, offset : offset + count]
 
     def _is_needed(self, stop: int) -> bool:
         return any(stop - self.capacity > each.position - each.history for each in self._readers)
@@ -101,9 +107,9 @@ class Reader:
             if samples are ready, so that a caller who can use none of them is stopped too.
     """
 
-    def __init__(self, ring: Ring, position: int, history: int) -> None:
+    def __init__(self, ring: Ring, position: int, history: int, channels: Sequence[int]) -> None:
         self.position, self.history = position, history
-        self._ring = ring
+        self._ring, self._channels = ring, channels
         self.deadline = self._end = math.inf
 
     def stretch(self, position: int, count: int) -> Stretch | None:
@@ -132,9 +138,10 @@ class Reader:
         if not self._is_kept(position):
             return False
         offset = position % ring.capacity
-        head = min(len(out), ring.capacity - offset)
-        out[:head] = ring._samples[offset : offset + head]
-        out[head:] = ring._samples[: len(out) - head]
+        head = min(out.shape[1], ring.capacity - offset)
+        for channel, row in zip(self._channels, out, strict=True):
+            row[:head] = ring._samples[channel, offset : offset + head]
+            row[head:] = ring._samples[channel, : len(row) - head]
         return self._is_kept(position)
 
     def _is_kept(self, position: int) -> bool:

@@ -44,4 +44,4 @@ class Source(Protocol):
         """
 
     def read(self, position: int, out: Samples) -> bool:
-        """Copy samples of one stretch. Returns False if newer ones have overwritten them."""
+        """Copy ``[channel, sample]`` of one stretch. False if newer ones have overwritten them."""

@@ -39,7 +39,7 @@ def test_a_slow_change_shows_its_step_in_place_of_the_lock_and_can_be_muted(
     status, switch = console.window.status, console.window.tools.transmit
     until(lambda: status.lock.text.startswith("Locked"))
     of_array = Stored.of_array  # The source of a warm-up's frame.
-    monkeypatch.setattr(Stored, "of_array", lambda x: release.wait(2 * PATIENCE) and of_array(x))
+    monkeypatch.setattr(Stored, "of_array", lambda *x: release.wait(2 * PATIENCE) and of_array(*x))
     try:
         console.window.controller.apply({"pfa": 1e-9})
         until(lambda: status.lock.text.startswith("Warming up…"))

@@ -11,13 +11,14 @@ from sdrradar.stream.ring import Ring
 
 
 def write(ring, time, count, lost=0):
-    """Each sample holds its own place on the timeline."""
+    """Each sample holds its own place on the timeline in I, and its channel in Q."""
     time += lost
     while count:
         space = ring.reserve(count)
-        space[:] = np.arange(time, time + len(space))
-        ring.commit(Block(len(space), lost))
-        time, count, lost = time + len(space), count - len(space), 0
+        channels, length = space.shape
+        space[:] = np.arange(time, time + length) + 1j * np.arange(channels)[:, None]
+        ring.commit(Block(length, lost))
+        time, count, lost = time + length, count - length, 0
     return time
 
 

@@ -31,12 +31,13 @@ class SigmfWriter:
     Args:
         path: The base name, or either file of the pair.
         sample_rate: In Hz.
+        channels: They are interleaved sample by sample. Every count of samples is of one channel.
         sample_format: "cs16" halves the size, and clips at a full scale of 1.
         extension: Global keys, which are put in the ``sdrradar:`` namespace.
         overwrite: Replace a recording that is already there.
 
     Attributes:
-        clipped: How many samples did not fit in "cs16".
+        clipped: How many samples did not fit in "cs16", over all channels.
 
     Raises:
         InputError: The files exist, or cannot be made there.
@@ -48,6 +49,7 @@ class SigmfWriter:
         path: str | Path,
         *,
         sample_rate: float,
+        channels: int = 1,
         sample_format: Literal["cf32", "cs16"] = "cf32",
         extension: Mapping[str, Any] | None = None,
         overwrite: bool = False,
@@ -58,15 +60,19 @@ class SigmfWriter:
             raise InputError(f"Cannot record as {sample_format!r}. Choose cf32 or cs16.")
         if not 0 < sample_rate <= _HIGHEST_SAMPLE_RATE:
             raise InputError(f"Cannot record at {sample_rate:g} Hz. Check --sample-rate.")
+        if channels < 1:
+            raise InputError(f"Cannot record {channels} channels. Give at least one.")
         self.data_path, self.meta_path = pair_of(Path(path))
         self.samples_written = 0
         self.clipped = 0
         self._datatype = _DATATYPES[sample_format]
+        self._channels, self._sample_size = channels, channels * self._datatype.size
         self._has_capture = False
         texts = {"core:description": description, "core:hw": hardware}
         global_fields = {
             "core:datatype": str(self._datatype),
             "core:sample_rate": float(sample_rate),
+            **({"core:num_channels": channels} if channels > 1 else {}),
             "core:version": SIGMF_VERSION,
             "core:recorder": "sdrradar",
             **{key: text for key, text in texts.items() if text},
@@ -83,7 +89,7 @@ class SigmfWriter:
 
     @property
     def bytes_written(self) -> int:
-        return self.samples_written * self._datatype.size
+        return self.samples_written * self._sample_size
 
     def begin_capture(
         self, time_index: int, carrier: float | None, extension: Mapping[str, Any] | None = None
@@ -106,7 +112,15 @@ class SigmfWriter:
         self._has_capture = True
 
     def write(self, samples: Complex) -> None:
-        """Append samples to the current capture. The first one begins by itself, at time 0."""
+        """Append samples to the current capture. The first one begins by itself, at time 0.
+
+        Args:
+            samples: ``[channel, sample]``, or a vector if there is one channel.
+        """
+        if self._channels > 1:
+            if np.shape(samples)[:-1] != (self._channels,):
+                raise ValueError(f"shape {np.shape(samples)} is not {self._channels} channels")
+            samples = np.stack(list(samples), axis=1)
         if not self._has_capture:
             self.begin_capture(0, None)
         numbers: NDArray[Any] = np.ascontiguousarray(samples, "<c8").reshape(-1).view("<f4")
@@ -117,7 +131,7 @@ class SigmfWriter:
                 write_all(self._data, numbers.view(np.uint8).data)
             finally:
                 # A write that fails may stop in mid-sample.
-                self.samples_written = self._data.tell() // self._datatype.size
+                self.samples_written = self._data.tell() // self._sample_size
                 self._data.seek(self.bytes_written)
 
     def _quantise(self, numbers: NDArray[np.float32]) -> NDArray[np.int16]:

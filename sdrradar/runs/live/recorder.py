@@ -30,6 +30,7 @@ class Recorder:
         self,
         path: str | Path,
         provenance: Provenance,
+        channels: int,
         sample_format: Literal["cf32", "cs16"],
         overwrite: bool,
     ) -> None:
@@ -37,6 +38,7 @@ class Recorder:
         self._writer = SigmfWriter(
             path,
             sample_rate=self._rate,
+            channels=channels,
             sample_format=sample_format,
             extension=provenance.keys(),
             overwrite=overwrite,
@@ -84,8 +86,8 @@ class Recorder:
 
     def _run(self, ring: Ring, reader: Reader, carrier: float, began: int) -> None:
         size = min(max(int(_PIECE_SECONDS * self._rate), 1), _MAX_PIECE, ring.capacity // 4)
-        piece, cursor = np.empty(size, np.complex64), Cursor(reader, reader.position)
-        expected = None
+        piece = np.empty((ring.channels, size), np.complex64)
+        cursor, expected = Cursor(reader, reader.position), None
         try:
             while cursor.wait(size):
                 try:
@@ -100,7 +102,7 @@ class Recorder:
                     notes, self._notes = self._notes, {}
                     notes[ELAPSED] = cursor.time_index
                     self._writer.begin_capture(began + cursor.time_index, carrier, notes)
-                self._writer.write(piece[:count])
+                self._writer.write(piece[:, :count])
                 self._unbroken += cursor.advance(count)
                 self._position, expected = cursor.position, cursor.time_index
         except BaseException as failure:

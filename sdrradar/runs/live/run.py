@@ -22,7 +22,7 @@ from sdrradar.runs.progress import Step, begin
 from sdrradar.runs.provenance import Provenance
 from sdrradar.runs.run import Run
 from sdrradar.settings.layers import changed
-from sdrradar.stream.radio import Radio
+from sdrradar.stream.radio import Radio, tune
 from sdrradar.stream.registry import open_radio
 from sdrradar.stream.source import NotYetError
 
@@ -154,6 +154,8 @@ class LiveRun(Run):
             Provenance.of(plan).check_recordable()
             if plan.grid.sample_rate != self._asked.plan.grid.sample_rate:
                 raise InputError("A recording has one sample rate. Stop recording first.")
+            if plan.channels.count != self.plan.channels.count:
+                raise InputError("A recording has one number of channels. Stop recording first.")
         pipeline, was_running = Pipeline(plan), self._stream.is_running
         self._stop()
         # The old stream is over, so there is time to prepare without losing samples.
@@ -203,7 +205,9 @@ class LiveRun(Run):
         """Record from the newest sample, or from the older one where the next frame begins."""
         self._provenance.check_recordable()
         self.stop_recording()
-        self.recorder = Recorder(path, self._provenance, sample_format, overwrite)
+        self.recorder = Recorder(
+            path, self._provenance, self.plan.channels.count, sample_format, overwrite
+        )
         if self._stream.is_running:
             pipeline, first = self._stream.pipeline, None
             if at_next_result:
@@ -241,7 +245,7 @@ class LiveRun(Run):
         with self._switching:
             if emulator and scene:
                 emulator.set_scene(scene)
-            actual = self._radio.configure(tuning_for(asked))
+            actual = tune(self._radio, tuning_for(asked))
         self.plan, pipeline = as_tuned(asked, actual)
         self.stall, self._has_warned = None, False
         self._asked, self.scene, self._stream = asked, scene, Stream(self._radio, pipeline)

@@ -16,7 +16,7 @@ RING_SECONDS = 0.75
 """A stall of the processor that is shorter than this, such as a page of swap, loses nothing."""
 
 _MAX_RING_SAMPLES = 2**24
-"""That is 128 MB, however fast the radio."""
+"""That is 128 MB a channel, however fast the radio."""
 
 _BLOCK_SAMPLES = 2**17
 """Read at once. With much smaller reads, regaining the GIL after each cannot keep up."""
@@ -31,13 +31,13 @@ class Stream:
 
     def __init__(self, radio: Radio, pipeline: Pipeline) -> None:
         self._radio, self.pipeline, self._grid = radio, pipeline, pipeline.plan.grid
-        reach = pipeline.lock.reach
+        reach, layout = pipeline.lock.reach, pipeline.plan.channels
         capacity = 2 * (len(reach) + self._grid.frame_samples + _BLOCK_SAMPLES)
         if radio.real_time:
             wanted = int(RING_SECONDS * self._grid.sample_rate)
             capacity = max(capacity, min(wanted, _MAX_RING_SAMPLES))
-        self.ring = Ring(capacity, patient=not radio.real_time)
-        self._reader = self.ring.reader(-reach.start)
+        self.ring = Ring(capacity, patient=not radio.real_time, channels=layout.count)
+        self._reader = self.ring.reader(-reach.start, channels=layout.aligned)
         pipeline.framer.start(self._reader)
         self.transmitter = Transmitter(radio, pipeline.plan.probe.frame)
         self._receiver: Receiver | None = None

@@ -71,6 +71,7 @@ def tuning_for(pipeline: Pipeline) -> Tuning:
         burst,
         settings.receive_only,
         plan.speed,
+        plan.channels.count,
     )
 
 

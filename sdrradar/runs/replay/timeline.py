@@ -2,19 +2,22 @@
 
 import bisect
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from sdrradar.arrays import Samples
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError, MissingOptionError
 from sdrradar.iq import Recording, Sourced, open_recording
+from sdrradar.planning.channels import layout_of
 from sdrradar.planning.plan import Custom, Plan
 from sdrradar.planning.planner import make_plan
 from sdrradar.planning.references import open_reference, read_transmission
-from sdrradar.runs.provenance import Provenance, read_elapsed, read_scene
+from sdrradar.runs.provenance import OF_CHANNELS, Provenance, read_elapsed, read_scene
 from sdrradar.settings import Settings, combine
+from sdrradar.stream.layout import ChannelLayout
 from sdrradar.stream.source import Stretch
 from sdrradar.stream.stored import Stored
 from sdrradar.units import format_quantity
@@ -62,7 +65,6 @@ class Timeline:
             carrier=asked.carrier,
         )
         self._plans: dict[tuple[int, float | None], Plan] = {}
-        self._recorded = False
         try:
             self.parts = _parts(self.recording)
             if not self.parts:
@@ -102,23 +104,37 @@ class Timeline:
     def settings(self, part: Part) -> Settings:
         """The user's options over what the file says."""
         facts = {"sample_rate": self._rate and self._rate.value, "carrier": part.carrier}
-        stored = part.provenance.settings if part.provenance else {}
-        if "reference" in self._options or self.custom.transmission:
-            stored = {name: value for name, value in stored.items() if name not in _OF_THE_PROBE}
-        return combine(stored, {k: v for k, v in facts.items() if v}, self._options)
+        return combine(self._stored(part), {k: v for k, v in facts.items() if v}, self._options)
+
+    def _stored(self, part: Part) -> dict[str, Any]:
+        """The settings that a part was recorded with, less those that no longer apply."""
+        stored, given = part.provenance.settings if part.provenance else {}, self._options
+        unused = set[str]()
+        if stored.get("channels", self.recording.channels) != self.recording.channels:
+            unused |= OF_CHANNELS  # One channel has been copied out of the original.
+        if "channel" in given:
+            unused.add("spacing")
+        if "reference" in given:
+            unused.add("reference_channel")
+        # With nothing transmitted, the stored waveform is no sign of a cable.
+        is_passive = stored.get("receive_only") and "reference_channel" in given.keys() - stored
+        if "reference" in given or self.custom.transmission or is_passive:
+            unused.update(_OF_THE_PROBE)
+        return {name: value for name, value in stored.items() if name not in unused}
 
     def plan(self, part: Part) -> Plan:
         """The same object for all parts that are processed alike."""
         key = part.key
         if key not in self._plans:
-            settings = self.settings(part)
-            transmission = self.custom.transmission
-            is_named = settings.waveform or transmission
-            if self._reference and not is_named:
-                transmission = read_transmission(self._reference, settings, self.recording.length)
-                self._recorded = not transmission.repeats
-            elif part.provenance and not is_named:
-                transmission = part.provenance.transmission
+            settings, custom = self.settings(part), self.custom
+            if part.provenance and not (
+                settings.waveform or custom.transmission or self._reference
+            ):
+                custom = replace(custom, transmission=part.provenance.transmission)
+            layout = layout_of(settings, custom, self.recording.channels)
+            transmission, reference = custom.transmission, self._reference_in(layout)
+            if reference and not (settings.waveform or transmission):
+                transmission = read_transmission(reference, settings, self.recording.length)
             if not (settings.sample_rate or settings.bandwidth) and (
                 transmission or self.recording.metadata
             ):
@@ -126,8 +142,14 @@ class Timeline:
                     f"{self.recording.path} does not say its sample rate. Give --sample-rate.",
                     "sample_rate",
                 )
-            self._plans[key] = make_plan(settings, transmission, self.custom, longest=self._longest)
+            self._plans[key] = make_plan(
+                settings, transmission, custom, longest=self._longest, channels=layout.count
+            )
         return self._plans[key]
+
+    def _reference_in(self, layout: ChannelLayout) -> Recording | None:
+        channel = layout.reference
+        return self._reference if channel is None else self.recording.of_channel(channel)
 
     def part_after(self, part: Part) -> Part | None:
         index = bisect.bisect_right(
@@ -136,17 +158,20 @@ class Timeline:
         return self.parts[index] if index < len(self.parts) else None
 
     def source(self, part: Part) -> Stored:
-        return Stored(part.stretches, self.recording.read)
+        aligned = self.plan(part).channels.aligned
+        return _stored(part.stretches, [self.recording.of_channel(each) for each in aligned])
 
     def reference_source(self, part: Part) -> Stored | None:
         """A recorded reference, with the recording's own gaps."""
-        if self._reference is None or not self._recorded:
+        plan = self.plan(part)
+        reference = self._reference_in(plan.channels)
+        if reference is None or not plan.bistatic:
             return None
-        length = self._reference.length
+        length = reference.length
         stretches = [
             replace(s, stop=min(s.stop, length)) for s in part.stretches if s.start < length
         ]
-        return Stored(stretches, self._reference.read)
+        return _stored(stretches, [reference])
 
     def _index_frames(self) -> None:
         """Number the frames. Under sync they may begin up to a frame later, and be fewer."""
@@ -189,6 +214,14 @@ class Timeline:
         self.recording.close()
         if self._reference:
             self._reference.close()
+
+
+def _stored(stretches: list[Stretch], channels: Sequence[Recording]) -> Stored:
+    def copy(position: int, out: Samples) -> None:
+        for channel, row in zip(channels, out, strict=True):
+            channel.read(position, row)
+
+    return Stored(stretches, copy)
 
 
 def _parts(recording: Recording) -> list[Part]:
