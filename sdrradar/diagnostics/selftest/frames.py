@@ -65,7 +65,7 @@ def _stored(stretches: Sequence[Samples]) -> Stored:
     samples, edges = np.concatenate(stretches), np.cumsum([0, *map(len, stretches)]).tolist()
 
     def copy(position: int, out: Samples) -> None:
-        out[:] = samples[position : position + len(out)]
+        out[0] = samples[position : position + out.shape[1]]
 
     return Stored([Stretch(edges[n], edges[n + 1], edges[n]) for n in range(len(stretches))], copy)
 
