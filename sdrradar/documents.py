@@ -6,15 +6,42 @@ import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from sdrradar.errors import InputError
 from sdrradar.textfiles import read_text
 
 MAX_DOCUMENT_BYTES = 2**22
+
+MAX_KEY_PARTS = 16
+"""No key here has more than two, and the parser's memory grows as the square of their number."""
+
+_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_DEEP_KEY = re.compile(
+    rf"(?:^|[{{,\[])[ \t]*+(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{{MAX_KEY_PARTS}}}", re.MULTILINE
+)
+
+_WANTED = {
+    "greater_than": "more than {gt}",
+    "greater_than_equal": "at least {ge}",
+    "less_than": "less than {lt}",
+    "less_than_equal": "at most {le}",
+    "finite_number": "a finite number",
+    "float_type": "a number",
+    "float_parsing": "a number",
+    "int_type": "a whole number",
+    "bool_type": "true or false",
+    "string_type": "text",
+    "string_unicode": "valid Unicode",
+    "string_too_short": "at least one character long",
+    "string_pattern_mismatch": "free of control characters",
+    "literal_error": "{expected}",
+    "dict_type": "a table",
+}
+"""What a value must be, for each kind of fault that the validator finds."""
 
 _Model = TypeVar("_Model", bound="Document")
 
@@ -23,6 +50,22 @@ class Document(BaseModel):
     """A table whose keys must all be known, and whose numbers must be finite."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    if not TYPE_CHECKING:
+
+        def __init__(self, /, **keys: Any) -> None:
+            try:
+                super().__init__(**keys)
+            except ValidationError as error:
+                raise _refusal(type(self), error, type(self).__name__, str) from None
+
+        # Otherwise pydantic calls it for each inner table too, and a fault loses its place.
+        __init__.__pydantic_base_init__ = True
+
+
+def number(least: float, most: float) -> Any:
+    """Annotates a float that is written as a plain number, and lies within these bounds."""
+    return Field(strict=True, ge=least, le=most)
 
 
 def bundled(package: str, folder: str) -> dict[str, Path]:
@@ -34,6 +77,12 @@ def bundled(package: str, folder: str) -> dict[str, Path]:
 def read_toml(path: Path, version: int) -> dict[str, Any]:
     """The tables of a file of at most this format `version`, without the ``version`` key."""
     text = read_text(path, MAX_DOCUMENT_BYTES)
+    if deep := _DEEP_KEY.search(text):
+        line = text.count("\n", 0, deep.end()) + 1
+        raise InputError(
+            f"{path}, line {line}: a key is nested too deeply, with more than {MAX_KEY_PARTS} "
+            "dotted parts. Check that it is the right file."
+        )
     try:
         tables = tomllib.loads(text)
     except RecursionError:
@@ -62,10 +111,15 @@ def validate(
     try:
         return model.model_validate(tables)
     except ValidationError as error:
-        # A misspelt key also shows as a missing one, and the misspelling is the cause.
-        fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        where = [f"{origin}:"] if origin else []
-        raise InputError(" ".join([*where, _describe(model, fault, spell)])) from None
+        raise _refusal(model, error, origin, spell) from None
+
+
+def _refusal(
+    model: type[BaseModel], error: ValidationError, origin: str, spell: Callable[[str], str]
+) -> InputError:
+    # A misspelt key also shows as a missing one, and the misspelling is the cause.
+    fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    return InputError(f"{origin}{': ' * bool(origin)}{_describe(model, fault, spell)}")
 
 
 def _describe(model: type[BaseModel], fault: ErrorDetails, spell: Callable[[str], str]) -> str:
@@ -84,9 +138,28 @@ def _describe(model: type[BaseModel], fault: ErrorDetails, spell: Callable[[str]
     if fault["type"] in ("tuple_type", "model_type"):
         brackets = "[[{}]]" if fault["type"] == "tuple_type" else "[{}]"
         return f"{place} must be a table, written {brackets.format(fault['loc'][0])}."
-    value, wanted = fault["input"], fault["msg"].replace("Input should", "it should")
+    value, bounds = fault["input"], fault.get("ctx", {})
+    if fault["type"] == "missing":
+        return f"{place} is missing. Add it."
+    if fault["type"] == "too_long":
+        most = bounds["max_length"]
+        return f"{place} has {len(value):,} entries, and the limit is {most:,}. Keep fewer."
+    wanted = _WANTED.get(fault["type"], "of another kind").format_map(
+        {name: _written(bound) for name, bound in bounds.items()}
+    )
+    if 0 < bounds.get("ge", 0) < 1 and value <= 0:
+        wanted = "more than 0"
     comma = " Write a decimal point, not a comma." * (isinstance(value, str) and "," in value)
-    return f"{place} is {value!r:.60}, but {wanted}.{comma}"
+    return f"{place} is {value!r:.60}, but it must be {wanted}.{comma}"
+
+
+def _written(bound: object) -> str:
+    """A bound as it could be typed: 0.1, 1e-15 or 1024."""
+    return (
+        f"{bound:g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+        if isinstance(bound, float)
+        else str(bound)
+    )
 
 
 def _keys_at(model: type[BaseModel], place: Iterable[int | str]) -> list[str]:
@@ -100,8 +173,8 @@ def _keys_at(model: type[BaseModel], place: Iterable[int | str]) -> list[str]:
 
 def _hint(text: str, error: str) -> str:
     """Quote the line that the TOML parser stopped at, and name the usual slips."""
-    number = re.search(r"line (\d+)", error)
-    line = text.split("\n")[int(number[1]) - 1 if number else -1].strip()
+    named = re.search(r"line (\d+)", error)
+    line = text.split("\n")[int(named[1]) - 1 if named else -1].strip()
     if re.search(r"\d,\d", line):
         return f" The comma in {line!r:.80} is ambiguous: write a decimal point, and no separator."
     return f" Mend {line!r:.80}; text, and a number with a unit, need quotes." if line else ""

@@ -7,32 +7,42 @@ from functools import partial
 
 import numpy as np
 
-from sdrradar.arrays import Samples
-from sdrradar.dd.ambiguity import energy
-from sdrradar.dsp.resample import REACH, add_shifted, chunk_for
+from sdrradar.arrays import Complex, Samples
 from sdrradar.emulator import faults
+from sdrradar.emulator.bodies import Wave
+from sdrradar.emulator.echoes import Clock, Echoes, Path
 from sdrradar.emulator.interference import add_carrier, add_packets
 from sdrradar.emulator.loop_noise import LoopNoise
-from sdrradar.emulator.scene import Scene, Target
+from sdrradar.emulator.scene import MAX_INTERFERERS, Scene, Target
+from sdrradar.emulator.sources import Broadcast, Repeating, Source
+from sdrradar.emulator.tables.transmitters import Carrier, Illuminator, Packets
 from sdrradar.stream.radio import Tuning
-from sdrradar.units import doppler_of
 
-_LONGEST_CHUNK = 256
-_PATHS_AT_ONCE = 32
 _PHASES, _NOISE, _DROPS, _LOOP, _PACKETS = range(5)
+_PARTS, _PROGRAMME, _MISMATCH, _OTHER_NOISE = (_PACKETS + MAX_INTERFERERS + n for n in range(4))
 
 
 @dataclass(frozen=True)
-class _Path:
-    target: Target
-    gain: complex
+class Wiring:
+    """What the receive channels are connected to.
+
+    Attributes:
+        channels: How many there are. All but the reference are antennas, in order along a line.
+        spacing: From one antenna to the next, in m. By default, half a wavelength.
+        reference: The channel that hears the transmitter or the illuminator, and nothing else.
+        frame_samples: The radar's frame, over which the SNR of an illuminator's echo is counted.
+    """
+
+    channels: int = 1
+    spacing: float | None = None
+    reference: int | None = None
+    frame_samples: int = 1
 
 
 class Channel:
     """y(t) = Σ hᵢ·x(t−τᵢ(t))·exp(jφᵢ(t)) + n(t), with interference and the receiver's faults.
 
-    The frame has been repeating for ever, so there is no start-up transient. A block depends on
-    its number and the seed, never on how the reader cuts the stream up.
+    A block depends on its number and the seed, never on how the reader cuts the stream up.
 
     Args:
         frame: x, or None while nothing is sent.
@@ -47,54 +57,93 @@ class Channel:
         frame: Samples | None,
         seed: tuple[int, int],
         start_time: float,
+        wiring: Wiring | None = None,
     ) -> None:
-        self._faults, self._tuning, self._seed = scene.faults, tuning, seed
-        self._scene, self._start_time = scene, start_time
+        self._scene, self._faults, self._tuning, self._seed = scene, scene.faults, tuning, seed
+        self._wiring = wiring = wiring or Wiring()
+        self._wave = Wave(tuning.carrier, tuning.propagation_speed)
         crystal = scene.faults.crystal_ppm * 1e-6
-        self._stretch = (1 + crystal) / (1 + scene.faults.clock_offset_ppm * 1e-6)
+        stretch = (1 + crystal) / (1 + scene.faults.clock_offset_ppm * 1e-6)
         # In the transmitter's time, as echoes are rendered.
-        self._offset = scene.faults.oscillator_offset_hz + crystal * tuning.carrier / self._stretch
+        offset = scene.faults.oscillator_offset_hz + crystal * tuning.carrier / stretch
+        self._clock = Clock(tuning.sample_rate, start_time, stretch, offset, scene.faults.latency_s)
         self._loop: LoopNoise | None = None
         if scene.faults.loop_noise_deg:
             self._loop = LoopNoise(scene.faults, tuning.sample_rate, self._random(_LOOP, 0))
         self._noise = 10 ** (scene.noise_dbfs / 10)
-        self._paths: list[_Path] = []
-        if frame is not None and frame.any():
-            self._period = len(frame)
-            sent = self._filtered(faults.compress(frame, scene.faults.compression_db))
-            self._sent = np.pad(sent, (REACH + 1, REACH + _LONGEST_CHUNK + 1), mode="wrap")
-            self._paths = self._paths_of(scene, energy(frame))
+        self._antennas = [k for k in range(wiring.channels) if k != wiring.reference]
+        spacing = wiring.spacing or self._wave.speed / self._wave.carrier / 2
+        self._places = spacing * np.arange(len(self._antennas), dtype=float)
+        self._gains = self._channel_gains()
+        self._echoes: Echoes | None = None
+        self._coupled: Echoes | None = None
+        if source := self._source(frame):
+            paths = self._paths(source.energy)
+            self._echoes = Echoes(source, paths, self._places, self._wave, self._clock)
+            if wiring.reference is not None:
+                coupler = Target(range_m=0, gain_db=scene.reference.gain_db)
+                paths = [Path(coupler, self._amplitude(coupler, source.energy))]
+                self._coupled = Echoes(source, paths, np.zeros(1), self._wave, self._clock)
+
+    def _source(self, frame: Samples | None) -> Source | None:
+        wrong, rate, lit = self._faults, self._tuning.sample_rate, self._scene.illuminator
+        if self._tuning.receive_only and (lit or self._wiring.reference is not None):
+            is_shaped = wrong.filter_width(rate) or wrong.ring_db is not None
+            return Broadcast(
+                lit or Illuminator(),
+                rate,
+                self._wiring.frame_samples,
+                (*self._seed, _PROGRAMME),
+                self._filtered if is_shaped else None,
+                math.ceil(wrong.ring_delay_s * rate),
+            )
+        if frame is None or not frame.any():
+            return None
+        return Repeating(frame, lambda x: self._filtered(faults.compress(x, wrong.compression_db)))
 
     def _filtered(self, sent: Samples) -> Samples:
-        """The frame through both filters and the cable, which every path meets alike."""
-        wrong = self._faults
-        width = wrong.filter_bandwidth_hz or (wrong.filter_share or 0) * self._tuning.sample_rate
-        if not width and wrong.ring_db is None:
+        """One period through both filters and the cable, which every path meets alike."""
+        wrong, rate = self._faults, self._tuning.sample_rate
+        if not wrong.filter_width(rate) and wrong.ring_db is None:
             return sent
-        frequency = np.fft.fftfreq(len(sent), 1 / self._tuning.sample_rate)
-        spectrum = np.fft.fft(sent.astype(complex))
-        for offset in (0, self._offset) if width else ():
-            spectrum *= faults.butterworth(2 * (frequency + offset) / width, wrong.filter_order)
-        if wrong.ring_db is not None:
-            turns = (frequency + self._tuning.carrier) * wrong.ring_delay_s
-            spectrum *= 1 + 10 ** (wrong.ring_db / 20) * np.exp(-2j * np.pi * turns)
-        return np.fft.ifft(spectrum).astype(np.complex64)
+        response = faults.response(wrong, len(sent), rate, self._tuning.carrier, self._clock.offset)
+        return np.fft.ifft(np.fft.fft(sent.astype(complex)) * response).astype(np.complex64)
 
-    def _paths_of(self, scene: Scene, frame_energy: float) -> list[_Path]:
+    def _paths(self, frame_energy: float) -> list[Path]:
+        scene = self._scene
         fixed = [Target(**each.model_dump()) for each in scene.clutter]
         if scene.leakage:
-            fixed.append(Target(range_m=0, **scene.leakage.model_dump()))
+            level = scene.leakage_gain_db(self._tuning.sample_rate)
+            # A link may give a level that is past the limit for one that is typed.
+            keys = scene.leakage.model_dump(exclude={"gain_db"})
+            fixed.append(Target.model_construct(range_m=0, gain_db=level, **keys))
         targets = [*fixed, *scene.targets]
         phases = np.random.default_rng([self._seed[0], _PHASES]).uniform(0, 360, len(targets))
         paths = []
-        for target, drawn in zip(targets, phases, strict=True):
-            level = target.gain_db
-            if level is None:
-                level = (target.snr_db or 0) + 10 * math.log10(self._noise / frame_energy)
+        for n, (target, drawn) in enumerate(zip(targets, phases, strict=True)):
             phase = math.radians(drawn if target.phase_deg is None else target.phase_deg)
-            amplitude = 10 ** ((level + (self._tuning.tx_gain or 0)) / 20)
-            paths.append(_Path(target, cmath.rect(amplitude, phase)))
+            gain = cmath.rect(self._amplitude(target, frame_energy), phase)
+            paths.append(Path(target, gain, (self._seed[0], _PARTS, n)))
         return paths
+
+    def _amplitude(self, target: Target, frame_energy: float) -> float:
+        level, link, rate = target.gain_db, self._scene.link, self._tuning.sample_rate
+        if link and (size := target.cross_section_dbsm) is not None:
+            level = self._scene.noise_dbfs + link.power_over_noise_db(rate)
+            level += link.echo_gain_db(size, self._wave.speed / self._wave.carrier)
+        elif level is None:
+            level = (target.snr_db or 0) + 10 * math.log10(self._noise / frame_energy)
+        drive = 0 if self._tuning.receive_only else self._tuning.tx_gain or 0
+        return 10 ** ((level + drive) / 20)
+
+    def _channel_gains(self) -> Complex:
+        """``[channel]``: the receive gain, and how each channel differs from the first."""
+        wrong, random = self._faults, self._random(_MISMATCH, 0)
+        levels, phases = random.uniform(-1, 1, (self._wiring.channels, 2)).T
+        levels[0] = phases[0] = 0
+        levels = (self._tuning.rx_gain or 0) + wrong.channel_gain_db * levels
+        gains = 10 ** (levels / 20) * np.exp(1j * math.radians(wrong.channel_phase_deg) * phases)
+        return np.asarray(gains, np.complex64)
 
     def drops(self, number: int, length: int) -> bool:
         """Whether block `number` is lost."""
@@ -102,56 +151,68 @@ class Channel:
         return rate > 0 and faults.is_dropped(seconds, rate, self._random(_DROPS, number))
 
     def render(self, number: int, phase: float, out: Samples) -> float:
-        """Write block `number`, given the phase noise at its start. Returns that at its end."""
-        wrong, random = self._faults, self._random(_NOISE, number)
-        out[:] = 0
-        for first in range(0, len(self._paths), _PATHS_AT_ONCE):
-            self._add_echoes(self._paths[first : first + _PATHS_AT_ONCE], number * len(out), out)
+        """Write block `number`, given the phase noise at its start. Returns that at its end.
+
+        `out` is ``[channel, sample]``, or a vector where there is one channel.
+        """
+        out, random = np.atleast_2d(out), self._random(_NOISE, number)
+        wrong, rate, first = self._faults, self._tuning.sample_rate, number * out.shape[1]
+        self._write_paths(first, out)
+        if wrong.hum_db is not None:
+            turns = wrong.hum_hz * (self._clock.start + first / rate) % 1
+            faults.hum(out, wrong.hum_db, wrong.hum_hz / rate, 2 * math.pi * turns)
         if wrong.linewidth_hz:
-            linewidth = wrong.linewidth_hz / self._tuning.sample_rate
-            phase = faults.wander_phase(out, linewidth, phase, random)
+            phase = faults.wander_phase(out, wrong.linewidth_hz / rate, phase, random)
         if self._loop:
             self._loop.turn(out, random)
-        faults.add_noise(out, self._noise, random)
-        self._add_interference(number * len(out), out, random)
-        if self._tuning.rx_gain:
-            out *= 10 ** (self._tuning.rx_gain / 20)
-        if wrong.iq_gain_db or wrong.iq_phase_deg:
-            faults.unbalance(out, wrong.iq_gain_db, wrong.iq_phase_deg)
-        if wrong.dc_dbfs is not None:
-            faults.add_dc(out, wrong.dc_dbfs)
-        if wrong.adc_bits:
-            faults.quantise(out, wrong.adc_bits)
-        if wrong.nan_per_second:
-            runs = wrong.nan_per_second * len(out) / self._tuning.sample_rate
-            faults.spoil(out, runs, wrong.nan_samples, random)
+        # The first channel's noise does not depend on how many there are.
+        others = self._random(_OTHER_NOISE, number) if len(out) > 1 else random
+        for k, samples in enumerate(out):
+            faults.add_noise(samples, self._noise, others if k else random)
+        self._add_interference(first, out, random)
+        for k, samples in enumerate(out):
+            self._convert(samples, self._gains[k], others if k else random)
         return phase
 
-    def _add_interference(self, first: int, out: Samples, random: np.random.Generator) -> None:
-        for carrier in self._scene.carriers:
-            add_carrier(out, first, carrier, self._noise, self._tuning)
-        for n, packets in enumerate(self._scene.packets):
-            timing = partial(self._random, _PACKETS + n)
-            add_packets(out, first, packets, self._noise, self._tuning, timing, random)
+    def _write_paths(self, first: int, out: Samples) -> None:
+        out[:] = 0
+        if self._echoes:
+            self._echoes.add(first, out[: len(self._antennas)])
+        if self._coupled and (reference := self._wiring.reference) is not None:
+            out[reference + 1 :] = out[reference:-1]
+            out[reference] = 0
+            self._coupled.add(first, out[reference : reference + 1])
 
-    def _add_echoes(self, paths: list[_Path], first: int, out: Samples) -> None:
-        rate, carrier, wrong = self._tuning.sample_rate, self._tuning.carrier, self._faults
-        stretch, c = self._stretch, self._tuning.propagation_speed
-        chunk = chunk_for(stretch - 1)
-        # Each chunk takes the delay and phase of its middle.
-        half = (chunk - 1) / 2
-        middles = (first + half + np.arange(0, len(out), chunk)) * stretch
-        time = self._start_time + middles / rate
-        positions, phasors, steps = [], [], []
-        for path in paths:
-            distance, velocity, phase = path.target.motion(time, carrier, c)
-            delay = 2 * distance / c + wrong.latency_s
-            shift = doppler_of(float(velocity[len(time) // 2]), carrier, c) + self._offset
-            steps.append(2 * math.pi * shift * stretch / rate)
-            phase = phase + 2 * math.pi * self._offset * time - steps[-1] * half
-            positions.append((middles - half - delay * rate) % self._period + REACH + 1)
-            phasors.append(path.gain * np.exp(1j * phase))
-        add_shifted(self._sent, np.array(positions), np.array(phasors), steps, chunk, out)
+    def _add_interference(self, first: int, out: Samples, random: np.random.Generator) -> None:
+        interferers: list[Carrier | Packets] = [*self._scene.carriers, *self._scene.packets]
+        for n, each in enumerate(interferers, -len(self._scene.carriers)):
+            heard = out[0] if len(out) == 1 else np.zeros(out.shape[1], np.complex64)
+            if isinstance(each, Carrier):
+                add_carrier(heard, first, each, self._noise, self._tuning)
+            else:
+                timing = partial(self._random, _PACKETS + n)
+                add_packets(heard, first, each, self._noise, self._tuning, timing, random)
+            if len(out) > 1:
+                turns = (
+                    math.sin(math.radians(each.angle_deg)) * self._wave.carrier / self._wave.speed
+                )
+                for k, place in zip(self._antennas, self._places, strict=True):
+                    out[k] += np.complex64(cmath.exp(2j * math.pi * turns * place)) * heard
+
+    def _convert(self, samples: Samples, gain: np.complex64, random: np.random.Generator) -> None:
+        """Take one channel through its amplifier, mixer and ADC."""
+        wrong = self._faults
+        if gain != 1:
+            samples *= gain
+        if wrong.iq_gain_db or wrong.iq_phase_deg:
+            faults.unbalance(samples, wrong.iq_gain_db, wrong.iq_phase_deg)
+        if wrong.dc_dbfs is not None:
+            faults.add_dc(samples, wrong.dc_dbfs)
+        if wrong.adc_bits:
+            faults.quantise(samples, wrong.adc_bits)
+        if wrong.nan_per_second:
+            runs = wrong.nan_per_second * len(samples) / self._tuning.sample_rate
+            faults.spoil(samples, runs, wrong.nan_samples, random)
 
     def _random(self, purpose: int, number: int) -> np.random.Generator:
         return np.random.Generator(np.random.SFC64([*self._seed, purpose, number]))

@@ -1,11 +1,14 @@
 """A radio's faults, one function each. Those that return nothing work in place."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from sdrradar.arrays import Complex, Indices, Real, Samples
 from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.resample import tone
+from sdrradar.emulator.tables.radio import Faults
 
 _KNOT_SAMPLES = 64
 """A random walk is drawn this far apart. What is left out lies beyond fs/128."""
@@ -27,6 +30,23 @@ def butterworth(frequency: Real, order: int) -> Complex:
     for pole in poles:
         response /= 1 - 1j * frequency / pole
     return response
+
+
+@lru_cache(1)
+def response(wrong: Faults, length: int, rate: float, carrier: float, offset: float) -> Complex:
+    """The gain of both filters and the cable, in the bins of an FFT of this length.
+
+    Args:
+        offset: The transmit oscillator's frequency less the receive one's, in Hz.
+    """
+    frequency, gain = np.fft.fftfreq(length, 1 / rate), np.ones(length, complex)
+    width = wrong.filter_width(rate)
+    for shift in (0, offset) if width else ():
+        gain *= butterworth(2 * (frequency + shift) / width, wrong.filter_order)
+    if wrong.ring_db is not None:
+        turns = (frequency + carrier) * wrong.ring_delay_s
+        gain *= 1 + 10 ** (wrong.ring_db / 20) * np.exp(-2j * np.pi * turns)
+    return gain
 
 
 def add_noise(samples: Samples, power: float, random: np.random.Generator) -> None:
@@ -54,16 +74,22 @@ def wander_phase(
     """Turn by a random walk from `phase`, and return where it ends.
 
     Args:
-        samples: A whole number of runs of 64, between which the walk is interpolated.
+        samples: ``[channel, sample]``, in whole runs of 64, between which the walk is interpolated.
         linewidth: The oscillator's 3 dB width, in cycles a sample.
     """
-    runs = samples.reshape(-1, _KNOT_SAMPLES)
-    steps = random.normal(0, math.sqrt(2 * math.pi * linewidth * _KNOT_SAMPLES), len(runs))
+    runs = samples.reshape(len(samples), -1, _KNOT_SAMPLES)
+    steps = random.normal(0, math.sqrt(2 * math.pi * linewidth * _KNOT_SAMPLES), runs.shape[1])
     walk = np.cumsum(np.append(phase, steps))
     knots = np.exp(1j * walk).astype(np.complex64)[:, None]
     fraction = np.arange(_KNOT_SAMPLES, dtype=np.float32) / _KNOT_SAMPLES
     runs *= knots[:-1] + np.diff(knots, axis=0) * fraction
     return float(walk[-1])
+
+
+def hum(samples: Samples, level_db: float, frequency: float, phase: float) -> None:
+    """Ripple the gain, for sidebands at `level_db` and ±`frequency` cycles a sample."""
+    ripple = tone(frequency, samples.shape[-1], phase).real
+    samples *= 1 + np.float32(2 * 10 ** (level_db / 20)) * ripple
 
 
 def unbalance(samples: Samples, gain_db: float, phase_deg: float) -> None:

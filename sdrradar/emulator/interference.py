@@ -8,7 +8,7 @@ import numpy as np
 from sdrradar.arrays import Samples
 from sdrradar.dsp.resample import tone
 from sdrradar.emulator.faults import add_noise
-from sdrradar.emulator.scene import Carrier, Packets
+from sdrradar.emulator.tables.transmitters import Carrier, Packets
 from sdrradar.stream.radio import Tuning
 
 _SLOTS_A_DRAW = 256

@@ -7,7 +7,7 @@ import numpy as np
 from sdrradar.arrays import Real, Samples
 from sdrradar.dsp.jit import kernel
 from sdrradar.emulator.faults import add_noise
-from sdrradar.emulator.scene import Faults
+from sdrradar.emulator.tables.radio import Faults
 
 _KNOT_SAMPLES = 32
 """Flicker is drawn this far apart, and interpolated."""
@@ -40,7 +40,14 @@ class LoopNoise:
         self._phase = random.normal(self._flicker.sum(), rms)
 
     def turn(self, samples: Samples, random: np.random.Generator) -> None:
-        """Turn the next samples in place."""
+        """Turn the next ``[channel, sample]`` in place, every channel alike."""
+        if len(samples) == 1:
+            self._turn(samples[0], random)
+        else:
+            self._turn(turning := np.ones(samples.shape[1], np.complex64), random)
+            samples *= turning
+
+    def _turn(self, samples: Samples, random: np.random.Generator) -> None:
         knots = math.ceil(len(samples) / _KNOT_SAMPLES)
         steps = random.standard_normal((knots, len(self._poles)))
         steps *= self._flicker_rms * np.sqrt(1 - self._poles**2)

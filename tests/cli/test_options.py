@@ -15,11 +15,11 @@ RUN = ["--headless", "--frames", "1"]
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
-        ("--bandwidth 0", "--bandwidth is 0.0, but it should be greater than"),
+        ("--bandwidth 0", "--bandwidth is 0.0, but it must be more than 0"),
         ("--duration -20ms", "--duration is -0.02"),
         ("--carrier nan", "not a finite number"),
         ("--pfa inf", "not a finite number"),
-        ("--pfa 0.5", "less than or equal to 0.1"),
+        ("--pfa 0.5", "must be at most 0.1"),
         ("--bandwidth 4ms", "not a finite number in Hz"),
         ("--bandwidth 4,5MHz", "comma in '4,5MHz' is ambiguous"),
         ("--frames 0", "--frames is 0"),

@@ -25,7 +25,7 @@ def test_any_editors_file_gives_the_same_scene(tmp_path, encoding, newline):
         ("= 900", "= 900,5", "comma in 'range_m = 900,5' is ambiguous"),
         ("= 900", '= "900,5"', "not a comma"),
         ("= 900", "= true", "range_m is True"),
-        ("= 900", "= -900", "greater than or equal to 0"),
+        ("= 900", "= -900", "must be at least 0"),
         ("= 900", "= nan", "range_m is nan"),
         ("= 900", "= 900\ndelay_s = 1e-6", "exactly one of range_m and delay_s"),
         ("snr_db = 30", "snr_db = 30\nnoise_dbfs = -9", "Move it above the first table"),

@@ -1,0 +1,1 @@
+"""The tables of a scene file, with their keys and limits."""
