@@ -58,7 +58,7 @@ class Body:
 
     def _phasors(self, offsets: Real) -> Complex:
         """The gains of parts that are so many metres nearer the radar than the body is."""
-        return np.exp(1j * self._wavenumber * offsets)
+        return np.asarray(np.exp(1j * self._wavenumber * offsets))
 
     def aspect(self, time: Real) -> Real:
         """|cos| of the angle between the heading and the line of sight, which foreshortens it."""

@@ -30,7 +30,7 @@ _KNEE, _ELBOW, _WRIST = 0.125, 0.06, 0.13
 _KNEE_LEAD = 0.1
 """In cycles: the thigh swings first, and the shin follows."""
 
-_SHUFFLE_MPS = 0.2
+_SHUFFLE_MPS = 0.5
 """Below this speed the gait fades out, so that a turn has no jump in any part's place."""
 
 _POWERS = (0.5, 0.06, *(0.08, 0.06, 0.03, 0.03, 0.02) * 2)
@@ -60,7 +60,7 @@ class Person(Body):
         """``[part, time]``: how much nearer the radar each part is than the body, in m."""
         velocity = self._target.motion(time, *self._wave)[1]
         across = self._target.bearing(time, *self._wave)[1]
-        pace = np.hypot(np.hypot(velocity, across), _SHUFFLE_MPS)
+        pace = (np.hypot(velocity, across) ** 4 + _SHUFFLE_MPS**4) ** 0.25
         cycle = self._start + self._cycles(time)
         # As the radar sees them: foreshortened, and negative for someone who walks away.
         stride = velocity / self._cadence(pace)
