@@ -20,7 +20,7 @@ class ChunkBuffer:
         self._end_time: float | None = None
 
     def __len__(self) -> int:
-        return len(self._samples)
+        return int(self._samples.shape[1])
 
     def refill(self, chunk: Chunk) -> None:
         """Take the next chunk in place of what is left."""
@@ -43,10 +43,11 @@ class ChunkBuffer:
         self._counted = True
 
     def take(self, out: Samples) -> Block:
-        """Move as many samples as fit to the start of `out`."""
-        count = min(len(out), len(self))
+        """Move as many samples as fit to the start of each row of ``out[channel, sample]``."""
+        count = min(out.shape[1], len(self))
         if not count:
             return Block(0)
-        out[:count], self._samples = self._samples[:count], self._samples[count:]
+        out[:, :count] = self._samples[: len(out), :count]
+        self._samples = self._samples[:, count:]
         lost, self._lost = self._lost, 0
         return Block(count, lost)

@@ -17,18 +17,22 @@ from sdrradar.units import format_quantity
 # 5 ms. Transfers must last much longer than that.
 _TRANSFER_TIME = 0.04
 
+AD9361_TWO_CHANNEL_RATE = 30.72e6
+"""In samples/s. The transceiver of a Pluto or a B210 shares its data port between its channels."""
+
 
 @dataclass(frozen=True)
 class Chunk:
     """Contiguous samples from a link. With none, it only marks a break.
 
     Attributes:
+        samples: ``[channel, sample]``. Every count is of one channel's samples.
         lost: Samples known to be missing before these; at least 1 after any break.
         counted: `lost` comes from timestamps. Otherwise it is only a lower bound.
         arrival: When the host had the last sample, by `time.monotonic`.
     """
 
-    samples: Samples = field(default_factory=lambda: np.empty(0, np.complex64))
+    samples: Samples = field(default_factory=lambda: np.empty((1, 0), np.complex64))
     lost: int = 0
     counted: bool = False
     arrival: float = field(default_factory=time.monotonic)
@@ -87,6 +91,22 @@ class Limits:
 def transfer_length(sample_rate: float) -> int:
     """Samples to move in one driver call while streaming: a multiple of 1024."""
     return 1024 * max(1, round(sample_rate * _TRANSFER_TIME / 1024))
+
+
+def describe_rate(tuning: Tuning) -> str:
+    """What the link has to carry, for a message."""
+    several = f" on each of {tuning.channels} channels" * (tuning.channels > 1)
+    return format_quantity(tuning.sample_rate, "S/s") + several
+
+
+def check_shared_rate(wanted: Tuning, highest: float) -> None:
+    """Refuse a sample rate above the `highest` that a radio has with several channels."""
+    if wanted.channels > 1 and wanted.sample_rate > highest:
+        raise InputError(
+            f"with {wanted.channels} channels this radio samples at up to "
+            f"{format_quantity(highest, 'Hz')}, not {format_quantity(wanted.sample_rate, 'Hz')}; "
+            "lower --sample-rate and --bandwidth, or use one channel."
+        )
 
 
 def attempt_all(*steps: Callable[[], object]) -> None:

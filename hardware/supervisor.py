@@ -15,12 +15,11 @@ import numpy as np
 from sdrradar.arrays import Samples
 from sdrradar.errors import InputError, RadarError, RadioError
 from sdrradar.stream.radio import Block, Tuning
-from sdrradar.units import format_quantity
 
 from .chunk_buffer import ChunkBuffer
 from .connection import Connection
 from .driver_thread import DriverThread
-from .link import Chunk, Link
+from .link import Chunk, Link, describe_rate
 
 T = TypeVar("T")
 _log = logging.getLogger("sdrradar")
@@ -50,7 +49,7 @@ _LOWER_RATE = "Use --burst, or lower --bandwidth."
 
 
 class Supervisor:
-    """A `Radio` whose driver runs on two threads of its own, one to control and one to read.
+    """A `MultiChannelRadio` whose driver runs on two threads, one to control and one to read.
 
     Args:
         spec: The radio as ``--radio`` names it, for messages.
@@ -88,6 +87,8 @@ class Supervisor:
     def configure(self, wanted: Tuning) -> Tuning:
         if wanted.burst_samples is not None and wanted.burst_samples < 1:
             raise InputError("a burst needs at least one sample.")
+        if wanted.channels < 1:
+            raise InputError("a radio must open at least one receive channel.")
         self._stop_reading()
         self._tuning = self._command(lambda: self._connection.tune(wanted), "could not be tuned")
         self._buffer = ChunkBuffer(self._tuning.sample_rate)
@@ -124,6 +125,9 @@ class Supervisor:
                 raise self._error(f"could not be muted ({_reason(error)})") from error
 
     def receive(self, out: Samples) -> Block:
+        return self.receive_channels(out[None])
+
+    def receive_channels(self, out: Samples) -> Block:
         tuning = self._configured()
         if not len(self._buffer):
             self._await_chunk(tuning)
@@ -199,7 +203,7 @@ class Supervisor:
         if self._gaps == _GAPS_BEFORE_WARNING:
             _log.warning(
                 "The radio's link or this computer cannot keep up with %s. %s",
-                format_quantity(tuning.sample_rate, "S/s"),
+                describe_rate(tuning),
                 _LOWER_RATE,
             )
 

@@ -23,7 +23,7 @@ _STATUS_REGISTER, _OVERFLOW = 0x80000088, 0b100
 _QUEUED_BLOCKS = 16
 # libiio's own count. The radio keeps the last one set, and most programs never set it.
 _USUAL_BLOCKS = 4
-# In samples. It holds the whole queue to 16 MiB of the radio's memory.
+# In samples of all channels together. It holds the whole queue to 16 MiB of the radio's memory.
 _LONGEST_STREAMED_BLOCK = 2**18
 # In s: how long a read may take to end before it is cancelled. A streamed block takes far less.
 _GRACE_TIME = 1.0
@@ -38,17 +38,20 @@ class Capture:
 
     A burst is one long block in a queue of one. It has no gap inside, and always one before it.
 
+    The channels are interleaved in one buffer, so they share every gap.
+
     Attributes:
         block_time: The duration of one block in s.
     """
 
     def __init__(self, device: Any, tuning: Tuning) -> None:
         self._device = device
-        self._burst = tuning.burst_samples
+        self._burst, self._channels = tuning.burst_samples, tuning.channels
         if self._burst:
             self._length = self._burst + self._burst % 2  # The DMA moves pairs of samples.
         else:
-            self._length = min(transfer_length(tuning.sample_rate), _LONGEST_STREAMED_BLOCK)
+            longest = _LONGEST_STREAMED_BLOCK // tuning.channels
+            self._length = min(transfer_length(tuning.sample_rate), longest)
         self.block_time = self._length / tuning.sample_rate
         self._has_flag = _has_registers(device)
         if not self._has_flag and not self._burst:
@@ -85,7 +88,8 @@ class Capture:
             self._buffer.refill()
             if self._burst or not self._take_overflow_flag():
                 parts = np.frombuffer(self._buffer.read(), "<i2") * np.float32(1 / _FULL_SCALE)
-                return Chunk(parts.view(np.complex64)[: self._burst], lost=1 if self._burst else 0)
+                samples = parts.view(np.complex64).reshape(-1, self._channels)
+                return Chunk(samples[: self._burst].T, lost=1 if self._burst else 0)
         self._buffer = None
         return Chunk(lost=1)
 
@@ -96,8 +100,9 @@ class Capture:
     def _open(self) -> bool:
         """Start the queue. Returns whether the overflow flag can be trusted from here on."""
         iio, _ = libiio.load()
+        parts = [f"voltage{index}" for index in range(2 * self._channels)]  # I and Q of each.
         for channel in self._device.channels:
-            channel.enabled = channel.id in ("voltage0", "voltage1")
+            channel.enabled = channel.id in parts
         self._device.set_kernel_buffers_count(1 if self._burst else _QUEUED_BLOCKS)
         start = time.monotonic()
         self._buffer = iio.Buffer(self._device, self._length)

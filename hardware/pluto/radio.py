@@ -9,9 +9,8 @@ import numpy as np
 from sdrradar.arrays import Samples
 from sdrradar.errors import InputError
 from sdrradar.stream.radio import Tuning
-from sdrradar.units import format_quantity
 
-from ..link import Chunk, attempt_all
+from ..link import Chunk, attempt_all, describe_rate
 from ..supervisor import Supervisor
 from . import libiio
 from .capture import Capture, reset_queue
@@ -49,13 +48,15 @@ class Pluto(Supervisor):
         super().__init__(f"pluto:{uri}", lambda: _PlutoLink(uri), set_up_time=10)
 
     def configure(self, wanted: Tuning) -> Tuning:
-        _check_length("burst", wanted.burst_samples or 0)
+        what = "burst" if wanted.channels == 1 else f"burst, over {wanted.channels} channels,"
+        _check_length(what, (wanted.burst_samples or 0) * wanted.channels)
         tuning = super().configure(wanted)
-        if tuning.burst_samples is None and round(tuning.sample_rate, -3) > _USB_RATE:
+        carried = round(tuning.sample_rate, -3) * tuning.channels
+        if tuning.burst_samples is None and carried > _USB_RATE:
             _log.warning(
                 "A Pluto's USB link streams only 4 to 7 MS/s, so expect gaps at %s. "
                 "Use --burst, or lower --bandwidth.",
-                format_quantity(tuning.sample_rate, "S/s"),
+                describe_rate(tuning),
             )
         return tuning
 

@@ -6,13 +6,14 @@ import math
 import time
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from sdrradar.errors import InputError
-from sdrradar.stream.radio import Tuning
+from sdrradar.stream.radio import Tuning, lacks_channels
 from sdrradar.units import format_quantity
 
-from ..link import Limits
+from ..link import AD9361_TWO_CHANNEL_RATE, Limits, check_shared_rate
 from .libiio import Attributes, IfSupported
 
 _log = logging.getLogger("sdrradar")
@@ -43,6 +44,11 @@ _USUAL_OCCUPANCY = 0.515
 # Two generators each for I and Q, on up to two transmitters.
 _TONES = 8
 
+_SECOND_CHANNEL = (
+    "A Pluto rev C or later has two after `fw_setenv compatible ad9361; fw_setenv mode 2r2t` "
+    "and a reboot."
+)
+
 _TRACKING_LOOPS = ("bb_dc_offset_tracking_en", "rf_dc_offset_tracking_en", "quadrature_tracking_en")
 # In s: the time given to the DC and quadrature tracking loops to converge before they are frozen.
 _SETTLING_TIME = 0.02
@@ -55,6 +61,11 @@ class Transceiver:
         self._sdr = sdr
         transceiver, receive_core, transmit_core = map(sdr.ctx.find_device, DEVICES)
         self._rx = Attributes(transceiver, "voltage0", output=False)
+        # In two-channel mode, the receive core has I and Q of a second receiver.
+        count = 2 if receive_core.find_channel("voltage3", False) else 1
+        self._receivers = [
+            Attributes(transceiver, f"voltage{i}", output=False) for i in range(count)
+        ]
         self._tx = Attributes(transceiver, "voltage0", output=True)
         self._second_tx = Attributes(transceiver, "voltage1", output=True)
         self._rx_oscillator = Attributes(transceiver, "altvoltage0", output=True)
@@ -83,7 +94,7 @@ class Transceiver:
                 self._tx_oscillator.write("frequency", round(wanted.carrier))
         finally:
             self.power_transmitter(False)
-        rx_gain = self._set_rx_gain(wanted.rx_gain)
+        rx_gain = self._set_rx_gain(wanted.rx_gain, wanted.channels)
         # Once settled, the corrections are frozen: they would mistake the probe for an error.
         time.sleep(_SETTLING_TIME)
         self.run_tracking_loops(False)
@@ -104,9 +115,9 @@ class Transceiver:
         self._second_tx.write_if_present("hardwaregain", _TX_GAINS.low)
 
     def run_tracking_loops(self, on: bool) -> None:
-        """Run or freeze the receiver's DC and quadrature corrections."""
-        for loop in _TRACKING_LOOPS:
-            self._rx.write_if_present(loop, int(on))
+        """Run or freeze the receivers' DC and quadrature corrections."""
+        for receiver, loop in product(self._receivers, _TRACKING_LOOPS):
+            receiver.write_if_present(loop, int(on))
 
     def power_transmitter(self, on: bool) -> None:
         self._tx_oscillator.write_if_present("powerdown", int(not on))
@@ -118,6 +129,10 @@ class Transceiver:
             tone.write_if_present("raw", 0)
 
     def _check(self, wanted: Tuning) -> None:
+        if wanted.channels > (available := len(self._receivers)):
+            advice = _SECOND_CHANNEL if wanted.channels == 2 else ""
+            raise lacks_channels(available, wanted.channels, advice)
+        check_shared_rate(wanted, AD9361_TWO_CHANNEL_RATE)
         self._rx_oscillator.limits("frequency", _CARRIERS).check(wanted.carrier, "--carrier", "Hz")
         if wanted.tx_gain is not None:
             _TX_GAINS.check(wanted.tx_gain, "--tx-gain", "dB")
@@ -180,12 +195,13 @@ class Transceiver:
                 "as sold, it tunes from 325 MHz to 3.8 GHz."
             ) from error
 
-    def _set_rx_gain(self, gain: float | None) -> float:
+    def _set_rx_gain(self, gain: float | None, channels: int) -> float:
         """Call after tuning, because the limits depend on the band."""
         gain = _DEFAULT_RX_GAIN if gain is None else gain
         self._rx.limits("hardwaregain", _RX_GAINS).check(gain, "--rx-gain", "dB")
-        self._rx.write("gain_control_mode", "manual")
-        self._rx.write("hardwaregain", round(gain))
+        for receiver in self._receivers[:channels]:
+            receiver.write("gain_control_mode", "manual")
+            receiver.write("hardwaregain", round(gain))
         return self._rx.read("hardwaregain")
 
     def _try_tx_gain(self, gain: float | None) -> float:

@@ -42,12 +42,12 @@ class Capture:
 
     def read(self) -> Chunk:
         """Return a whole chunk. Samples that a gap cuts short of one are counted as lost."""
-        samples, filled = np.empty(self._length, np.complex64), 0
+        samples, filled = self._empty(self._length), 0
         deadline, restarts = time.monotonic() + _STALL_TIME, 0
-        while filled < len(samples):
+        while filled < self._length:
             if self._interrupted:
                 return Chunk(lost=1)
-            count, broken = self._read_into(samples[filled:], _READ_TIMEOUT)
+            count, broken = self._read_into(samples[:, filled:], _READ_TIMEOUT)
             if count:
                 deadline = time.monotonic() + _STALL_TIME
             elif time.monotonic() > deadline:
@@ -58,7 +58,7 @@ class Capture:
             elif not broken:
                 time.sleep(0.001)  # Some drivers return at once, whatever the timeout.
             if broken:
-                samples[:count] = samples[filled : filled + count]
+                samples[:, :count] = samples[:, filled : filled + count]
                 self._lost, self._broken, filled = self._lost + filled, True, 0
             filled += count
         lost = max(self._lost, int(self._broken))
@@ -72,7 +72,7 @@ class Capture:
         bladeRF never gives one, because it waits for samples even with a timeout of 0.
         """
         present = self._stream.now() if self._previous else None
-        scratch = np.empty(transfer_length(self._sample_rate), np.complex64)
+        scratch = self._empty(transfer_length(self._sample_rate))
         skipped, deadline = 0, time.monotonic() + _LONGEST_BACKLOG
         while skipped < _LONGEST_BACKLOG * self._sample_rate and time.monotonic() < deadline:
             count, broken = self._read_into(scratch, 0 if present is None else _READ_TIMEOUT)
@@ -84,6 +84,9 @@ class Capture:
 
     def interrupt(self) -> None:
         self._interrupted = True
+
+    def _empty(self, length: int) -> Samples:
+        return np.empty((self._stream.channels, length), np.complex64)
 
     def _has_reached(self, moment: int) -> bool:
         if self._previous is None:

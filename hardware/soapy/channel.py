@@ -1,4 +1,4 @@
-"""The settings of a SoapySDR device in one direction."""
+"""The settings of one channel of a SoapySDR device."""
 
 import logging
 import math
@@ -19,16 +19,15 @@ _CARRIER_TOLERANCE = 1e-3
 
 
 class Channel:
-    """Channel 0 in one direction. Settings are returned as they read back.
+    """One channel in one direction. Settings are returned as they read back.
 
     A setter that a driver lacks does nothing, its getter gives 0, and its range is empty.
     """
 
-    def __init__(self, device: int, direction: int) -> None:
-        self._address = (device, direction, 0)
+    def __init__(self, device: int, direction: int, index: int) -> None:
+        self._address = (device, direction, index)
         self.direction = direction
         self.name = "tx" if direction == libsoapy.TX else "rx"
-        self.exists = libsoapy.call("getNumChannels", device, direction) > 0
 
     @property
     def full_duplex(self) -> bool:
@@ -104,3 +103,9 @@ class Channel:
 
     def _call(self, name: str, *arguments: object) -> Any:
         return libsoapy.call(name, *self._address, *arguments)
+
+
+def channels_of(device: int, direction: int) -> list[Channel]:
+    """All that a device has in one direction."""
+    count = libsoapy.call("getNumChannels", device, direction)
+    return [Channel(device, direction, index) for index in range(count)]

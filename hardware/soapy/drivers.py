@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from ..link import AD9361_TWO_CHANNEL_RATE
 from .libsoapy import RX, TX
 
 # In s: how long the host may pause before a queue runs out. A busy computer pauses a thread for
@@ -45,7 +46,25 @@ class Queue:
     """
 
     samples: int = 0
-    arguments: Mapping[str, int] = field(default_factory=dict)
+    arguments: Mapping[str, int | str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Coherence:
+    """What a driver needs in order to receive on several channels together.
+
+    Attributes:
+        arguments: For the receive stream.
+        needs_timed_start: It refuses to start them at once, as they would not be aligned.
+        pairs_transmitters: It refuses two receivers beside one transmitter, so the second
+            transmitter is fed zeros.
+        highest_rates: In samples/s, by the name of each board whose stated range is then too wide.
+    """
+
+    arguments: Mapping[str, str] = field(default_factory=dict)
+    needs_timed_start: bool = False
+    pairs_transmitters: bool = False
+    highest_rates: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -55,9 +74,10 @@ class Driver:
     Attributes:
         refusal: Why it cannot be used at all, and what to do instead.
         arguments: Device arguments, which those in the address override.
-        queue: Gives the queue for a direction and a sample rate.
+        queue: Gives the queue for a direction, and the samples a second of all its channels.
         ports: By the name of each board that does not choose its ports by the carrier.
         unamplified_gain: The most receive gain in dB that leaves a fragile RF amplifier off.
+        coherence: Applies only while more than one receive channel is open.
     """
 
     refusal: str | None = None
@@ -65,6 +85,7 @@ class Driver:
     queue: Callable[[int, float], Queue] = lambda direction, sample_rate: Queue()
     ports: Mapping[str, Ports] = field(default_factory=dict)
     unamplified_gain: float = math.inf
+    coherence: Coherence = field(default_factory=Coherence)
 
     def port(self, board: str, direction: int, carrier: float) -> str | None:
         """The port for a carrier, or None to leave the choice to the driver."""
@@ -100,17 +121,26 @@ def _limesuiteng_queue(direction: int, sample_rate: float) -> Queue:
     return Queue(round(_LIMESUITENG_QUEUE_TIME * sample_rate))
 
 
+# Otherwise the phase between the channels is new after each start.
+_LIME_COHERENCE = Coherence({"alignPhase": "true"})
+
 DRIVERS = {
-    "bladerf": Driver(queue=_bladerf_queue),
+    # With two channels it drops its timestamps by default, yet still flags them as present.
+    "bladerf": Driver(queue=_bladerf_queue, coherence=Coherence({"meta": "meta"})),
     "hackrf": Driver(unamplified_gain=51),
-    "lime": Driver(queue=_lime_queue, ports=_LIME_PORTS),
-    "limesuiteng": Driver(queue=_limesuiteng_queue, ports=_LIME_PORTS),
+    "lime": Driver(queue=_lime_queue, ports=_LIME_PORTS, coherence=_LIME_COHERENCE),
+    "limesuiteng": Driver(queue=_limesuiteng_queue, ports=_LIME_PORTS, coherence=_LIME_COHERENCE),
     "plutosdr": Driver(
         refusal="SoapyPlutoSDR hides overflows and errors; use --radio pluto:ip:192.168.2.1."
     ),
     "uhd": Driver(
         arguments={"num_recv_frames": _UHD_RECEIVE_FRAMES, "num_send_frames": _UHD_SEND_FRAMES},
         queue=_uhd_queue,
+        coherence=Coherence(
+            needs_timed_start=True,
+            pairs_transmitters=True,
+            highest_rates={"B210": AD9361_TWO_CHANNEL_RATE},
+        ),
     ),
 }
 """By the name in ``driver=NAME``."""

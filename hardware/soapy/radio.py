@@ -6,15 +6,15 @@ from dataclasses import replace
 
 from sdrradar.arrays import Samples
 from sdrradar.errors import InputError
-from sdrradar.stream.radio import Tuning
+from sdrradar.stream.radio import Tuning, lacks_channels
 from sdrradar.units import format_quantity
 
-from ..link import Chunk, attempt_all
+from ..link import Chunk, attempt_all, check_shared_rate
 from ..supervisor import Supervisor
 from . import libsoapy
 from .capture import Capture
-from .channel import Channel
-from .drivers import DRIVERS, Driver
+from .channel import Channel, channels_of
+from .drivers import DRIVERS, Coherence, Driver
 from .libsoapy import RX, TX
 from .stream import Stream
 from .transmitter import CyclicTransmitter
@@ -66,35 +66,44 @@ class _SoapyLink:
         self._underflow_reported = False
         self._device: int = libsoapy.call("makeStrArgs", arguments.encode())
         try:
-            self._rx, self._tx = Channel(self._device, RX), Channel(self._device, TX)
+            self._rx, self._tx = channels_of(self._device, RX), channels_of(self._device, TX)
             self.silence()
         except OSError:
             libsoapy.call("unmake", self._device)
             raise
 
     def tune(self, wanted: Tuning) -> Tuning:
-        self._check_directions(wanted.receive_only)
+        needs = self._driver.coherence if wanted.channels > 1 else Coherence()
+        board = libsoapy.call_for_text("getHardwareKey", self._device)
+        self._check_channels(wanted)
+        check_shared_rate(wanted, needs.highest_rates.get(board, math.inf))
         self._close_streams()
-        used = [self._rx] if wanted.receive_only else [self._rx, self._tx]
+        receivers = self._rx[: wanted.channels]
+        transmitters = [] if wanted.receive_only else self._tx[: 1 + needs.pairs_transmitters]
+        used = [*receivers, *transmitters]
         for channel in used:
-            self._choose_port(channel, wanted.carrier)
+            self._choose_port(channel, board, wanted.carrier)
             channel.set_sample_rate(wanted.sample_rate)
         # Read only now: where the directions share a clock, setting one moves the other.
-        sample_rate = _common_rate([each.sample_rate(wanted.sample_rate) for each in used])
+        sample_rate = _common_rate(used, wanted.sample_rate)
+        carriers = [each.set_carrier(wanted.carrier) for each in receivers]
         tuning = replace(
             wanted,
             sample_rate=sample_rate,
-            carrier=self._rx.set_carrier(wanted.carrier),
-            rx_gain=self._set_rx_gain(wanted.rx_gain),
+            carrier=carriers[0],
+            rx_gain=self._set_rx_gain(receivers, wanted.rx_gain),
             tx_gain=None,
         )
-        self._streams[RX] = Stream(self._device, RX, self._driver.queue(RX, sample_rate))
-        if not wanted.receive_only:
-            self._tx.set_carrier(wanted.carrier)
-            tuning = replace(tuning, tx_gain=self._tx.set_gain(wanted.tx_gain, _DEFAULT_TX_GAIN))
-            self._tx.set_gain(None)
-            self._streams[TX] = Stream(self._device, TX, self._driver.queue(TX, sample_rate))
-        self._report_ports(used)
+        self._open_stream(RX, len(receivers), sample_rate, needs)
+        if transmitters:
+            for channel in transmitters:
+                channel.set_gain(None)
+                channel.set_carrier(wanted.carrier)
+            tx_gain = self._tx[0].set_gain(wanted.tx_gain, _DEFAULT_TX_GAIN)
+            tuning = replace(tuning, tx_gain=tx_gain)
+            self._tx[0].set_gain(None)
+            self._open_stream(TX, len(transmitters), sample_rate, Coherence())
+        self._report_ports([receivers[0], *transmitters[:1]])
         self._tx_gain = wanted.tx_gain
         self._tuning, self._capture = tuning, Capture(self._streams[RX], tuning)
         return tuning
@@ -103,12 +112,12 @@ class _SoapyLink:
         if self._tuning is None:
             raise OSError("not tuned")
         self._stop_transmitter()
-        self._tx.set_gain(self._tx_gain, _DEFAULT_TX_GAIN)
+        self._tx[0].set_gain(self._tx_gain, _DEFAULT_TX_GAIN)
         self._transmitter = CyclicTransmitter(self._streams[TX], frame, self._tuning.sample_rate)
 
     def silence(self) -> None:
-        if self._tx.exists:
-            attempt_all(lambda: self._tx.set_gain(None), self._stop_transmitter)
+        if self._tx:
+            attempt_all(lambda: self._tx[0].set_gain(None), self._stop_transmitter)
 
     def read(self) -> Chunk:
         if self._tuning is None or self._capture is None:
@@ -125,7 +134,7 @@ class _SoapyLink:
                 self._underflow_reported = True
             # The timing slipped in this chunk or in the driver's backlog, so both are discarded.
             self._capture.skip_backlog()
-            return Chunk(lost=chunk.lost + len(chunk.samples), counted=chunk.counted)
+            return Chunk(lost=chunk.lost + chunk.samples.shape[1], counted=chunk.counted)
         return chunk
 
     def interrupt(self) -> None:
@@ -135,19 +144,29 @@ class _SoapyLink:
     def close(self) -> None:
         attempt_all(self._close_streams, lambda: libsoapy.call("unmake", self._device))
 
-    def _check_directions(self, receive_only: bool) -> None:
-        if not self._rx.exists:
+    def _check_channels(self, wanted: Tuning) -> None:
+        if not self._rx:
             raise InputError("this radio has no receiver; choose another with --radio.")
-        if receive_only or (self._tx.exists and self._rx.full_duplex and self._tx.full_duplex):
+        if len(self._rx) < wanted.channels:
+            raise lacks_channels(len(self._rx), wanted.channels)
+        if wanted.receive_only or (
+            self._tx and self._rx[0].full_duplex and self._tx[0].full_duplex
+        ):
             return
-        lack = "is half duplex" if self._tx.exists else "only receives"
+        lack = "is half duplex" if self._tx else "only receives"
         raise InputError(
             f"this radio {lack}, and a radar must transmit and receive at once. "
             "Use a full-duplex radio, or --receive-only with another transmitter."
         )
 
-    def _choose_port(self, channel: Channel, carrier: float) -> None:
-        board = libsoapy.call_for_text("getHardwareKey", self._device)
+    def _open_stream(self, direction: int, count: int, rate: float, needs: Coherence) -> None:
+        queue = self._driver.queue(direction, rate * count)
+        queue = replace(queue, arguments={**queue.arguments, **needs.arguments})
+        self._streams[direction] = Stream(
+            self._device, direction, queue, count, needs_timed_start=needs.needs_timed_start
+        )
+
+    def _choose_port(self, channel: Channel, board: str, carrier: float) -> None:
         named = self._options.get(f"{channel.name}_antenna")
         if port := named or self._driver.port(board, channel.direction, carrier):
             channel.set_antenna(port)
@@ -161,16 +180,16 @@ class _SoapyLink:
             _log.warning("The radio's ports are now %s.", " and ".join(ports))
         self._ports = ports
 
-    def _set_rx_gain(self, wanted: float | None) -> float:
+    def _set_rx_gain(self, receivers: list[Channel], wanted: float | None) -> float:
         most = self._driver.unamplified_gain
-        gain = self._rx.set_gain(wanted, _DEFAULT_RX_GAIN, most)
+        gains = [each.set_gain(wanted, _DEFAULT_RX_GAIN, most) for each in receivers]
         if wanted is not None and wanted > most:
             _log.warning(
                 "An --rx-gain above %g dB turns on this radio's RF amplifier, "
                 "which a transmitter close by can damage.",
                 most,
             )
-        return gain
+        return gains[0]
 
     def _stop_transmitter(self) -> None:
         transmitter, self._transmitter = self._transmitter, None
@@ -189,12 +208,15 @@ class _SoapyLink:
             self._streams = {}
 
 
-def _common_rate(rates: list[float]) -> float:
-    # The tolerance admits only rounding. Any real difference would make the frame drift.
-    if not math.isclose(rates[0], rates[-1], rel_tol=1e-9):
-        receive, transmit = (format_quantity(rate, "S/s", 9) for rate in rates)
-        raise InputError(
-            f"the radio would receive at {receive} but transmit at {transmit}; "
-            "choose a --sample-rate that it has in both directions."
-        )
+def _common_rate(channels: list[Channel], asked: float) -> float:
+    rates = [each.sample_rate(asked) for each in channels]
+    for channel, rate in zip(channels, rates, strict=True):
+        # The tolerance admits only rounding. Any real difference would make the frame drift.
+        if not math.isclose(rate, rates[0], rel_tol=1e-9):
+            first, other = (format_quantity(each, "S/s", 9) for each in (rates[0], rate))
+            doing = "transmit" if channel.direction == TX else "on another channel"
+            raise InputError(
+                f"the radio would receive at {first} but {doing} at {other}; "
+                "choose a --sample-rate that all its channels have, in both directions."
+            )
     return rates[0]

@@ -1,6 +1,7 @@
 """One SoapySDR stream of complex64 samples."""
 
-from ctypes import byref, c_int, c_longlong, c_size_t, c_void_p
+from collections.abc import Sequence
+from ctypes import Array, byref, c_int, c_longlong, c_size_t, c_void_p
 
 import numpy as np
 
@@ -10,20 +11,41 @@ from . import libsoapy
 from .drivers import Queue
 from .libsoapy import END_BURST, HAS_TIME, Status
 
+# How far ahead a start is set if it must be timed: many round trips over USB or a network, yet
+# well within the second after which a silent stream is restarted.
+_LEAD_NS = 100_000_000
+
 
 class Stream:
-    """Channel 0 in one direction. Times are in ns by the radio's clock; timeouts are in s.
+    """The first channels of one direction. Times are in ns by the radio's clock; timeouts in s.
 
-    Transfers return a count, which may be short or 0, or else a negative `Status`.
+    Transfers return a count, which may be short or 0, or else a negative `Status`. One call moves
+    that many samples of every channel.
+
+    Args:
+        needs_timed_start: The driver refuses to start at once.
 
     Attributes:
         awaits_start: It was given a time to start at, and no sample has been read since.
     """
 
-    def __init__(self, device: int, direction: int, queue: Queue) -> None:
+    def __init__(
+        self,
+        device: int,
+        direction: int,
+        queue: Queue,
+        channels: int = 1,
+        *,
+        needs_timed_start: bool = False,
+    ) -> None:
         arguments = libsoapy.keywords(queue.arguments)
-        stream = libsoapy.call("setupStream", device, direction, b"CF32", c_size_t(0), 1, arguments)
-        self.queue = queue
+        indices = (c_size_t * channels)(*range(channels))
+        stream = libsoapy.call(
+            "setupStream", device, direction, b"CF32", indices, channels, arguments
+        )
+        self.queue, self.channels = queue, channels
+        self._needs_timed_start = needs_timed_start
+        self._zeros: Samples = np.zeros(0, np.complex64)
         self._device = device
         self._handles = (device, stream)
         self._library = libsoapy.load()
@@ -37,6 +59,8 @@ class Stream:
 
     def activate(self, start: int | None = None) -> None:
         """Start at the given time; at once if there is none, or if the driver cannot."""
+        if start is None and self._needs_timed_start and (now := self.now()) is not None:
+            start = now + _LEAD_NS
         activate = self._library.SoapySDRDevice_activateStream
         self.awaits_start = start is not None and not activate(*self._handles, HAS_TIME, start, 0)
         if not self.awaits_start:
@@ -53,10 +77,15 @@ class Stream:
             self.active = False
 
     def read(self, out: Samples, timeout: float) -> tuple[int, int | None]:
-        """Fill the start of `out`. Also returns the first sample's time, if the driver has it."""
+        """Fill the start of ``out[channel, sample]``. Also returns the first's time, if known."""
         flags, time = c_int(), c_longlong()
         count = self._library.SoapySDRDevice_readStream(
-            *self._handles, _address(out), len(out), flags, time, round(1e6 * timeout)
+            *self._handles,
+            self._addresses(list(out)),
+            out.shape[1],
+            flags,
+            time,
+            round(1e6 * timeout),
         )
         self.awaits_start &= count <= 0
         return count, time.value if flags.value & HAS_TIME else None
@@ -74,10 +103,15 @@ class Stream:
 
         Even an untimed write says when it is due: some versions of LimeSuiteNG count an underrun
         for any time in the past, whatever the flags. `last` ends a burst.
+
+        The samples are the first channel's. Any other channel sends zeros.
         """
+        if self.channels > 1 and len(self._zeros) < len(samples):
+            self._zeros = np.zeros(len(samples), np.complex64)
+        buffers = self._addresses([samples, *[self._zeros] * (self.channels - 1)])
         flags = c_int((HAS_TIME if timed else 0) | (END_BURST if last else 0))
         count: int = self._library.SoapySDRDevice_writeStream(
-            *self._handles, _address(samples), len(samples), flags, time, round(1e6 * timeout)
+            *self._handles, buffers, len(samples), flags, time, round(1e6 * timeout)
         )
         return count
 
@@ -100,9 +134,10 @@ class Stream:
         finally:
             libsoapy.call("closeStream", *self._handles)
 
-
-def _address(samples: Samples) -> c_void_p:
-    # The driver takes a bare pointer, and trusts it.
-    if samples.dtype != np.complex64 or not samples.flags.c_contiguous:
-        raise TypeError("a stream takes contiguous complex64 samples")
-    return c_void_p(samples.ctypes.data)
+    def _addresses(self, rows: Sequence[Samples]) -> "Array[c_void_p]":
+        # The driver takes bare pointers, and trusts them.
+        if len(rows) != self.channels or not all(
+            row.dtype == np.complex64 and row.flags.c_contiguous for row in rows
+        ):
+            raise TypeError("a stream takes contiguous complex64 samples for each channel")
+        return (c_void_p * len(rows))(*(row.ctypes.data for row in rows))

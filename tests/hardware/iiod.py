@@ -95,7 +95,8 @@ class _Client(socketserver.StreamRequestHandler):
         self.device.set_queue_length(name, int(count))
 
     def do_open(self, name, samples, mask, cyclic=None):
-        self.buffer, self.mask = self.device.open(name, int(samples), bool(cyclic)), mask
+        self.buffer = self.device.open(name, int(samples), int(mask, 16), bool(cyclic))
+        self.mask = mask
 
     def do_close(self, name=None):
         buffer, self.buffer = self.buffer, None

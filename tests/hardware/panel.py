@@ -11,6 +11,8 @@ FIELDS = {
     "echo_delay": 120,  # Samples after the leakage.
     "doppler": 2000,  # Hz.
     "noise": 0.002,  # Standard deviation of I and of Q.
+    # Receive channel k hears the leakage turned by k quarter cycles, and the echo by k times this.
+    "echo_turn": 0.1,  # Cycles.
     # What kind of radio it is.
     "paced": 0,  # Samples come no faster than the sample rate. Only `overflow` ever loses any.
     "rate_step": 1,  # Rates are rounded down to a multiple of this.
@@ -30,11 +32,21 @@ FIELDS = {
     "rx_gain": 0,
     "tx_gain": 0,
     "automatic_gain": 1,
+    "second_rx_gain": 0,
+    "second_automatic_gain": 1,
     "sending": 0,
     "transmissions": 0,
     # The SoapySDR module alone.
     "half_duplex": 0,
+    "rx_channels": 1,
     "tx_channels": 1,
+    "b210": 0,  # Two receivers need a timed start, two transmitters or none, and half the rate.
+    "needs_meta": 0,  # As a bladeRF: two receivers lose their timestamps without meta=meta.
+    "phase_aligned": 0,  # The latest receive stream had LimeSuite's alignPhase=true.
+    "second_rx_carrier": 1e9,
+    "second_rx_port": 1,
+    "second_tx_gain": 50,
+    "second_tx_samples": 0,  # Those that were not zero.
     "tx_rate_offset": 0,  # Hz by which the transmitter's rate differs.
     "clock": 1,  # It has timestamps and timed starts.
     "quiet_overflow": 0,  # Only the timestamps show an overflow, as on a LimeSDR.

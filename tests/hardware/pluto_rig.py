@@ -1,5 +1,6 @@
 """A simulated ADALM-Pluto, as sold, whose receiver hears its transmitter."""
 
+import cmath
 import errno
 import re
 import time
@@ -13,7 +14,7 @@ from tests.hardware.panel import Panel
 PHY, ADC, DAC = "iio:device0", "iio:device1", "iio:device2"
 RX, TX = f"{PHY} INPUT voltage0", f"{PHY} OUTPUT voltage0"
 RX_LO, TX_LO = f"{PHY} OUTPUT altvoltage0", f"{PHY} OUTPUT altvoltage1"
-SECOND_TX = f"{PHY} OUTPUT voltage1"
+SECOND_RX, SECOND_TX = f"{PHY} INPUT voltage1", f"{PHY} OUTPUT voltage1"
 TONES = [f"{DAC} OUTPUT altvoltage{index}" for index in range(4)]
 REGISTERS = f"{ADC} DEBUG direct_reg_access"
 
@@ -70,6 +71,7 @@ class PlutoRig:
         self.panel = Panel.create(folder / "panel")
         self.names = dict(_NAMES)
         self.attributes = _ESSENTIAL | _OPTIONAL
+        self.gauges, self.channels = dict(_GAUGES), 1
         self.tones = list(TONES)
         self.frame = None
         self.queue_length = 4
@@ -100,7 +102,11 @@ class PlutoRig:
     def add_second_channel(self):
         """Boot in two-channel mode, which halves the highest rate."""
         self.tones += [f"{DAC} OUTPUT altvoltage{index}" for index in range(4, 8)]
+        self.channels = 2
         self.attributes[f"{SECOND_TX} hardwaregain"] = "-10"
+        self.attributes[f"{SECOND_RX} gain_control_mode"] = "slow_attack"
+        self.attributes[f"{SECOND_RX} quadrature_tracking_en"] = "1"
+        self.gauges[f"{SECOND_RX} hardwaregain"] = ("second_rx_gain", -3, 71)
         for tone in self.tones:
             self.attributes |= {f"{tone} raw": "1", f"{tone} scale": "0.25"}
 
@@ -122,10 +128,10 @@ class PlutoRig:
             channels, own = defaultdict(str), ""
             if device in _SAMPLE_CHANNELS:
                 direction, layout = _SAMPLE_CHANNELS[device]
-                for i in range(2):
+                for i in range(2 * self.channels):
                     element = f'<scan-element index="{i}" format="{layout}"/>'
                     channels[direction, f"voltage{i}"] = element
-            for path in [*_GAUGES, *(_ESSENTIAL if self.panel.bare else self.attributes)]:
+            for path in [*self.gauges, *(_ESSENTIAL if self.panel.bare else self.attributes)]:
                 owner, *place, attribute = path.split()
                 if owner == device and len(place) == 2:
                     channels[tuple(place)] += f'<attribute name="{attribute}"/>'
@@ -137,8 +143,8 @@ class PlutoRig:
             yield f"{own}</device>"
 
     def read(self, path):
-        if path in _GAUGES:
-            value = getattr(self.panel, _GAUGES[path][0])
+        if path in self.gauges:
+            value = getattr(self.panel, self.gauges[path][0])
             return f"{value:f} dB" if path.endswith("gain") else str(round(value))
         if self.attributes[path] is None:
             raise OSError(errno.ENOSYS, "listed, but not implemented")
@@ -151,8 +157,8 @@ class PlutoRig:
     def write(self, path, text):
         if path == f"{RX} sampling_frequency":
             self._set_gauge(text, "sample_rate", *self._rates())
-        elif path in _GAUGES:
-            self._set_gauge(text, *_GAUGES[path])
+        elif path in self.gauges:
+            self._set_gauge(text, *self.gauges[path])
         elif path.endswith("rf_bandwidth"):
             self.attributes[path] = str(min(int(text), _WIDEST_FILTER))
         elif path == REGISTERS:
@@ -161,7 +167,9 @@ class PlutoRig:
                 self.overflowed = False
         else:
             self.attributes[path] = text
-            self.panel.automatic_gain = self.attributes[f"{RX} gain_control_mode"] != "manual"
+            if path.endswith("gain_control_mode"):
+                second = "second_" * path.startswith(SECOND_RX)
+                setattr(self.panel, f"{second}automatic_gain", text != "manual")
 
     def _rates(self):
         """The least and greatest rate with the FIR filter that is in use."""
@@ -169,7 +177,7 @@ class PlutoRig:
         if self.attributes.get(f"{PHY} INPUT out voltage_filter_fir_en") == "1":
             stated = re.search(r"DEC (\d)", self.attributes[f"{PHY} filter_fir_config"])
             decimation = int(stated[1])
-        halved = decimation == 4 or f"{SECOND_TX} hardwaregain" in self.attributes
+        halved = decimation == 4 or self.channels == 2
         return 25_000_000 // (12 * decimation), 30_720_000 if halved else 61_440_000
 
     def _set_gauge(self, text, field, low, high):
@@ -178,30 +186,36 @@ class PlutoRig:
         if not (field.endswith("gain") or text.isdigit()) or not low <= float(text) <= high:
             raise OSError(errno.EINVAL, "not a value that the chip takes")
         step = {"sample_rate": self.panel.rate_step, "tx_gain": 0.25}.get(field, 1)
-        if field != "rx_gain" or not self.panel.automatic_gain:
+        if not (
+            field.endswith("rx_gain") and getattr(self.panel, field.replace("rx", "automatic"))
+        ):
             setattr(self.panel, field, float(text) // step * step)
 
     def set_queue_length(self, device, count):
         if device == ADC:
             self.queue_length = count
 
-    def open(self, device, samples, cyclic):
-        if samples % 2 or samples > 2**22 or cyclic != (device == DAC):
+    def open(self, device, samples, mask, cyclic):
+        channels = {0b11: 1, 0b1111: 2}.get(mask)
+        if not channels or samples % 2 or samples * channels > 2**22 or cyclic != (device == DAC):
             raise OSError(errno.EINVAL, "not a buffer that the DMA takes")
-        return _TransmitBuffer(self) if device == DAC else _ReceiveBuffer(self)
+        return _TransmitBuffer(self) if device == DAC else _ReceiveBuffer(self, channels)
 
-    def hear(self, count):
+    def hear(self, count, channels):
         """Return the ADC's next samples, as interleaved 12-bit counts."""
         panel, frame = self.panel, self.frame
         ticks = self.time + np.arange(count)
         self.time += count
-        parts = self._random.standard_normal(2 * count, np.float32) * (2048 * panel.noise)
+        parts = self._random.standard_normal((count, 2 * channels), np.float32)
+        parts *= 2048 * panel.noise
         if frame is not None and (panel.bare or self.attributes[f"{TX_LO} powerdown"] == "0"):
             sent = ticks - int(panel.latency)
             turns = (panel.doppler / panel.sample_rate * ticks % 1).astype(np.float32)
             shift = np.cos(2 * np.pi * turns) + 1j * np.sin(2 * np.pi * turns)
-            heard = panel.leakage * frame[sent % len(frame)]
-            heard += panel.echo * shift * frame[(sent - int(panel.echo_delay)) % len(frame)]
+            leakage = panel.leakage * frame[sent % len(frame)]
+            echo = panel.echo * shift * frame[(sent - int(panel.echo_delay)) % len(frame)]
+            turn = cmath.exp(2j * np.pi * panel.echo_turn)
+            heard = np.stack([leakage * 1j**k + echo * turn**k for k in range(channels)], axis=1)
             parts += 10 ** ((panel.tx_gain - self.usual_gain) / 20) * heard.view(np.float32)
         return np.clip(np.rint(parts), -2048, 2047).astype("<i2").tobytes()
 
@@ -231,8 +245,8 @@ class _TransmitBuffer:
 class _ReceiveBuffer:
     """An overflow raises the flag at once, but its gap comes only after the queued blocks."""
 
-    def __init__(self, rig):
-        self._rig = rig
+    def __init__(self, rig, channels):
+        self._rig, self._channels = rig, channels
         self._queue_length = rig.queue_length
         self._gaps = defaultdict(int)
         self._blocks = 0
@@ -241,7 +255,7 @@ class _ReceiveBuffer:
         rig.overflowed = True  # Nothing was taking the ADC's samples.
 
     def pull(self, length):
-        rig, panel, count = self._rig, self._rig.panel, length // 4
+        rig, panel, count = self._rig, self._rig.panel, length // (4 * self._channels)
         while panel.dry:
             rig.stalled = True
             time.sleep(0.005)
@@ -253,7 +267,7 @@ class _ReceiveBuffer:
             rig.overflowed = True
         rig.time += self._gaps.pop(self._blocks, 0)
         self._blocks += 1
-        data = rig.hear(count)
+        data = rig.hear(count, self._channels)
         self._due += panel.paced * count / panel.sample_rate
         time.sleep(max(0, self._due - time.monotonic()))
         return data

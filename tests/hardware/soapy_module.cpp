@@ -48,7 +48,7 @@ public:
     }
 
     size_t getNumChannels(int direction) const override {
-        return direction == TX ? panel.tx_channels : 1;
+        return direction == TX ? panel.tx_channels : panel.rx_channels;
     }
 
     void setSampleRate(int, size_t, double rate) override {
@@ -57,24 +57,34 @@ public:
         panel.sample_rate = std::floor(rate / panel.rate_step) * panel.rate_step;
     }
 
-    void setFrequency(int direction, size_t, double carrier, const Kwargs &) override {
+    void setFrequency(int direction, size_t channel, double carrier, const Kwargs &) override {
         reach();
         if (direction == TX && panel.fail_tuning) throw std::runtime_error("no PLL lock");
-        (direction == TX ? panel.tx_carrier : panel.rx_carrier) = carrier;
+        carrierOf(direction, channel) = carrier;
     }
 
-    void setGain(int direction, size_t, double gain) override {
+    void setGain(int direction, size_t channel, double gain) override {
         reach();
-        (direction == TX ? panel.tx_gain : panel.rx_gain) = std::floor(gain);
+        gainOf(direction, channel) = std::floor(gain);
     }
 
-    double getGain(int direction, size_t) const override {
-        return direction == TX ? panel.tx_gain : panel.rx_gain;
+    double getGain(int direction, size_t channel) const override {
+        return gainOf(direction, channel);
     }
 
-    Stream *setupStream(int direction, const std::string &format, const std::vector<size_t> &,
-                        const Kwargs &arguments) override {
+    Stream *setupStream(int direction, const std::string &format,
+                        const std::vector<size_t> &channels, const Kwargs &arguments) override {
         reach();
+        width[direction] = channels.size();
+        for (size_t k = 0; k < channels.size(); k++)
+            panel.misuses += channels[k] != k || k >= getNumChannels(direction);
+        if (direction == RX) {
+            const auto has = [&](const char *key, const char *value) {
+                return arguments.count(key) && arguments.at(key) == value;
+            };
+            panel.phase_aligned = has("alignPhase", "true");
+            stampsLost = panel.needs_meta && width[RX] > 1 && !has("meta", "meta");
+        }
         sizeQueue(direction == TX ? panel.tx_queue : panel.rx_queue, arguments);
         panel.misuses += format != "CF32" || open[direction] || active[RX] || active[TX] ||
                          !getNumChannels(direction);
@@ -92,6 +102,11 @@ public:
         Lock lock(mutex);
         const bool timed = flags & SOAPY_SDR_HAS_TIME;
         if (timed && !hasHardwareTime()) return SOAPY_SDR_NOT_SUPPORTED;
+        if (panel.b210 && width[RX] > 1) {
+            if (open[TX] && width[TX] == 1) throw std::runtime_error("2 RX 1 TX is not possible");
+            if (directionOf(stream) == RX && !timed) throw std::runtime_error("cannot time align");
+            panel.misuses += panel.sample_rate > 30.72e6;
+        }
         if (directionOf(stream) == TX) {
             if (panel.fail_sending) return SOAPY_SDR_STREAM_ERROR;
             silenceUntil(now);
@@ -143,6 +158,10 @@ public:
         const int count = part(wanted, writes);
         const auto *samples = static_cast<const Sample *>(buffers[0]);
         for (int i = 0; i < count; i++) air[written++ % MEMORY] = samples[i];
+        if (width[TX] > 1) {
+            const auto *second = static_cast<const Sample *>(buffers[1]);
+            panel.second_tx_samples += count - std::count(second, second + count, Sample(0));
+        }
         changed.notify_all();
         return count;
     }
@@ -179,15 +198,14 @@ public:
         }
         const int count = available(lock, part(wanted, reads), timeout);
         flags = hasHardwareTime() ? SOAPY_SDR_HAS_TIME : 0;
-        time = timeOf(now);
-        auto *out = static_cast<Sample *>(buffers[0]);
+        time = stampsLost ? 0 : timeOf(now);
         const Ticks gap = panel.joins_gaps ? panel.overflow : 0;
         const int early = gap && count > 1 && written >= now + count + gap ? count / 2 : count;
-        hear(out, early);
+        hear(buffers, 0, early);
         advance(early);
         if (early < count) {
             advance(gap);
-            hear(out + early, count - early);
+            hear(buffers, early, count - early);
             advance(count - early);
             panel.overflow = 0;
         }
@@ -205,6 +223,21 @@ protected:
 
     long long timeOf(Ticks ticks) const {
         return hasHardwareTime() ? std::llround(1e9 * ticks / panel.sample_rate) : 0;
+    }
+
+    volatile double &gainOf(int direction, size_t channel) const {
+        if (direction == TX) return channel ? panel.second_tx_gain : panel.tx_gain;
+        return channel ? panel.second_rx_gain : panel.rx_gain;
+    }
+
+    volatile double &carrierOf(int direction, size_t channel) const {
+        if (direction == TX) return panel.tx_carrier;
+        return channel ? panel.second_rx_carrier : panel.rx_carrier;
+    }
+
+    volatile double &portOf(int direction, size_t channel) const {
+        if (direction == TX) return panel.tx_port;
+        return channel ? panel.second_rx_port : panel.rx_port;
     }
 
     Panel &panel;
@@ -263,13 +296,20 @@ private:
         changed.notify_all();
     }
 
-    void hear(Sample *out, int count) {
+    void hear(void *const *buffers, int first, int count) {
+        for (size_t k = 0; k < width[RX]; k++)
+            hearChannel(k, static_cast<Sample *>(buffers[k]) + first, count);
+    }
+
+    void hearChannel(size_t k, Sample *out, int count) {
+        const Sample quarters[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
         const float gain = std::pow(10, (panel.tx_gain - USUAL_GAIN) / 20);
-        const float leakage = gain * panel.leakage, noise = panel.noise;
+        const Sample leakage = float(gain * panel.leakage) * quarters[k % 4];
+        const float noise = panel.noise;
         const double turn = 2 * M_PI * panel.doppler / panel.sample_rate;
         const Ticks sent = now + MEMORY - panel.latency, echoed = sent - panel.echo_delay;
         const auto step = std::polar(1.0, turn);
-        auto echo = std::polar(gain * panel.echo, turn * now);
+        auto echo = std::polar(gain * panel.echo, turn * now + 2 * M_PI * k * panel.echo_turn);
         for (int i = 0; i < count; i++, echo *= step) {
             out[i] = leakage * air[(sent + i) % MEMORY] +
                      Sample(echo) * air[(echoed + i) % MEMORY] + noise * Sample(random(), random());
@@ -287,7 +327,8 @@ private:
     std::vector<Sample> air = std::vector<Sample>(MEMORY);
     Ticks written = 0, skip = 0;
     Clock::time_point due, lastWrite;
-    bool open[2] = {}, active[2] = {}, rxLate = false, txLate = false;
+    bool open[2] = {}, active[2] = {}, rxLate = false, txLate = false, stampsLost = false;
+    size_t width[2] = {};  // The channels of each stream.
     unsigned reads = 0, writes = 0;
     unsigned long long seed = 1;
 };
@@ -303,8 +344,8 @@ public:
         return panel.sample_rate + (direction == TX ? panel.tx_rate_offset : 0);
     }
 
-    double getFrequency(int direction, size_t) const override {
-        return direction == TX ? panel.tx_carrier : panel.rx_carrier;
+    double getFrequency(int direction, size_t channel) const override {
+        return carrierOf(direction, channel);
     }
 
     RangeList getSampleRateRange(int, size_t) const override { return {Range(1e5, 61.44e6)}; }
@@ -315,20 +356,25 @@ public:
         return Range(LEAST_GAIN, LEAST_GAIN + panel.gain_span);
     }
 
-    std::string getHardwareKey() const override { return panel.lime_usb ? "LimeSDR-USB" : "Other"; }
+    std::string getHardwareKey() const override {
+        return panel.lime_usb ? "LimeSDR-USB" : panel.b210 ? "B210" : "Other";
+    }
 
     bool hasGainMode(int direction, size_t) const override { return direction == RX; }
-    void setGainMode(int, size_t, bool automatic) override { panel.automatic_gain = automatic; }
 
-    void setAntenna(int direction, size_t, const std::string &name) override {
+    void setGainMode(int, size_t channel, bool automatic) override {
+        (channel ? panel.second_automatic_gain : panel.automatic_gain) = automatic;
+    }
+
+    void setAntenna(int direction, size_t channel, const std::string &name) override {
         const auto names = listAntennas(direction, 0);
         const auto found = std::find(names.begin(), names.end(), name);
         if (found == names.end()) throw std::runtime_error("no antenna called " + name);
-        (direction == TX ? panel.tx_port : panel.rx_port) = found - names.begin();
+        portOf(direction, channel) = found - names.begin();
     }
 
-    std::string getAntenna(int direction, size_t) const override {
-        return listAntennas(direction, 0).at(direction == TX ? panel.tx_port : panel.rx_port);
+    std::string getAntenna(int direction, size_t channel) const override {
+        return listAntennas(direction, 0).at(portOf(direction, channel));
     }
 
     std::vector<std::string> listAntennas(int direction, size_t) const override {

@@ -33,6 +33,9 @@ class SoapyRig:
     def ports(self):
         return PORTS["rx"][int(self.panel.rx_port)], PORTS["tx"][int(self.panel.tx_port)]
 
+    def add_second_channel(self):
+        self.panel.set(rx_channels=2, tx_channels=2)
+
     def drop(self):
         self.panel.drops += 1
 

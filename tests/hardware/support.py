@@ -4,9 +4,10 @@ import time
 
 import numpy as np
 
-from sdrradar.stream.radio import Tuning
+from sdrradar.stream.radio import Tuning, receive
 
 TUNING = Tuning(sample_rate=1e6, carrier=2.4e9)
+TWO = Tuning(sample_rate=1e6, carrier=2.4e9, channels=2)
 WIRE = {"leakage": 1, "echo": 0, "noise": 0}
 """Panel settings under which the receiver hears exactly what was sent."""
 
@@ -35,14 +36,19 @@ def until(condition):
 
 
 def blocks(radio, size=30_011):
-    """Yield the samples of each block that has any, and the number lost before it."""
+    """Yield the samples of each block that has any, and the number lost before it.
+
+    With two channels open, they are the first's, and the second's must be in step with them.
+    """
     deadline = time.monotonic() + _PATIENCE
     while True:
         assert time.monotonic() < deadline, "the samples never came"
-        out = np.empty(size, np.complex64)
-        block = radio.receive(out)
+        out = np.empty((radio._tuning.channels, size), np.complex64)
+        block = receive(radio, out)
         if block.count:
-            yield out[: block.count], block.lost
+            first, *others = out[:, : block.count]
+            assert all(np.array_equal(second, 1j * first) for second in others)
+            yield first, block.lost
 
 
 def take(radio, count):

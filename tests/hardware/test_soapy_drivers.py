@@ -7,28 +7,32 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from sdrradar.errors import InputError
 from sdrradar.hardware.link import transfer_length
 from sdrradar.hardware.soapy.drivers import DRIVERS
 from tests.hardware.support import (
     COUNTER,
     PERIOD,
     TUNING,
+    TWO,
     WIRE,
     blocks,
     cross_gap,
     is_contiguous,
+    places,
     start,
     take,
 )
 
 # Each driver's panel, with the queues that it has by default.
 _WAYS = {
-    "uhd": {"rx_queue": 16 * 2040, "tx_queue": 16 * 2040, "late_is_error": True},
+    "uhd": {"rx_queue": 16 * 2040, "tx_queue": 16 * 2040, "late_is_error": True, "b210": True},
     "bladerf": {
         "rx_queue": 32 * 4096,
         "tx_queue": 32 * 4096,
         "least_timeout": 100_000,
         "quiet_underflow": True,
+        "needs_meta": True,
     },
     "lime": {"rx_queue": 8192 * 1360, "tx_queue": 8192 * 1360, "joins_gaps": True},
     "limesuiteng": {"rx_queue": 250_000, "tx_queue": 250_000, "counts_underruns": True},
@@ -149,3 +153,41 @@ def test_a_hackrfs_amplifier_comes_on_only_when_asked_and_aloud(connect_as, capl
     tuning = connect_as("hackrf").configure(replace(TUNING, receive_only=True, rx_gain=asked))
     assert tuning.rx_gain == gain
     assert ("RF amplifier" in caplog.text) == (gain > 51)
+
+
+def test_a_b210_with_two_receivers_feeds_zeros_to_its_second_transmitter(rig, connect_as):
+    rig.add_second_channel()
+    radio = connect_as("uhd")
+    assert is_contiguous(start(radio, TWO))
+    assert (rig.panel.second_tx_samples, rig.panel.second_tx_gain) == (0, rig.least_gain)
+    with pytest.raises(InputError, match=r"up to 30\.72 MHz, not 40 MHz; lower --sample-rate"):
+        radio.configure(replace(TWO, sample_rate=40e6))
+    assert radio.configure(replace(TUNING, sample_rate=40e6)).sample_rate == 40e6
+
+
+def test_a_b210_times_the_start_of_two_receivers_with_no_transmitter(rig, connect_as):
+    rig.add_second_channel()
+    radio = connect_as("uhd")
+    radio.configure(replace(TWO, receive_only=True))
+    assert not take(radio, 1000).any()
+    assert (rig.panel.timed_starts, rig.panel.transmissions) == (1, 0)
+
+
+def test_a_bladerf_keeps_its_timestamps_with_two_receivers(rig, connect_as):
+    rig.add_second_channel()
+    radio = connect_as("bladerf", quiet_overflow=True)
+    latest = start(radio, TWO)
+    rig.panel.overflow = 5000
+    before, lost, after = cross_gap(radio, latest)
+    assert (places(after)[0] - places(before)[-1] - 1) % PERIOD == lost % PERIOD
+
+
+@pytest.mark.parametrize("driver", ["lime", "limesuiteng"])
+def test_a_limesdr_aligns_two_receivers_on_like_ports(rig, connect_as, driver):
+    rig.add_second_channel()
+    radio, panel = connect_as(driver, lime_usb=True), rig.panel
+    radio.configure(TWO)
+    assert (panel.phase_aligned, rig.ports[0], panel.second_rx_port) == (1, "LNAH", panel.rx_port)
+    assert panel.second_rx_carrier == TWO.carrier
+    radio.configure(TUNING)
+    assert not panel.phase_aligned

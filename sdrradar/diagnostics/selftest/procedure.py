@@ -24,8 +24,10 @@ _FIXED = {
     "sync": "direct-path",
     "clutter": "static",
     "interference": "remove",
+    **dict.fromkeys(("channels", "channel", "spacing", "reference_channel")),
 }
-"""Phase can be followed only while something is sent, and this probe fills its frame."""
+"""Phase can be followed only while something is sent, and this probe fills its frame. The test is
+of the first receive channel."""
 
 _OF_ANOTHER_PROBE = ("max_delay", "max_range", "max_doppler", "max_velocity")
 """A window that was chosen for another waveform may not suit this one's lattice."""
