@@ -70,6 +70,7 @@ class Frame:
         cancelled: ``[channel, sample]``: the static paths that have been subtracted.
         static: ``[lag]``: the first channel's map at zero Doppler before that, from
             `first_static_lag` on.
+        static_taps: ``[lag]``: the gains of the paths in its `cancelled`, from the same lag on.
         interference: What has been blanked and subtracted.
         blanked: ``[sample]``: under packets. These are holes too, but keep their values.
         may_hide_packets: Its echoes are strong enough for that.
@@ -81,7 +82,8 @@ class Frame:
         response: How the radio shapes every echo.
         cells: ``[channel, doppler, delay]``: the map of the searched region. The fit subtracts
             its echoes from it.
-        ambiguity: ``[doppler, delay]``: a copy of the first channel's map, over the window.
+        whole_map: ``[doppler, delay]``: the first channel's, with its echoes, and unwhitened.
+        ambiguity: ``[doppler, delay]``: the first channel's as it was searched, over the window.
         missing: ``[lag]`` of that region: the share of an echo's energy that falls in holes.
         noise: The first channel's, in the map.
         echoes: In lags and bins.
@@ -102,6 +104,7 @@ class Frame:
     cancelled: Samples | None = None
     static: Complex | None = None
     first_static_lag: int = 0
+    static_taps: Complex | None = None
     interference: Interference | None = None
     blanked: Mask | None = None
     may_hide_packets: bool = False
@@ -113,6 +116,7 @@ class Frame:
     response: Response | None = None
 
     cells: Samples = field(default_factory=lambda: np.zeros((0, 0, 0), np.complex64))
+    whole_map: Samples | None = None
     ambiguity: Samples | None = None
     missing: Real | None = None
     noise: NoiseFloor = field(default_factory=NoiseFloor)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sdrradar.arrays import Real, Samples
+from sdrradar.arrays import Complex, Indices, Real, Samples
 from sdrradar.errors import InputError
 from sdrradar.units import SPEED_OF_LIGHT, range_of, velocity_of
 
@@ -141,6 +141,26 @@ class Interference:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class Unprocessed:
+    """What `sdrradar.sounding` needs to undo one frame's processing. It is not public.
+
+    Attributes:
+        cells: ``[doppler, delay]``: the map of the whole searched region, with its margins.
+        static_taps: The gains of the static paths that were cancelled, from its first lag on.
+        holes: ``[hole, first or stop]``: the samples that count as zero in `cells`.
+        lag, offset, slide, gain: Those of the `DirectPath` to which the frame was aligned.
+    """
+
+    cells: Samples
+    static_taps: Complex | None
+    holes: Indices
+    lag: float = 0.0
+    offset: float = 0.0
+    slide: float = 0.0
+    gain: complex = 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Map:
     """The cross-ambiguity of Eq. (5) over the window, scaled so that an echo of gain h peaks at h.
 
@@ -164,6 +184,7 @@ class Map:
     stale: bool = False
     static: Samples | None = None
     propagation_speed_mps: float = SPEED_OF_LIGHT
+    unprocessed: Unprocessed | None = field(default=None, repr=False)
 
     @property
     def range_m(self) -> Real:

@@ -14,7 +14,7 @@ from sdrradar.planning.plan import Plan
 from sdrradar.processing.cleaning.levels import spectrum_dbfs
 from sdrradar.processing.frame import Frame
 from sdrradar.processing.report import map_of
-from sdrradar.processing.result import Lock, Map, Result
+from sdrradar.processing.result import Lock, Map, Result, Unprocessed
 from sdrradar.runs.framer import Framer, Taken
 from sdrradar.runs.progress import Progress, Step, begin
 from sdrradar.stream.stored import Stored
@@ -90,7 +90,7 @@ class Pipeline:
             frame = replace(self.chain.correlate(taken.alignment.frame), fitted=search.fit)
         else:
             frame = self._process(taken.alignment.frame, is_real_time)
-        self._map = map_of(frame, search) or (self._map and replace(self._map, stale=True))
+        self._map = self._map_of(frame, taken) or (self._map and replace(self._map, stale=True))
         result = Result(
             frame=0,
             time_s=taken.time_index / search.grid.sample_rate,
@@ -117,6 +117,16 @@ class Pipeline:
         skips_map = is_behind and not needs_map and self._count % _REDRAW_EVERY
         frame = replace(frame, is_late=_timer(_FIT_SHARE * plan.grid.duration))
         return self.chain(replace(frame, wants_map=not skips_map))
+
+    def _map_of(self, frame: Frame, taken: Taken) -> Map | None:
+        picture, path = map_of(frame, self.plan.search), taken.alignment.path
+        if picture is None or frame.whole_map is None:
+            return None
+        holes = frame.holes()[: 0 if frame.is_filled else None]
+        kept = Unprocessed(cells=frame.whole_map, static_taps=frame.static_taps, holes=holes)
+        if path:
+            kept = replace(kept, lag=path.lag, offset=path.offset, slide=path.slide, gain=path.gain)
+        return replace(picture, unprocessed=kept)
 
     def _completed(self, taken: Taken, noise: float) -> Lock | None:
         """The frame's lock, with its levels, and its delay counted on the receiver's clock."""

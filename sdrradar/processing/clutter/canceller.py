@@ -28,18 +28,18 @@ class CancelStatic:
         self.span, self._length = span, len(sent)
         self._fit = StaticFit(sent, taps, span)
         # The taps take part of any DC with them, which must not be subtracted twice.
-        self._dc_in_taps, _ = self._fit.subtract(np.ones(len(span), np.complex64))
+        self._dc_in_taps, *_ = self._fit.subtract(np.ones(len(span), np.complex64))
 
     def __call__(self, frame: Frame) -> Frame:
         fit = self._fit
         if frame.reference is not None and frame.cancelled is None:
             fit.load(frame.reference.over(fit.context))
             self._dc_in_taps[:] = 0
-        cancelled, profiles = [], []
+        cancelled, profiles, taps = [], [], []
         for channel, samples in enumerate(frame.samples):
             earlier = None if frame.cancelled is None else frame.cancelled[channel]
             solve = self._solver(samples, earlier)
-            static, profile = fit.subtract(
+            static, profile, gains = fit.subtract(
                 samples, frame.weighting(channel, fit.frame, power=2), solve
             )
             if earlier is not None:
@@ -50,11 +50,13 @@ class CancelStatic:
             )
             cancelled.append(static)
             profiles.append(profile)
+            taps.append(gains)
         return replace(
             frame,
             cancelled=np.stack(cancelled) if len(cancelled) > 1 else cancelled[0][None],
             static=profiles[0] if frame.static is None else frame.static,
             first_static_lag=fit.taps.start,
+            static_taps=taps[0] if frame.static_taps is None else taps[0] + frame.static_taps,
         )
 
     def _solver(self, samples: Samples, cancelled: Samples | None) -> Solver | None:

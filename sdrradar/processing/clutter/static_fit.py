@@ -77,7 +77,7 @@ class StaticFit:
 
     def subtract(
         self, samples: Samples, weigh: Weighting | None = None, solve: Solver | None = None
-    ) -> tuple[Samples, Complex]:
+    ) -> tuple[Samples, Complex, Complex]:
         """Subtract the best fit from one channel's `samples` y, in place and in holes too.
 
         Args:
@@ -85,7 +85,8 @@ class StaticFit:
             solve: In place of the Toeplitz inverse, to fit only some of the taps.
 
         Returns:
-            Xg over the span, and XᴴWy over the probe's energy: the samples' profile at the taps.
+            Xg over the span; XᴴWy over the probe's energy, which is the samples' profile at the
+            taps; and g.
         """
         line, frame, solve = self._line, self.frame, solve or self.solve
         weighted = weigh(samples) if weigh else samples
@@ -95,8 +96,9 @@ class StaticFit:
             static: Samples = np.empty_like(samples)
             line.synthesise(step, static)
             samples -= static
-            return static, profile
+            return static, profile, step
         static, direction, promised = np.zeros_like(samples), step, np.vdot(gradient, step).real
+        gains = np.zeros_like(step)
         for _ in range(_MAX_STEPS):
             noise = np.vdot(samples[frame], weighted[frame]).real / (frame.stop - frame.start)
             left = np.abs(gradient) ** 2 / self.autocorrelation[0].real
@@ -113,10 +115,11 @@ class StaticFit:
             change *= length
             samples -= change
             static += change
+            gains += length * direction
             gradient = self.correlate(weighted)
             step, before = solve(gradient), promised
             promised = np.vdot(gradient, step).real
             if promised >= before:  # A weighting that is only nearly symmetric allows no better.
                 break
             direction = step + promised / before * direction
-        return static, profile
+        return static, profile, gains

@@ -16,7 +16,7 @@ _LEAST_RECEIVED = 0.1
 
 
 class Correlate:
-    """Sets a frame's `cells`, `ambiguity`, `missing` and `noise`.
+    """Sets a frame's `cells`, `whole_map`, `ambiguity`, `missing` and `noise`.
 
     Attributes:
         span: The samples that it reads, counted from the frame's first.
@@ -46,5 +46,8 @@ class Correlate:
             # The median is that of a typical lag. The threshold must suit the fullest one.
             typical = max(1 - float(np.median(missing)), _LEAST_RECEIVED)
             noise = noise.scaled(max(1 - float(missing.min()), _LEAST_RECEIVED) / typical)
-        ambiguity = cells[0][region.index_of(self._window)].copy(order="K")
-        return replace(frame, cells=cells, ambiguity=ambiguity, missing=missing, noise=noise)
+        whole = cells[0].copy(order="K")
+        ambiguity = whole[region.index_of(self._window)]
+        return replace(
+            frame, cells=cells, whole_map=whole, ambiguity=ambiguity, missing=missing, noise=noise
+        )

@@ -35,7 +35,7 @@ class Feedback:
     Args:
         cleaning: The stages that found the weighting. They look again behind strong echoes.
         cancel: Cancels static paths again, now under the weighting.
-        stages: Those from the samples to the echoes.
+        stages: Those from the samples to the echoes. The first makes the map.
         echoes: Without it, the weighting is applied and nothing is fed back.
     """
 
@@ -61,13 +61,14 @@ class Feedback:
             return seen
         found = self._echoes.sift(seen, None, spur)
         model: Samples | None = None
+        again = seen
         for cycle in range(1, MAX_CYCLES):
             looks_again = cycle == 1 and seen.may_hide_packets
             if found.is_settled(seen.noise.power) and not looks_again:
                 break
             fed, before = found.trusted(), model
             model = self._echoes.synthesise(fed.echoes, frame.reference)
-            frame = replace(frame, cancelled=seen.cancelled)
+            frame = replace(frame, cancelled=seen.cancelled, static_taps=seen.static_taps)
             frame.samples[0] -= model if before is None else model - before
             if looks_again:
                 frame = through(self._cleaning, frame)
@@ -78,7 +79,13 @@ class Feedback:
             if better.unexplained > found.unexplained:  # What was fed back has made it worse.
                 break
             seen, found = again, better
-        return replace(seen, echoes=found.clear())
+        seen = replace(seen, echoes=found.clear())
+        if not frame.whitening:
+            return seen
+        # Gain against time needs the whole of every echo, found or not, so it is not whitened.
+        plain = replace(frame, samples=frame.samples[:1], whitening=())
+        plain = self._stages[0](_filled(plain, model, self._holes(frame)[0]))
+        return replace(seen, whole_map=plain.whole_map, static_taps=again.static_taps)
 
     def _is_weighted(self, frame: Frame) -> bool:
         return frame.weighting(0, frame.index_of(self._own)) is not None

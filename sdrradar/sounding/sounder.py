@@ -1,0 +1,239 @@
+"""Joining the maps of successive frames into one gain against time and delay."""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.ndimage import correlate1d
+
+from sdrradar.arrays import Complex, Real, Samples
+from sdrradar.errors import InputError
+from sdrradar.planning.plan import Plan
+from sdrradar.processing.result import Result, Track, Unprocessed
+from sdrradar.sounding.drift import Estimates, Trend, trend_at
+from sdrradar.sounding.layout import Layout
+from sdrradar.sounding.static import StaticSplit
+from sdrradar.units import range_of
+
+TREND_SECONDS, _TREND_FRAMES = 1.0, 4
+"""The trend is fitted over the longer of these on each side. What changes by less than about 1 Hz
+then counts as static: at 2.4 GHz, that is 6 cm/s."""
+
+_MOST_FRAMES = 256
+"""Bounds the cost of that fit for very short frames."""
+
+_MOST_SLIP = 1.0
+"""In samples of delay, and in cells of frequency. A frame that is further than this from where the
+one before left off does not continue it."""
+
+_LEAST_WEIGHT = 0.25
+"""Of its steady value. After a gap, a long delay's first instants have not been probed."""
+
+_SLOPE = np.array([1 / 280, -4 / 105, 1 / 5, -4 / 5, 0, 4 / 5, -1 / 5, 4 / 105, -1 / 280])
+"""The central difference of eighth order."""
+
+_TRACK_CELLS = 1.5
+"""A track's gate on each side, which holds its main lobe down to −15 dB."""
+
+_BODY_METRES = 1.5
+"""The least such gate, which holds a person's limbs."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sounding:
+    """The matched filter's output through one frame. An echo of gain h peaks at h.
+
+    Attributes:
+        time_s: ``[time]``, on the receiver's clock.
+        moving: ``[time, delay]``: the output less `static`, at `Sounder.delay_s`.
+        static_ends: ``[first or last, delay]``: the static paths, at this frame's start and at the
+            next one's.
+        weights: ``[time, delay]``: the probe's power then, over its mean. Noise goes as 1/weights.
+        noise: The mean power of the noise in the frame's map.
+        is_first: It does not continue the sounding before it.
+        tracks: The frame's.
+    """
+
+    time_s: Real
+    moving: Samples
+    static_ends: Complex
+    weights: Real
+    noise: float
+    is_first: bool
+    tracks: tuple[Track, ...]
+    _gate_m: float = field(repr=False)
+
+    def static(self, delays: slice = slice(None)) -> Samples:
+        """``[time, delay]``: what changes too slowly to count as moving."""
+        first, last = self.static_ends[:, delays, None].astype(np.complex64)
+        shares = np.arange(len(self.time_s), dtype=np.float32) / len(self.time_s)
+        return np.asarray((first + (last - first) * shares).T)
+
+    @property
+    def gain(self) -> Samples:
+        """``[time, delay]``: the whole output, whether or not the run cancels clutter."""
+        return self.moving + self.static()
+
+    def gate_of(self, track_id: int) -> tuple[float, float] | None:
+        """The ranges in m round a track, or None if this frame does not have it."""
+        track = next((each for each in self.tracks if each.id == track_id), None)
+        return (track.range_m - self._gate_m, track.range_m + self._gate_m) if track else None
+
+
+@dataclass(eq=False)
+class _Held:
+    """A frame that waits for its neighbours. `cells` is its map, until `series` is needed."""
+
+    time_s: float
+    noise: float
+    tracks: tuple[Track, ...]
+    estimates: Estimates
+    cells: Samples | None
+    series: Samples | None = None
+
+
+class Sounder:
+    """Turns a run's results into a `Sounding` for each frame that has a map and a lock.
+
+    Each map goes back to time, as `Layout` describes. Neighbours are overlapped and added, which
+    undoes the cut between frames, and the probe's envelope is divided out. What sync and clutter
+    cancellation took from each frame is put back, as `drift` describes.
+
+    Args:
+        lookahead: The seconds for which a frame is held, though always until the next comes. With
+            `TREND_SECONDS` the trend is centred, which is best for movers within 1/T of static.
+
+    Attributes:
+        plan: The one under which every result must have been made.
+        delay_s, range_m: Of each column. They reach a little past the window on each side.
+        row_rate: The instants a second.
+    """
+
+    def __init__(self, plan: Plan, lookahead: float = 0.0) -> None:
+        self.plan, self.layout = plan, Layout(plan)
+        duration = plan.grid.duration
+        self.delay_s, self.row_rate = self.layout.delay_s, self.layout.rows / duration
+        self.range_m: Real = self.delay_s * range_of(1, plan.search.speed)
+        self._split = StaticSplit(plan, self.layout)
+        self._reach = min(max(math.ceil(TREND_SECONDS / duration), _TREND_FRAMES), _MOST_FRAMES)
+        self._ahead = max(round(self._reach * min(lookahead / TREND_SECONDS, 1)), 1)
+        self._frames: deque[_Held] = deque()
+        self._done, self._start = 0, 0.0  # Frames of `_frames` that have been given; its grid.
+        self._edge: Trend | None = None
+
+    def add(self, result: Result) -> list[Sounding]:
+        """Take the next result, and return the soundings that it completes."""
+        if result.map is None or result.map.unprocessed is None:
+            raise InputError("Gain against time needs each result's map. Leave keep_maps on.")
+        if result.sync and not result.sync.locked:
+            return self.flush()
+        frame = result.map.unprocessed
+        soundings = [] if self._continues(result.time_s, frame) else self.flush()
+        cells, static = self._split(frame, result.map.noise)
+        estimates = self._estimates(result.time_s, frame, static)
+        self._frames.append(_Held(result.time_s, result.map.noise, result.tracks, estimates, cells))
+        if len(self._frames) - self._done > self._ahead:
+            soundings.append(self._next())
+        return soundings
+
+    def flush(self) -> list[Sounding]:
+        """The soundings of all the frames that are held. Call it when the run ends."""
+        soundings = [self._next() for _ in range(len(self._frames) - self._done)]
+        self._frames.clear()
+        self._done, self._edge = 0, None
+        return soundings
+
+    def _lag(self, time_s: float, frame: Unprocessed) -> float:
+        """The delay of the frame that comes next, in samples on the grid of frames."""
+        grid = self.plan.grid
+        expected = self._start + len(self._frames) * grid.duration
+        return (time_s - expected) * grid.sample_rate + frame.lag
+
+    def _continues(self, time_s: float, frame: Unprocessed) -> bool:
+        if not self._frames:
+            return False
+        before = self._frames[-1].estimates
+        slip = self._lag(time_s, frame) - before.lag[0] - (before.lag[1] + frame.slide) / 2
+        hop = frame.offset - before.phase[1] / (2 * math.pi)
+        return max(abs(slip), abs(hop)) < _MOST_SLIP - 1e-3
+
+    def _estimates(self, time_s: float, frame: Unprocessed, static: Complex) -> Estimates:
+        phase, turn = float(np.angle(frame.gain)), 2 * math.pi * frame.offset
+        if self._frames:
+            before = self._frames[-1].estimates.phase
+            expected = before[0] + (before[1] + turn) / 2
+            phase = expected + math.remainder(phase - expected, 2 * math.pi)
+        else:
+            self._start = time_s
+        lag = self._lag(time_s, frame), frame.slide
+        return Estimates((phase, turn), lag, math.log(abs(frame.gain)), static)
+
+    def _next(self) -> Sounding:
+        layout, frames, index = self.layout, self._frames, self._done
+        estimates, is_first = [each.estimates for each in frames], self._edge is None
+        first = self._edge or trend_at(index, estimates, self._reach)
+        last = self._edge = trend_at(index + 1, estimates, self._reach)
+        shares = np.arange(layout.rows) / layout.rows
+        total = np.zeros(layout.steady_weights.shape, np.complex64, order="F")
+        weights = np.zeros_like(layout.steady_weights)
+        for neighbour in (-1, 0, 1):
+            if 0 <= index + neighbour < len(frames):
+                own, theirs = layout.overlap(neighbour)
+                series = self._series(frames[index + neighbour])[theirs]
+                turn, static = _put_back(
+                    estimates[index + neighbour], shares[own], neighbour, first, last
+                )
+                static *= layout.weights[theirs]
+                total[own] += static
+                total[own] += series * turn if self.plan.sync else series
+                weights[own] += layout.weights[theirs]
+        np.maximum(weights, _LEAST_WEIGHT * layout.steady_weights, out=weights)
+        total *= 1 / np.maximum(weights, 1e-6, out=weights)
+        held = frames[index]
+        if index:
+            frames[index - 1].series = None
+        self._done += 1
+        while self._done > self._reach:
+            frames.popleft()
+            self._done, self._start = self._done - 1, self._start + self.plan.grid.duration
+        return Sounding(
+            time_s=held.time_s + shares * self.plan.grid.duration,
+            moving=total,
+            static_ends=np.array([first.static, last.static]),
+            weights=weights,
+            noise=held.noise,
+            is_first=is_first,
+            tracks=held.tracks,
+            _gate_m=max(_TRACK_CELLS * self.plan.range_cell, _BODY_METRES),
+        )
+
+    def _series(self, frame: _Held) -> Samples:
+        if frame.cells is not None:
+            frame.series, frame.cells = self.layout.to_time(frame.cells), None
+        assert frame.series is not None
+        return frame.series
+
+
+def _put_back(
+    own: Estimates, shares: Real, neighbour: int, first: Trend, last: Trend
+) -> tuple[Samples, Samples]:
+    """Change a frame from its own estimates to the trend, at these shares of the way along that.
+
+    Args:
+        neighbour: How many frames later it is than the one from `first` to `last`.
+
+    Returns:
+        ``[time, 1]``: the phasor that turns it, and ``[time, lag]``: what its static paths then
+        have beyond the trend's. They alone are strong enough for the small change of delay to show.
+    """
+    times = shares - neighbour - 0.5
+    phase = own.phase[0] + own.phase[1] * times - first.phase - (last.phase - first.phase) * shares
+    delay = own.lag[0] + own.lag[1] * times - first.lag - (last.lag - first.lag) * shares
+    turn = np.exp(1j * phase)
+    slope = correlate1d(own.static, _SLOPE, mode="nearest")
+    # Each term is small, so single precision loses nothing to the leakage.
+    profiles = [own.static, slope, own.static - first.static, first.static - last.static]
+    courses = [turn - 1, -delay * turn, np.ones_like(shares), shares]
+    static = np.array(profiles, np.complex64).T @ np.array(courses, np.complex64)
+    return turn.astype(np.complex64)[:, None], static.T
