@@ -5,6 +5,7 @@ from typing import Any
 
 from sdrradar.documents import validate
 from sdrradar.emulator.scene import Scene, Target
+from sdrradar.emulator.tables.target import FIXED_KINDS, SPEED_KEYS
 from sdrradar.planning.plan import Plan
 from sdrradar.units import delay_of, doppler_of
 
@@ -28,9 +29,9 @@ def with_target_moved(scene: Scene, index: int, point: Point, time: float, plan:
                 "delay_s": delay_of(distance, plan.speed),
                 "doppler_hz": doppler_of(velocity, plan.carrier, plan.speed),
             }
-        kept = targets[index].model_dump(
-            include={"name", "snr_db", "gain_db", "phase_deg", "moving"}
-        )
+        if targets[index].kind in FIXED_KINDS:
+            place = {"range_m": distance}
+        kept = targets[index].model_dump(exclude={"range_m", "delay_s", *SPEED_KEYS})
         targets[index] = _target(kept | place, time_s=time)
     return _with_targets(scene, targets)
 

@@ -24,16 +24,14 @@ _PARTS, _PROGRAMME, _MISMATCH, _OTHER_NOISE = (_PACKETS + MAX_INTERFERERS + n fo
 
 @dataclass(frozen=True)
 class Wiring:
-    """What the receive channels are connected to.
+    """What the receive channels are connected to. All but the reference are antennas in a line.
 
     Attributes:
-        channels: How many there are. All but the reference are antennas, in order along a line.
         spacing: From one antenna to the next, in m. By default, half a wavelength.
         reference: The channel that hears the transmitter or the illuminator, and nothing else.
         frame_samples: The radar's frame, over which the SNR of an illuminator's echo is counted.
     """
 
-    channels: int = 1
     spacing: float | None = None
     reference: int | None = None
     frame_samples: int = 1
@@ -71,7 +69,7 @@ class Channel:
         if scene.faults.loop_noise_deg:
             self._loop = LoopNoise(scene.faults, tuning.sample_rate, self._random(_LOOP, 0))
         self._noise = 10 ** (scene.noise_dbfs / 10)
-        self._antennas = [k for k in range(wiring.channels) if k != wiring.reference]
+        self._antennas = [k for k in range(tuning.channels) if k != wiring.reference]
         spacing = wiring.spacing or self._wave.speed / self._wave.carrier / 2
         self._places = spacing * np.arange(len(self._antennas), dtype=float)
         self._gains = self._channel_gains()
@@ -139,7 +137,7 @@ class Channel:
     def _channel_gains(self) -> Complex:
         """``[channel]``: the receive gain, and how each channel differs from the first."""
         wrong, random = self._faults, self._random(_MISMATCH, 0)
-        levels, phases = random.uniform(-1, 1, (self._wiring.channels, 2)).T
+        levels, phases = random.uniform(-1, 1, (self._tuning.channels, 2)).T
         levels[0] = phases[0] = 0
         levels = (self._tuning.rx_gain or 0) + wrong.channel_gain_db * levels
         gains = 10 ** (levels / 20) * np.exp(1j * math.radians(wrong.channel_phase_deg) * phases)

@@ -1,4 +1,4 @@
-"""The emulator: a `Radio` whose antennas look at a scene."""
+"""The emulator: a `MultiChannelRadio` whose antennas look at a scene."""
 
 import logging
 import math
@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from sdrradar.arrays import Samples
-from sdrradar.emulator.channel import Channel
+from sdrradar.emulator.channel import Channel, Wiring
 from sdrradar.emulator.scene import Scene
-from sdrradar.stream.radio import Block, Tuning
+from sdrradar.stream.layout import MAX_CHANNELS
+from sdrradar.stream.radio import Block, Tuning, lacks_channels
 
 _BLOCK_SECONDS = 0.008
 _BUFFERED_SECONDS = 0.5
@@ -38,6 +39,7 @@ class Emulator:
 
     Attributes:
         start_time: The scene's time, in s, at the first sample since `configure`.
+        wiring: What the channels are connected to, from the next `configure` on.
     """
 
     def __init__(
@@ -45,9 +47,10 @@ class Emulator:
     ) -> None:
         self.real_time = real_time
         self.start_time = start_time
+        self.wiring = self._wiring = Wiring()
         self._scene, self._seed = scene, seed
         self._tuning, self._retunes = Tuning(1, 1), -1
-        self._block: Samples = np.empty(0, np.complex64)
+        self._block: Samples = np.empty((1, 0), np.complex64)
         self._next_block = self._elapsed = 0
         self._frame: Samples | None = None
         self._slipped_at = -math.inf
@@ -62,12 +65,15 @@ class Emulator:
         self._elapsed = time_index
 
     def configure(self, wanted: Tuning) -> Tuning:
+        if wanted.channels > MAX_CHANNELS:
+            raise lacks_channels(MAX_CHANNELS, wanted.channels)
+        self._wiring = self.wiring
         self.start_time += self._elapsed / self._tuning.sample_rate
         self._tuning = replace(wanted, tx_gain=wanted.tx_gain or 0.0, rx_gain=wanted.rx_gain or 0.0)
         self._retunes += 1
         doublings = round(math.log2(wanted.sample_rate * _BLOCK_SECONDS))
-        self._block = np.empty(2 ** min(max(doublings, 8), 18), np.complex64)
-        self._unread = self._block[:0]
+        self._block = np.empty((wanted.channels, 2 ** min(max(doublings, 8), 18)), np.complex64)
+        self._unread = self._block[:, :0]
         self._next_block = self._elapsed = 0
         self._phase, self._slipped, self._slipped_at = 0.0, 0.0, -math.inf
         self._burst_left = wanted.burst_samples
@@ -95,17 +101,20 @@ class Emulator:
 
     def _build_channel(self) -> None:
         scene, frame, seed = self._scene, self._frame, (self._seed, max(self._retunes, 0))
-        channel = Channel(scene, self._tuning, frame, seed, self.start_time)
+        channel = Channel(scene, self._tuning, frame, seed, self.start_time, self._wiring)
         # Another thread may have muted meanwhile, and its channel must stand.
         if scene is self._scene and frame is self._frame:
             self._channel = channel
 
     def receive(self, out: Samples) -> Block:
+        return self.receive_channels(out[None])
+
+    def receive_channels(self, out: Samples) -> Block:
         lost = self._end_burst() if self._burst_left == 0 else 0
-        if not len(self._unread):
+        if not self._unread.shape[1]:
             lost += self._next()
-        count = min(len(out), len(self._unread), self._burst_left or len(out))
-        out[:count], self._unread = self._unread[:count], self._unread[count:]
+        count = min(out.shape[1], self._unread.shape[1], self._burst_left or out.shape[1])
+        out[:, :count], self._unread = self._unread[:, :count], self._unread[:, count:]
         if self._burst_left is not None:
             self._burst_left -= count
         self._elapsed += lost + count
@@ -114,14 +123,17 @@ class Emulator:
     def _end_burst(self) -> int:
         """Leave a gap about as long as the burst, and return its length."""
         self._burst_left = self._tuning.burst_samples
-        blocks = math.ceil((self._burst_left or 0) / len(self._block))
-        lost, self._unread = len(self._unread) + blocks * len(self._block), self._block[:0]
+        blocks = math.ceil((self._burst_left or 0) / self._block.shape[1])
+        lost, self._unread = (
+            self._unread.shape[1] + blocks * self._block.shape[1],
+            self._block[:, :0],
+        )
         self._next_block += blocks
-        return lost
+        return int(lost)
 
     def _next(self) -> int:
         """Render the next block that is not lost, and return how many samples were."""
-        expected, length = self._next_block, len(self._block)
+        expected, length = self._next_block, len(self._block[0])
         seconds = length / self._tuning.sample_rate
         now = time.monotonic()
         self._started_at = self._started_at or now

@@ -12,16 +12,11 @@ from sdrradar.dd.ambiguity import energy
 from sdrradar.dsp.resample import REACH
 from sdrradar.emulator.process import Paged, coloured_noise, page_random
 from sdrradar.emulator.tables.transmitters import Illuminator
-from sdrradar.errors import InputError
-from sdrradar.units import format_quantity
 
 _BEFORE, _AFTER = REACH + 1, REACH + 256 + 1
 """What interpolation reads around a position, for the longest chunk."""
 
 _PAGE_SAMPLES = 2**15
-
-_WIDEST = 0.8
-"""A broadcast may fill this share of the sample rate, as a receiver's filters pass no more."""
 
 _FM_PROGRAMME = ((0.0015, 0.075, 1.0), (0.115, 0.265, 0.1))
 """The edges, in bandwidths, and the power density of the sum and difference of the stereo tracks.
@@ -79,12 +74,6 @@ class Broadcast:
         shape: Shaping | None = None,
         memory: int = 0,
     ) -> None:
-        if illuminator.bandwidth > _WIDEST * rate:
-            raise InputError(
-                f"The illuminator is {format_quantity(illuminator.bandwidth, 'Hz')} wide. Give a "
-                f"--sample-rate of {format_quantity(illuminator.bandwidth / _WIDEST, 'Hz')} or "
-                "more, or lower its bandwidth_hz."
-            )
         self.energy = float(frame_samples)
         signal = (_fm if illuminator.kind == "fm" else _ofdm)(illuminator, rate, seed)
         self._signal = _shaped(signal, shape, _FILTER_MARGIN + memory) if shape else signal
@@ -96,7 +85,7 @@ class Broadcast:
 
 def _fm(illuminator: Illuminator, rate: float, seed: Sequence[int]) -> Paged:
     """exp(jφ), where φ is the integral of a Gaussian programme."""
-    width = illuminator.bandwidth / rate
+    width = illuminator.share_of(rate)
     # The lowest tone must span a few bins of a page.
     length = min(
         max(_PAGE_SAMPLES, 2 ** math.ceil(math.log2(4 / _FM_PROGRAMME[0][0] / width))), 2**20
@@ -107,8 +96,6 @@ def _fm(illuminator: Illuminator, rate: float, seed: Sequence[int]) -> Paged:
         for low, high, level in _FM_PROGRAMME
     )
     spectrum = programme / np.maximum(cycles, cycles[1]) ** 2
-    if not spectrum.any():
-        raise InputError("The illuminator is too narrow for so high a rate. Lower --sample-rate.")
     scale = np.float32(_FM_DEVIATION * width * math.sqrt(2 * spectrum.sum() / np.sum(programme)))
     noise = coloured_noise(lambda _: spectrum, length, seed)
 
@@ -124,7 +111,7 @@ def _fm(illuminator: Illuminator, rate: float, seed: Sequence[int]) -> Paged:
 def _ofdm(illuminator: Illuminator, rate: float, seed: Sequence[int]) -> Paged:
     """Symbols of random QPSK on every subcarrier but the middle one, each after a cyclic prefix."""
     size = max(round(illuminator.symbol_s * rate), 8)
-    prefix, side = round(illuminator.guard * size), illuminator.bandwidth / rate * size / 2
+    prefix, side = round(illuminator.guard * size), illuminator.share_of(rate) * size / 2
     used = np.outer([-1, 1], 1 + np.arange(max(round(side), 1))).ravel()
     count = math.ceil(_PAGE_SAMPLES / (size + prefix))
     points = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / math.sqrt(2 * len(used))

@@ -1,13 +1,16 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from sdrradar import InputError, simulate
+from sdrradar.planning.plan import Transmission
 from sdrradar.planning.planner import make_plan
 from sdrradar.settings import combine, config_text, presets, read_config
 from sdrradar.units import format_quantity, parse_quantity
+from tests.support import white
 
 RUN = ["--headless", "--frames", "1"]
 
@@ -109,8 +112,11 @@ def test_saved_settings_read_back(tmp_path):
 def test_each_preset_is_valid_and_names_no_carrier(name):
     options = read_config(presets()[name])
     assert "carrier" not in options
-    settled = make_plan(combine(options, {"carrier": 2.45e9})).settings
-    assert make_plan(settled).settings == settled
+    heard = None
+    if options.get("receive_only"):
+        heard = Transmission(white(np.random.default_rng(0), 600_000), repeats=False)
+    settled = make_plan(combine(options, {"carrier": 2.45e9}), heard).settings
+    assert make_plan(settled, heard).settings == settled
 
 
 def test_the_api_refuses_what_it_cannot_honour():

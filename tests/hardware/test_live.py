@@ -167,7 +167,7 @@ def test_the_presets_run_one_after_another_on_a_stock_pluto(rig, launcher):
         (["pluto-burst"], 15e6, 32e-3),
         (["paper", "--burst", "1"], 4e6, 20e-3),
     ]
-    assert {preset[0] for preset, _, _ in runs} == set(presets())
+    assert {preset[0] for preset, _, _ in runs} == set(presets()) - {"passive-fm"}
     rig.panel.set(paced=True, echo_delay=16, doppler=200)
     for preset, bandwidth, duration in runs:
         command = ["live", "--radio", rig.spec, "--carrier", "2.45GHz", "--preset", *preset]

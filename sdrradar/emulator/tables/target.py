@@ -25,7 +25,7 @@ _SHAPE_KEYS = {
     "drone": _ROTOR_KEYS,
     "tree": ("wind_mps",),
 }
-_SPEED_KEYS = ("velocity_mps", "doppler_hz", "cross_velocity_mps", "acceleration_mps2", "sway_m")
+SPEED_KEYS = ("velocity_mps", "doppler_hz", "cross_velocity_mps", "acceleration_mps2", "sway_m")
 
 
 class Target(Echo):
@@ -100,7 +100,7 @@ class Target(Echo):
             if kinds and self.kind not in kinds and getattr(self, key) is not None:
                 owners = " or ".join(f'"{kind}"' for kind in kinds)
                 raise ValueError(f"a {self.kind} has no {key}. Set kind = {owners}")
-            if self.kind in FIXED_KINDS and key in _SPEED_KEYS and getattr(self, key):
+            if self.kind in FIXED_KINDS and key in SPEED_KEYS and getattr(self, key):
                 raise ValueError(f"a {self.kind} stays where it is. Remove {key}")
         return self
 

@@ -5,6 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from sdrradar.documents import Document, number
+from sdrradar.errors import InputError
+from sdrradar.units import as_typed, format_quantity
+
+_NARROWEST, _WIDEST = 1e-3, 0.8
+"""A broadcast's share of the sample rate. Below the first, its lowest tones outlast the pieces that
+it is made in. A receiver's filters pass no more than the second."""
 
 
 class _Interferer(Document):
@@ -71,3 +77,17 @@ class Illuminator(Document):
     def bandwidth(self) -> float:
         """Its width in Hz."""
         return self.bandwidth_hz or {"fm": 200e3, "ofdm": 1.536e6}[self.kind]
+
+    def share_of(self, sample_rate: float) -> float:
+        """Its width in cycles a sample, within what can be emulated."""
+        return min(max(self.bandwidth / sample_rate, _NARROWEST), _WIDEST)
+
+    def check(self, sample_rate: float) -> None:
+        """Refuse a sample rate at which it cannot have its width."""
+        least, most = self.bandwidth / _WIDEST, self.bandwidth / _NARROWEST
+        if not least <= sample_rate <= most:
+            raise InputError(
+                f"The scene's illuminator is {format_quantity(self.bandwidth, 'Hz')} wide. Give a "
+                f"--sample-rate from {as_typed(least, 'Hz')} to {as_typed(most, 'Hz')}, or change "
+                "its bandwidth_hz."
+            )

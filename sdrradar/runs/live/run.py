@@ -16,7 +16,7 @@ from sdrradar.processing.result import Result
 from sdrradar.runs.accounting import SampleAccount
 from sdrradar.runs.live.recorder import Recorder
 from sdrradar.runs.live.stream import Stream
-from sdrradar.runs.live.tuning import as_tuned, plan_live, tuning_for
+from sdrradar.runs.live.tuning import as_tuned, plan_live, tuning_for, wiring_for
 from sdrradar.runs.pipeline import Pipeline
 from sdrradar.runs.progress import Step, begin
 from sdrradar.runs.provenance import Provenance
@@ -245,6 +245,8 @@ class LiveRun(Run):
         with self._switching:
             if emulator and scene:
                 emulator.set_scene(scene)
+            if emulator:
+                emulator.wiring = wiring_for(asked.plan)
             actual = tune(self._radio, tuning_for(asked))
         self.plan, pipeline = as_tuned(asked, actual)
         self.stall, self._has_warned = None, False

@@ -4,8 +4,10 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+from sdrradar.emulator.channel import Wiring
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError
+from sdrradar.planning.grids import reference_rate
 from sdrradar.planning.plan import Custom, Plan
 from sdrradar.planning.planner import make_plan
 from sdrradar.planning.references import plan_to_send
@@ -32,7 +34,9 @@ def plan_live(
     if settings.radio == "emulator":
         name = settings.scene or DEFAULT_SCENE
         scene = scene or Scene.load(name)
-        settings = combine(_scene_settings(scene, name), options)
+        settings = combine(scene_settings(scene, name), options)
+        if scene.illuminator and settings.receive_only:
+            scene.illuminator.check(reference_rate(settings))
     else:
         scene = None
         if settings.carrier is None:
@@ -49,7 +53,7 @@ def plan_live(
     )
 
 
-def _scene_settings(scene: Scene, name: str) -> dict[str, Any]:
+def scene_settings(scene: Scene, name: str) -> dict[str, Any]:
     """The options that a scene suggests. It has no say in the radio or in what is written."""
     layer = checked(scene.settings, f"{name}, [settings]")
     if barred := sorted(set(layer) - (set(Settings.model_fields) - {"radio", "scene"})):
@@ -73,6 +77,11 @@ def tuning_for(pipeline: Pipeline) -> Tuning:
         plan.speed,
         plan.channels.count,
     )
+
+
+def wiring_for(plan: Plan) -> Wiring:
+    """How the emulator's channels must be connected for a plan."""
+    return Wiring(plan.channels.spacing, plan.channels.reference, plan.grid.frame_samples)
 
 
 def as_tuned(pipeline: Pipeline, actual: Tuning) -> tuple[Plan, Pipeline]:
