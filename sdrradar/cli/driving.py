@@ -82,6 +82,7 @@ def _in_terminal(
             wants_more = report.add(result, run)
             bar.update()
             view.note_result()
+            view.is_bistatic = run.plan.bistatic
             if not (outputs.json_lines or has_bar):
                 view.show(result, is_slowed=isinstance(run, LiveRun) and run.is_slowed)
             if not wants_more or stopping.requested:

@@ -16,6 +16,7 @@ from sdrradar.units import format_quantity
 
 _ROWS, _CARRIERS = 12, 3
 _HEADER = "   range (m)   velocity (m/s)   SNR (dB)"
+_BISTATIC = "   bistatic: half the extra path, and its rate"
 
 LATE_SECONDS = 1.5
 """With no result for this long, the step under way is shown. A start-up at the default settings is
@@ -25,9 +26,14 @@ _LOOK_SECONDS = 0.2
 
 
 class TerminalView:
-    """Writes to standard error. While no result comes, it shows what is being done in its place."""
+    """Writes to standard error. While no result comes, it shows what is being done in its place.
+
+    Attributes:
+        is_bistatic: Set it to have the table say that its ranges are.
+    """
 
     def __init__(self, *, shows_progress: bool = True) -> None:
+        self.is_bistatic = False
         self._redraws, self._shows_progress = sys.stderr.isatty(), shows_progress
         self._interval = 0.2 if self._redraws else 1.0
         self._shown: Result | None = None
@@ -81,7 +87,7 @@ class TerminalView:
             + "   ambiguous" * each.ambiguous
             for each in result.detections[:_ROWS]
         ]
-        table = [_HEADER, *rows] if rows else []
+        table = [_HEADER + _BISTATIC * self.is_bistatic, *rows] if rows else []
         self._draw([", ".join(status), *_removed(result), *table])
         self._shown, self._shown_at, self._is_erased = result, now, False
         self._table = [f"as of frame {result.frame}:", *table] if table and self._redraws else []

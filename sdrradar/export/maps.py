@@ -31,6 +31,7 @@ def save_map(picture: Map, path: Path) -> None:
             velocity_mps=picture.velocity_mps,
             range_m=picture.range_m,
             noise=picture.noise,
+            bistatic=picture.bistatic,
             version=1,
         )
 
@@ -75,6 +76,9 @@ def plot(
         velocities[-1] + half_v,
     )
     axes.set(xlabel="Range (m)", ylabel="Velocity (m/s), approaching +")
+    if result.map.bistatic:
+        axes.set_xlabel("Bistatic range (m): half the extra path")
+        axes.set_ylabel("Bistatic velocity (m/s), approaching +")
     # The colours span at least 20 dB, so that noise looks like noise, and at most 70.
     top = max(float(level.max()), 20)
     image = axes.imshow(

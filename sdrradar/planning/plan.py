@@ -23,10 +23,12 @@ class Transmission:
     Attributes:
         samples: One pulse or period of it, or else a typical frame of a recorded reference.
         repeats: False for a recorded reference.
+        is_stand_in: It is noise, in place of a live reference that has not been heard yet.
     """
 
     samples: Samples
     repeats: bool = True
+    is_stand_in: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -74,6 +74,8 @@ def make_plan(
         "estimator": _estimator(settings, probe),
         "max_offset": max_offset,
     }
+    if transmission and transmission.is_stand_in:
+        settled["bandwidth"] = settings.bandwidth
     return Plan(
         settings=settings.model_copy(update=settled),
         probe=probe,

@@ -20,6 +20,9 @@ from sdrradar.units import format_quantity, is_same_rate
 _TRIED_FRAMES, _TRIED_SAMPLES = 64, 2**22
 """A typical frame is chosen from at most so many, which are read in a few tens of milliseconds."""
 
+MUCH_LOUDER = 2.0
+"""In amplitude. Unless a frame of a reference is this much louder, an earlier one is as typical."""
+
 _AS_LONG = 0.99
 """Two recordings that were stopped together differ by a few buffers."""
 
@@ -140,6 +143,18 @@ def _is_padded(settings: Settings, reference: Recording) -> bool:
     return (settings.delay_period or 0) * reference_rate(settings) > reference.length + 0.5
 
 
+def frame_length(settings: Settings, length: int = MAX_FRAME_SAMPLES) -> int:
+    """The samples in a frame of a recorded reference, which has `length` in all."""
+    duration, rate = settings.duration, reference_rate(settings)
+    count = round(duration * rate) if duration else min(round(DURATION * rate), length)
+    if not _LEAST_FRAME <= count <= min(length, MAX_FRAME_SAMPLES):
+        raise InputError(
+            f"A frame of {count:,} samples must lie between {_LEAST_FRAME} and "
+            f"{min(length, MAX_FRAME_SAMPLES):,}, for this reference. Change --duration."
+        )
+    return count
+
+
 def typical_frame(
     read: Callable[[int, Samples], None], length: int, settings: Settings, name: str
 ) -> Transmission:
@@ -149,20 +164,13 @@ def typical_frame(
         read: Fills a vector from a position, among `length` samples.
         name: What a message calls the reference.
     """
-    duration, rate = settings.duration, reference_rate(settings)
-    count = round(duration * rate) if duration else min(round(DURATION * rate), length)
-    if not _LEAST_FRAME <= count <= min(length, MAX_FRAME_SAMPLES):
-        raise InputError(
-            f"A frame of {count:,} samples must lie between {_LEAST_FRAME} and "
-            f"{min(length, MAX_FRAME_SAMPLES):,}, for this reference. Change --duration."
-        )
+    count = frame_length(settings, length)
     frame, loudest = np.empty(count, np.complex64), np.zeros(count, np.complex64)
     tries = min(length // count, _TRIED_FRAMES, max(_TRIED_SAMPLES // count, 4))
     for start in np.linspace(0, length - count, tries).astype(int).tolist():
         read(start, frame)
         zero_invalid(frame[None])
-        # Within 6 dB, the earlier frame is as typical.
-        if np.linalg.norm(frame) > 2 * np.linalg.norm(loudest):
+        if np.linalg.norm(frame) > MUCH_LOUDER * np.linalg.norm(loudest):
             loudest[:] = frame
     if not loudest.any():
         raise InputError(f"{name} is all zeros. Check the channel.")

@@ -57,6 +57,7 @@ def map_of(frame: Frame, search: Search) -> Map | None:
         doppler_hz=search.dopplers,
         carrier_hz=search.carrier,
         noise=frame.noise.power,
+        bistatic=frame.reference is not None,
         static=_static_row(frame, search),
         propagation_speed_mps=search.speed,
     )

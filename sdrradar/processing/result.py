@@ -171,6 +171,8 @@ class Map:
         noise: The mean of |ambiguity|² where there is only noise.
         stale: It is an earlier frame's map. Only chirp pairs, whose detector needs no map, skip one
             when a run that is paced by the clock falls behind.
+        bistatic: The reference was recorded. A range is then half of an echo's path beyond the
+            direct signal's, and a velocity is half the rate at which that path shortens.
         static: ``[delay]``: the row of zero Doppler as it was before the static paths were
             cancelled, and 0 at delays that the canceller does not reach. None unless the radar's
             own canceller has run.
@@ -182,6 +184,7 @@ class Map:
     carrier_hz: float
     noise: float
     stale: bool = False
+    bistatic: bool = False
     static: Samples | None = None
     propagation_speed_mps: float = SPEED_OF_LIGHT
     unprocessed: Unprocessed | None = field(default=None, repr=False)

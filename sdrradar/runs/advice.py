@@ -20,8 +20,8 @@ _NO_LOCK: dict[str | None, str] = {
     "and no static path was found. If the transmitter has its own crystal, raise --max-offset.",
     "unsteady": "The strongest path fluctuates as a moving person does, and no static path was "
     "found. Let more of the transmitter reach the receiver directly.",
-    "broken": "The path stops within the frame, as at a gap that the radio did not report. "
-    "If this goes on, lower the sample rate.",
+    "broken": "The path broke off, as in a frame broken by a gap or a transmit underflow that the "
+    "radio did not report. If this goes on, lower the sample rate or the computer's load.",
 }
 """By `Lock.reason`."""
 
@@ -86,7 +86,8 @@ def troubles(result: Result, dropped_before: int) -> dict[str, str]:
     if levels.silent:
         found["silent"] = "The receiver is silent: every sample is the same. Check the source."
     elif result.sync and not result.sync.locked:
-        found["lock"] = (
+        # A path that broke off and stays away is news again, with another remedy.
+        found["broken" if result.sync.reason == "broken" else "lock"] = (
             f"No lock on a direct path, so no ranges are reported. {_NO_LOCK[result.sync.reason]}"
         )
     if levels.clipped:

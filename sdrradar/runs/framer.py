@@ -1,11 +1,13 @@
 """Reading a stream a frame at a time, so that no frame spans a gap."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sdrradar.arrays import Mask, Samples
+from sdrradar.dd.grid import union
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.cleaning.levels import find_clipped, measure_levels, zero_invalid
 from sdrradar.processing.frame import Frame, Reference
@@ -14,6 +16,13 @@ from sdrradar.processing.sync.synchroniser import Alignment, FreeRunning
 from sdrradar.runs.progress import Step, begin
 from sdrradar.stream.cursor import Cursor, OverrunError
 from sdrradar.stream.source import Source, Stretch
+
+
+class LouderReferenceError(Exception):
+    """The next frame's reference has passed `Framer.loudest`. That frame has not been taken."""
+
+    def __init__(self, samples: Samples) -> None:
+        self.samples = samples
 
 
 @dataclass(frozen=True)
@@ -77,6 +86,9 @@ class Framer:
     Attributes:
         ready_at: The `time.perf_counter` at which it last stopped waiting for samples.
         misses: What has kept it from a frame since the latest.
+        loudest: The norm of a frame's reference above which `next` raises `LouderReferenceError`.
+        reach: The most that it reads, counted from where a frame is expected.
+        result_span: The samples that decide a frame's result, counted from its first.
     """
 
     def __init__(self, plan: Plan, lock: FreeRunning, reference_span: range) -> None:
@@ -84,7 +96,17 @@ class Framer:
         self._length, self._cancels = plan.grid.frame_samples, plan.clutter
         self._drops_clipped, self._syncs = plan.mends_holes, plan.sync
         self._rows, self._is_cabled = len(plan.channels.aligned), plan.cabled
-        self.ready_at, self.misses = 0.0, Misses()
+        self._has_reference_channel = plan.channels.reference is not None
+        self.ready_at, self.misses, self.loudest = 0.0, Misses(), math.inf
+        self.reach, self.result_span = lock.reach, lock.result_span
+        if plan.bistatic:
+            # The reference lies earlier or later by as much as sync can move a frame.
+            skew = lock.reach.stop - lock.result_span.stop
+            skewed = range(reference_span.start - skew, reference_span.stop + skew)
+            self.reach, self.result_span = (
+                union(self.reach, skewed),
+                union(self.result_span, skewed),
+            )
 
     def start(self, source: Source, position: int = 0, reference: Source | None = None) -> None:
         """Read from here on, with a recorded reference whose positions match the source's.
@@ -99,6 +121,11 @@ class Framer:
         self._lapped_at: int | None = None  # Where it ended at a lap since the latest frame.
         self.misses = Misses()
         self.lock.restart()
+
+    def take_over(self, other: "Framer") -> None:
+        """Go on from where a framer of the same frames and channels has got to."""
+        self.start(other.cursor.source, reference=other._reference)
+        self.cursor = other.cursor
 
     def next(self) -> Taken | None:
         """The next frame, or None at the end of the source.
@@ -126,7 +153,12 @@ class Framer:
 
     def _wait(self) -> bool:
         begin(Step.WAITING)
-        return self.cursor.wait(self._lead + self.lock.span.stop)
+        return self.cursor.wait(self._needed())
+
+    def _needed(self) -> int:
+        """The samples from the cursor to the last that the next attempt reads."""
+        beside = self._reference_span.stop - self.lock.skew if self._reference else 0
+        return self._lead + max(self.lock.span.stop, beside)
 
     def _leave_stretch(self) -> None:
         if not self._has_frames:
@@ -141,7 +173,7 @@ class Framer:
         if self._lapped_at is not None and stretch.stop > self._lapped_at:
             self.misses.add_lap(stretch)
         self._has_frames, self._lapped_at = True, stretch.stop
-        behind = self.cursor.available.stop - self._lead - self.lock.span.stop
+        behind = self.cursor.available.stop - self._needed()
         frames = max(behind // self._length, 1)
         self.cursor.advance(frames * self._length, overwritten=True)
         self._lead += self.lock.skip(frames)
@@ -166,6 +198,8 @@ class Framer:
         if self._is_cabled:
             alignment = replace(alignment, frame=_coupler_apart(alignment.frame))
             received.append(received.pop(0))
+        elif reference and self._has_reference_channel:
+            received.append(reference.over(range(self._length)))
         raw, levels = (
             received[0],
             _levels(received, 0 if invalid is None else int(invalid[own].sum())),
@@ -204,7 +238,11 @@ class Framer:
         beside.wait(0)
         recorded = beside.read(self._lead - self.lock.skew + span.start, samples)
         zero_invalid(samples[None])
-        return Reference(samples, span), recorded
+        reference = Reference(samples, span)
+        own = reference.over(range(self._length))
+        if self.loudest < math.inf and np.linalg.norm(own) > self.loudest:
+            raise LouderReferenceError(own)
+        return reference, recorded
 
 
 def _coupler_apart(frame: Frame) -> Frame:

@@ -49,7 +49,8 @@ class Provenance:
 
     @classmethod
     def of(cls, plan: Plan, scene: Scene | None = None, scene_time: float = 0.0) -> Self:
-        settled, transmission = plan.settings, plan.transmission
+        # A recorded reference is among the samples, where a replay finds it.
+        settled, transmission = plan.settings, None if plan.bistatic else plan.transmission
         settings = settled.model_dump(
             exclude_none=True, exclude=_OF_FILES | {"channels", "channel"}
         )

@@ -20,7 +20,7 @@ class Cursor:
     def __init__(self, source: Source, position: int = 0) -> None:
         self.position = position
         self.stretch = Stretch(-1, -1, -1)
-        self._source = source
+        self.source = source
         self._overwritten = 0
 
     @property
@@ -40,7 +40,7 @@ class Cursor:
 
     def wait(self, count: int) -> bool:
         """Wait for `count` samples, or for the stretch to end. False at the end of the source."""
-        stretch = self._source.stretch(self.position, count)
+        stretch = self.source.stretch(self.position, count)
         if stretch is None:
             return False
         self._overwritten += max(stretch.start - self.position, 0)
@@ -57,7 +57,7 @@ class Cursor:
         begin = min(max(self.available.start - first, 0), out.shape[1])
         end = min(max(self.available.stop - first, begin), out.shape[1])
         out[:, :begin] = out[:, end:] = 0
-        if begin < end and not self._source.read(self.position + first + begin, out[:, begin:end]):
+        if begin < end and not self.source.read(self.position + first + begin, out[:, begin:end]):
             raise OverrunError
         return range(begin, end)
 

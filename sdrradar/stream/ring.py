@@ -5,13 +5,13 @@ import math
 import threading
 import time
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.stream.radio import Block
-from sdrradar.stream.source import NotYetError, Stretch
+from sdrradar.stream.source import NotYetError, Source, Stretch
 
 _KEPT_STRETCHES = 4096
 
@@ -111,6 +111,11 @@ class Reader:
         self.position, self.history = position, history
         self._ring, self._channels = ring, channels
         self.deadline = self._end = math.inf
+        self._found: Stretch | None = None
+
+    def beside(self, channels: Sequence[int]) -> Source:
+        """Other channels of the stretch that this reader last waited for. It never waits itself."""
+        return _Beside(self, channels)
 
     def stretch(self, position: int, count: int) -> Stretch | None:
         ring = self._ring
@@ -124,6 +129,7 @@ class Reader:
                 found = ring._stretches[max(index - 1, 0)]
                 has_ended = ring._closed or found is not ring.newest or self._end < math.inf
                 if found.stop >= position + count or (has_ended and found.stop > position):
+                    self._found = found
                     return found
                 if ring._failure:
                     raise ring._failure
@@ -134,12 +140,15 @@ class Reader:
             return None
 
     def read(self, position: int, out: Samples) -> bool:
+        return self._copy(self._channels, position, out)
+
+    def _copy(self, channels: Sequence[int], position: int, out: Samples) -> bool:
         ring = self._ring
         if not self._is_kept(position):
             return False
         offset = position % ring.capacity
         head = min(out.shape[1], ring.capacity - offset)
-        for channel, row in zip(self._channels, out, strict=True):
+        for channel, row in zip(channels, out, strict=True):
             row[:head] = ring._samples[channel, offset : offset + head]
             row[head:] = ring._samples[channel, : len(row) - head]
         return self._is_kept(position)
@@ -160,3 +169,15 @@ class Reader:
             if self in self._ring._readers:
                 self._ring._readers.remove(self)
             self._ring._changed.notify_all()
+
+
+@dataclass(frozen=True)
+class _Beside:
+    reader: Reader
+    channels: Sequence[int]
+
+    def stretch(self, position: int, count: int) -> Stretch | None:
+        return self.reader._found
+
+    def read(self, position: int, out: Samples) -> bool:
+        return self.reader._copy(self.channels, position, out)

@@ -2,14 +2,16 @@
 
 import logging
 from dataclasses import replace
-from itertools import islice
+from itertools import dropwhile, islice, takewhile
 
 import numpy as np
 import pytest
 
+import sdrradar
 from sdrradar.errors import InputError
 from sdrradar.hardware.link import transfer_length
 from sdrradar.hardware.soapy.drivers import DRIVERS
+from sdrradar.runs.advice import troubles
 from tests.hardware.support import (
     COUNTER,
     PERIOD,
@@ -191,3 +193,19 @@ def test_a_limesdr_aligns_two_receivers_on_like_ports(rig, connect_as, driver):
     assert panel.second_rx_carrier == TWO.carrier
     radio.configure(TUNING)
     assert not panel.phase_aligned
+
+
+@pytest.mark.parametrize("silence", [25_777, 70_000])
+def test_an_unreported_underflow_is_blamed_on_a_broken_frame_and_not_on_gain(rig, silence):
+    rig.panel.set(paced=True, quiet_underflow=True, latency=345)
+    probe = {"carrier": 2.4e9, "waveform": "spread-pulsone", "bandwidth": 5e5, "duration": 0.01}
+    with sdrradar.live(radio=rig.spec, seconds=20, **probe) as radar:
+        assert all(each.sync.locked for each in islice(radar, 5))
+        rig.panel.underflow = silence
+        lost = dropwhile(lambda each: each.sync.locked, radar)
+        unlocked = list(takewhile(lambda each: not each.sync.locked, lost))
+    (advice,) = {
+        text for each in unlocked for text in troubles(each, each.dropped_samples).values()
+    }
+    assert "frame broken" in advice
+    assert "gain" not in advice

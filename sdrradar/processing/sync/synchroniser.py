@@ -24,6 +24,10 @@ _PROOF_FRAMES = 4
 """A person may hold still for a frame or two. After so many without flutter there is a static path,
 and the lock is kept while slow echoes pass through it."""
 
+_BROKEN_SECONDS = 0.5
+"""For so long after a proven path is lost, that is put down to a break in the stream, whatever the
+searches find. A transmitter that has run out of samples is silent for less."""
+
 _MOST_MISSING, _LEAST_HELD = 0.005, 0.75
 """A frame that runs past the end of the samples is used if it lacks this share of its energy, which
 costs 0.04 dB, and has this share of its length, so that a pulse's echoes are there too."""
@@ -113,9 +117,13 @@ class Synchroniser(FreeRunning):
         self.reset()
 
     def reset(self) -> None:
+        self._broken_frames = 0
+        self._lose_path()
+
+    def _lose_path(self) -> None:
         self._path: DirectPath | None = None
         self.span, self.skew = self.reach, 0
-        self._failures, self._reason, self._was_lost = 0, "absent", False
+        self._failures, self._reason = 0, "absent"
         # Sums over the frames so far, for the weighted mean of the envelope's shift.
         self._shifts = self._weights = 0.0
 
@@ -149,8 +157,9 @@ class Synchroniser(FreeRunning):
             choice = self._weigh_aliases(path)
             if not (self._is_strict and self._finder.aliases) or (choice and choice.is_static):
                 return self._locked(own, path, start, choice)
-        self.reset()
-        self._was_lost = not (is_found or self._is_strict)
+        self._lose_path()
+        if not (is_found or self._is_strict):
+            self._broken_frames = math.ceil(_BROKEN_SECONDS / self._search.grid.duration)
         self._reason = "unsteady" if is_found else self._reason
         return self._unlocked(frame) if is_found else None
 
@@ -167,15 +176,14 @@ class Synchroniser(FreeRunning):
             found = self._finder(frame, is_strict=self._is_strict)
             if isinstance(found, DirectPath):
                 return found
-            # The frame in which a steady path went missing holds pieces of it, whatever they seem.
-            self._reason = "broken" if self._was_lost and not self._failures else found
+            self._reason = found
         self._failures += 1
         return None
 
     def _unlocked(self, frame: Frame) -> Alignment:
-        return Alignment(
-            frame.cropped(self._chain_span), lock=Lock(locked=False, reason=self._reason)
-        )
+        reason = "broken" if self._broken_frames else self._reason
+        self._broken_frames = max(self._broken_frames - 1, 0)
+        return Alignment(frame.cropped(self._chain_span), lock=Lock(locked=False, reason=reason))
 
     def _locked(
         self, frame: Frame, path: DirectPath, start: int, choice: Choice | None

@@ -1,9 +1,17 @@
 """One unbroken spell of transmitting and receiving, from one tuning of the radio to the next."""
 
+import logging
 import math
 import time
 
+import numpy as np
+
+from sdrradar.arrays import Samples
+from sdrradar.planning.references import MUCH_LOUDER
+from sdrradar.planning.summary import describe
 from sdrradar.processing.result import Result
+from sdrradar.runs.framer import LouderReferenceError
+from sdrradar.runs.live.passive import plan_as_heard
 from sdrradar.runs.live.stall import Stall, diagnose
 from sdrradar.runs.pipeline import Pipeline
 from sdrradar.runs.progress import Step, begin
@@ -15,30 +23,44 @@ from sdrradar.stream.transmitter import Transmitter
 RING_SECONDS = 0.75
 """A stall of the processor that is shorter than this, such as a page of swap, loses nothing."""
 
+_PLANNING_SECONDS = 3.0
+"""Added for passive radar, which is planned again from its first frame while the samples come."""
+
 _MAX_RING_SAMPLES = 2**24
 """That is 128 MB a channel, however fast the radio."""
 
 _BLOCK_SAMPLES = 2**17
 """Read at once. With much smaller reads, regaining the GIL after each cannot keep up."""
 
+_log = logging.getLogger("sdrradar")
+
 
 class Stream:
     """A transmitter, a receiver thread and a ring buffer that feed a pipeline from a tuned radio.
 
     Attributes:
+        pipeline: For passive radar, it is replaced once the reference has been heard.
         latency: The seconds from the latest frame's last sample to its result.
     """
 
     def __init__(self, radio: Radio, pipeline: Pipeline) -> None:
         self._radio, self.pipeline, self._grid = radio, pipeline, pipeline.plan.grid
-        reach, layout = pipeline.lock.reach, pipeline.plan.channels
+        reach, layout = pipeline.framer.reach, pipeline.plan.channels
+        self._listening = pipeline.plan if pipeline.plan.bistatic else None
+        if self._listening:
+            # The margins will grow once the bandwidth is known, by far less than this.
+            reach = range(reach.start - _BLOCK_SAMPLES, reach.stop + _BLOCK_SAMPLES)
         capacity = 2 * (len(reach) + self._grid.frame_samples + _BLOCK_SAMPLES)
         if radio.real_time:
-            wanted = int(RING_SECONDS * self._grid.sample_rate)
+            seconds = RING_SECONDS + _PLANNING_SECONDS * pipeline.plan.bistatic
+            wanted = int(seconds * self._grid.sample_rate)
             capacity = max(capacity, min(wanted, _MAX_RING_SAMPLES))
         self.ring = Ring(capacity, patient=not radio.real_time, channels=layout.count)
         self._reader = self.ring.reader(-reach.start, channels=layout.aligned)
-        pipeline.framer.start(self._reader)
+        reference = None
+        if self._listening and layout.reference is not None:
+            reference, pipeline.framer.loudest = self._reader.beside([layout.reference]), 0.0
+        pipeline.framer.start(self._reader, 0, reference)
         self.transmitter = Transmitter(radio, pipeline.plan.probe.frame)
         self._receiver: Receiver | None = None
         self.latency = 0.0
@@ -61,7 +83,11 @@ class Stream:
         """
         self._reader.deadline = time.monotonic() + patience
         pipeline, receiver, is_real_time = self.pipeline, self._receiver, self._radio.real_time
-        result = pipeline.next(is_real_time=is_real_time, with_spectrum=with_spectrum)
+        try:
+            result = pipeline.next(is_real_time=is_real_time, with_spectrum=with_spectrum)
+        except LouderReferenceError as heard:
+            self._plan_for(heard.samples)
+            return self.next(with_spectrum=with_spectrum, patience=patience)
         if self.ring.failure and (result is None or is_real_time):
             raise self.ring.failure
         if receiver and pipeline.position is not None:
@@ -69,6 +95,16 @@ class Stream:
             behind = newest - pipeline.position - self._grid.frame_samples
             self.latency = time.monotonic() - arrived + behind / self._grid.sample_rate
         return result
+
+    def _plan_for(self, typical: Samples) -> None:
+        """Replace the pipeline with one for this frame of the reference, losing no sample."""
+        assert self._listening
+        begin(Step.PLANNING)
+        pipeline = Pipeline(plan_as_heard(self._listening, typical))
+        pipeline.framer.take_over(self.pipeline.framer)
+        pipeline.framer.loudest = MUCH_LOUDER * float(np.linalg.norm(typical))
+        self.pipeline = pipeline
+        _log.info("The reference is heard: %s", describe(pipeline.plan))
 
     def stall(self) -> Stall | None:
         """Why `next` gives no result, if that is more than an ordinary wait."""
