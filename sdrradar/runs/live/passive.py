@@ -8,10 +8,17 @@ that it hears, and from any that is much louder, which is the rule by which a re
 import numpy as np
 
 from sdrradar.arrays import Samples
+from sdrradar.planning.channels import layout_of
 from sdrradar.planning.plan import Custom, Plan, Transmission
 from sdrradar.planning.planner import make_plan
 from sdrradar.planning.references import frame_length
 from sdrradar.settings import Settings
+
+
+def is_passive(settings: Settings, custom: Custom) -> bool:
+    """Whether nothing is sent, and a receive channel hears what another transmitter sends."""
+    layout = layout_of(settings, custom)
+    return settings.receive_only and layout.reference is not None and not layout.cabled
 
 
 def plan_to_listen(settings: Settings, custom: Custom, *, is_busy: bool) -> Plan:

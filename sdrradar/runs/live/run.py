@@ -120,7 +120,7 @@ class LiveRun(Run):
             raise
         if result is None:
             return None
-        self.stall = None
+        self.stall, self.plan = None, self._stream.plan
         pipeline, duration = self._stream.pipeline, self.plan.grid.duration
         self.spectrum, self.load = pipeline.spectrum, pipeline.busy / duration
         self.scene_time = self._provenance.scene_time + result.time_s + duration / 2
@@ -211,7 +211,7 @@ class LiveRun(Run):
         if self._stream.is_running:
             pipeline, first = self._stream.pipeline, None
             if at_next_result:
-                first = max(pipeline.framer.cursor.position + pipeline.lock.result_span.start, 0)
+                first = max(pipeline.framer.cursor.position + pipeline.framer.result_span.start, 0)
             self.recorder.follow(self._stream.ring, self._provenance, self._time_before, first)
 
     def stop_recording(self, *, at_last_result: bool = False) -> None:
@@ -220,7 +220,7 @@ class LiveRun(Run):
         if recorder:
             begin(Step.SAVING)
             last = pipeline.position if at_last_result else None
-            recorder.close(None if last is None else last + pipeline.lock.result_span.stop)
+            recorder.close(None if last is None else last + pipeline.framer.result_span.stop)
             if self._stream.ring.failure:
                 raise self._stream.ring.failure
 
@@ -250,7 +250,8 @@ class LiveRun(Run):
             actual = tune(self._radio, tuning_for(asked))
         self.plan, pipeline = as_tuned(asked, actual)
         self.stall, self._has_warned = None, False
-        self._asked, self.scene, self._stream = asked, scene, Stream(self._radio, pipeline)
+        self._asked, self.scene = asked, scene
+        self._stream = Stream(self._radio, self.plan, pipeline)
         self._provenance = Provenance.of(self.plan, scene, emulator.start_time if emulator else 0.0)
 
     def _start(self) -> None:

@@ -7,6 +7,7 @@ import time
 import numpy as np
 
 from sdrradar.arrays import Samples
+from sdrradar.planning.plan import Plan
 from sdrradar.planning.references import MUCH_LOUDER
 from sdrradar.planning.summary import describe
 from sdrradar.processing.result import Result
@@ -39,20 +40,21 @@ class Stream:
     """A transmitter, a receiver thread and a ring buffer that feed a pipeline from a tuned radio.
 
     Attributes:
-        pipeline: For passive radar, it is replaced once the reference has been heard.
+        plan: The pipeline's, with the settings as the radio read them back.
+        pipeline: For passive radar, it and the plan are replaced once the reference is heard.
         latency: The seconds from the latest frame's last sample to its result.
     """
 
-    def __init__(self, radio: Radio, pipeline: Pipeline) -> None:
-        self._radio, self.pipeline, self._grid = radio, pipeline, pipeline.plan.grid
-        reach, layout = pipeline.framer.reach, pipeline.plan.channels
-        self._listening = pipeline.plan if pipeline.plan.bistatic else None
+    def __init__(self, radio: Radio, plan: Plan, pipeline: Pipeline) -> None:
+        self._radio, self.plan, self.pipeline, self._grid = radio, plan, pipeline, plan.grid
+        reach, layout = pipeline.framer.reach, plan.channels
+        self._listening = plan if plan.bistatic else None
         if self._listening:
             # The margins will grow once the bandwidth is known, by far less than this.
             reach = range(reach.start - _BLOCK_SAMPLES, reach.stop + _BLOCK_SAMPLES)
         capacity = 2 * (len(reach) + self._grid.frame_samples + _BLOCK_SAMPLES)
         if radio.real_time:
-            seconds = RING_SECONDS + _PLANNING_SECONDS * pipeline.plan.bistatic
+            seconds = RING_SECONDS + _PLANNING_SECONDS * plan.bistatic
             wanted = int(seconds * self._grid.sample_rate)
             capacity = max(capacity, min(wanted, _MAX_RING_SAMPLES))
         self.ring = Ring(capacity, patient=not radio.real_time, channels=layout.count)
@@ -103,7 +105,7 @@ class Stream:
         pipeline = Pipeline(plan_as_heard(self._listening, typical))
         pipeline.framer.take_over(self.pipeline.framer)
         pipeline.framer.loudest = MUCH_LOUDER * float(np.linalg.norm(typical))
-        self.pipeline = pipeline
+        self.plan, self.pipeline = pipeline.plan, pipeline
         _log.info("The reference is heard: %s", describe(pipeline.plan))
 
     def stall(self) -> Stall | None:

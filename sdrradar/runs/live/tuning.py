@@ -11,6 +11,7 @@ from sdrradar.planning.grids import reference_rate
 from sdrradar.planning.plan import Custom, Plan
 from sdrradar.planning.planner import make_plan
 from sdrradar.planning.references import plan_to_send
+from sdrradar.runs.live.passive import is_passive, plan_to_listen
 from sdrradar.runs.pipeline import Pipeline
 from sdrradar.settings import Settings, combine
 from sdrradar.settings.layers import checked
@@ -39,11 +40,17 @@ def plan_live(
             scene.illuminator.check(reference_rate(settings))
     else:
         scene = None
+        if settings.carrier is None and is_passive(settings, custom):
+            raise InputError("Passive radar needs the transmitter's frequency. Give --carrier.")
         if settings.carrier is None:
             raise InputError(
                 "A real radio needs --carrier, as the default of 1 GHz is an aeronautical band. "
                 "Choose one that you may transmit on, such as --carrier 2.45GHz."
             )
+    if is_passive(settings, custom):
+        # Whatever both antennas hear is part of the reference, and is cancelled with it.
+        is_busy = scene is not None and scene.has_interference
+        return settings, scene, plan_to_listen(settings, custom, is_busy=is_busy)
     over_the_air = scene is None or scene.leakage is not None
     is_busy = scene is None or scene.has_interference
     return (
@@ -66,7 +73,7 @@ def tuning_for(pipeline: Pipeline) -> Tuning:
     plan, settings, burst = pipeline.plan, pipeline.plan.settings, None
     if settings.burst:
         # A burst begins anywhere in a frame, so it takes one more to hold N whole ones.
-        burst = settings.burst * plan.grid.frame_samples + len(pipeline.lock.result_span)
+        burst = settings.burst * plan.grid.frame_samples + len(pipeline.framer.result_span)
     return Tuning(
         plan.grid.sample_rate,
         plan.carrier,
@@ -104,5 +111,6 @@ def _at_rate(settled: Settings, rate: float) -> Settings:
     factor = rate / (settled.sample_rate or rate)
     powers = dict.fromkeys(("bandwidth", "max_doppler", "max_offset"), 1)
     powers |= dict.fromkeys(("duration", "delay_period", "max_delay"), -1)
-    scaled = {name: getattr(settled, name) * factor**power for name, power in powers.items()}
+    values = settled.model_dump(include=set(powers), exclude_none=True)
+    scaled = {name: value * factor ** powers[name] for name, value in values.items()}
     return settled.model_copy(update=scaled | {"sample_rate": rate})
