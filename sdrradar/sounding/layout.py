@@ -17,8 +17,12 @@ _ROWS_A_CYCLE = 3
 _LEAST_ROW_RATE = 100.0
 """In Hz, so that a spectrogram can have 50 columns a second however narrow the window."""
 
-_LEAST_CELLS = 2
-"""The envelope's own spectrum is this many Doppler cells wide on each side."""
+_LEAST_PERIODS = 4
+"""With fewer in a frame, the window is no wider than the spectrum of the frame's own envelope."""
+
+LEAST_WEIGHT = 0.01
+"""Of the mean. Gain is not known where the probe is weaker than this, which is a fifth of its power
+at the end of a Gaussian frame."""
 
 _MARGIN_LAGS, _MARGIN_CELLS, _MARGIN_BINS = 6, 2, 12
 """What is sounded beyond the window, where the map has it. An echo on the window's edge needs two
@@ -39,7 +43,8 @@ class Layout:
         rows: The instants in one frame, evenly spaced from its first sample.
         lead: The rows of `to_time` that come before the frame's first.
         weights: ``[2·rows, lag]``: `to_time` of a map whose g is 1 at every delay.
-        steady_weights: ``[row, lag]``: their sum over a frame and its two neighbours.
+        ramp_errors: As `weights`, for a g that grows by 1 in a frame, less g times `weights`. The
+            filter blurs a frame's ends, and so does not commute with a ramp.
         delay_s: The delay of each lag.
     """
 
@@ -65,17 +70,34 @@ class Layout:
         frames = 0.5 + self.lead / self.rows + lags / grid.frame_samples
         turns = np.outer(frames, bins) / DOPPLER_OVERSAMPLING
         self._factors = (passed * np.exp(-2j * np.pi * turns)).astype(np.complex64)
-        self._places = bins % (2 * self.rows)
 
         # A recorded reference has another envelope in each frame, and is flat on average.
         power = np.abs(probe.frame) ** 2 if probe.period else np.ones(grid.frame_samples)
-        spectrum = fft.fft(power / power.sum(dtype=float), DOPPLER_OVERSAMPLING * len(power))
-        envelope = spectrum[bins] * np.exp(1j * np.pi * bins / DOPPLER_OVERSAMPLING)
-        self.weights: Real = self._transformed(envelope[:, None]).real.copy(order="K")
-        self.steady_weights: Real = np.zeros_like(self.weights[: self.rows], order="F")
-        for neighbour in (-1, 0, 1):
-            own, theirs = self.overlap(neighbour)
-            self.steady_weights[own] += self.weights[theirs]
+        shares = power / power.sum(dtype=float)
+        self.weights = self._weights_of(shares)
+        sent = np.arange(len(shares)) / len(shares) - 0.5
+        heard = (np.arange(2 * self.rows) - self.lead) / self.rows - 0.5
+        times = heard - lags[:, None] / grid.frame_samples
+        self.ramp_errors = (
+            self._weights_of(shares * sent) - times.T.astype(np.float32) * self.weights
+        )
+
+    def _weights_of(self, shares: Real) -> Real:
+        bins = np.array(self.used.bins)
+        spectrum = fft.fft(shares, DOPPLER_OVERSAMPLING * len(shares))[bins]
+        spectrum *= np.exp(1j * np.pi * bins / DOPPLER_OVERSAMPLING)
+        return self._transformed(spectrum[:, None]).real.copy(order="K")
+
+    def functionals(self, sums: Real) -> Complex:
+        """``[sum, bin]``: applied to the used bins of a map, they give sums of g at zero delay.
+
+        Args:
+            sums: ``[sum, row]``: the weight of each row of the frame.
+        """
+        own, zero = self.overlap(0)[1], -self.used.lags.start
+        padded = np.zeros((len(sums), 2 * self.rows))
+        padded[:, own] = sums / np.maximum(self.weights[own, zero], LEAST_WEIGHT)
+        return np.asarray(self.rows * fft.ifft(padded)[:, self.used.bins] * self._factors[zero])
 
     def to_time(self, cells: Samples) -> Samples:
         """``[2·rows, lag]``: P(t − τ)·g(t) over the mean of P, from a map of the whole `region`."""
@@ -84,7 +106,9 @@ class Layout:
     def _transformed(self, cells: Complex) -> Samples:
         spectra = np.zeros((len(self._factors), 2 * self.rows), np.complex64)
         weighted, below = cells.T * self._factors, -self.used.bins.start
-        spectra[:, -below:], spectra[:, : len(self._places) - below] = np.hsplit(weighted, [below])
+        spectra[:, -below:], spectra[:, : len(self.used.bins) - below] = np.hsplit(
+            weighted, [below]
+        )
         spectra *= self.rows
         series: Samples = fft.ifft(spectra, overwrite_x=True).T
         return series
@@ -108,9 +132,9 @@ def _check(plan: Plan) -> None:
             "--taper hann erases the ends of each frame, so gain against time is not known there. "
             "Use --taper none."
         )
-    if _repeats_in_frame(plan) and grid.periods < 2 * _LEAST_CELLS:
+    if _repeats_in_frame(plan) and grid.periods < _LEAST_PERIODS:
         raise InputError(
-            f"Gain against time needs {2 * _LEAST_CELLS} periods in a frame, and this has "
+            f"Gain against time needs {_LEAST_PERIODS} periods in a frame, and this has "
             f"{grid.periods}. Raise --duration."
         )
     if plan.window.max_delay > grid.duration / 2:

@@ -5,33 +5,30 @@ from collections import deque
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.ndimage import correlate1d
 
 from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.errors import InputError
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result, Track, Unprocessed
-from sdrradar.sounding.drift import Estimates, Trend, trend_at
-from sdrradar.sounding.layout import Layout
-from sdrradar.sounding.static import StaticSplit
+from sdrradar.sounding.drift import NODES, Departure, Estimates, Trend, slope_of, trend_at
+from sdrradar.sounding.layout import LEAST_WEIGHT, Layout
+from sdrradar.sounding.static import StaticSplit, autocorrelation
 from sdrradar.units import range_of
 
-TREND_SECONDS, _TREND_FRAMES = 1.0, 4
-"""The trend is fitted over the longer of these on each side. What changes by less than about 1 Hz
-then counts as static: at 2.4 GHz, that is 6 cm/s."""
+_STATIC_SECONDS, _STATIC_FRAMES = 1.0, 4
+"""Static paths are fitted over the longer of these on each side. What turns by less than about half
+a cycle in that time then counts as static: at 2.4 GHz, that is 3 cm/s."""
 
-_MOST_FRAMES = 256
-"""Bounds the cost of that fit for very short frames."""
+_PHASE_REACH = 4
+"""The direct path's phase and delay are fitted over up to so many times that. Whatever of a mover
+gets into them is lost, where what gets into the static paths is only not shown."""
+
+_MOST_FRAMES, _MOST_HELD_BYTES = 256, 2**28
+"""Bound the cost of those fits for short frames, and the memory of the maps that wait for them."""
 
 _MOST_SLIP = 1.0
 """In samples of delay, and in cells of frequency. A frame that is further than this from where the
 one before left off does not continue it."""
-
-_LEAST_WEIGHT = 0.25
-"""Of its steady value. After a gap, a long delay's first instants have not been probed."""
-
-_SLOPE = np.array([1 / 280, -4 / 105, 1 / 5, -4 / 5, 0, 4 / 5, -1 / 5, 4 / 105, -1 / 280])
-"""The central difference of eighth order."""
 
 _TRACK_CELLS = 1.5
 """A track's gate on each side, which holds its main lobe down to −15 dB."""
@@ -102,12 +99,13 @@ class Sounder:
 
     Args:
         lookahead: The seconds for which a frame is held, though always until the next comes. With
-            `TREND_SECONDS` the trend is centred, which is best for movers within 1/T of static.
+            infinity it is held until the trend is centred, which is best for slow movers.
 
     Attributes:
         plan: The one under which every result must have been made.
         delay_s, range_m: Of each column. They reach a little past the window on each side.
         row_rate: The instants a second.
+        correlation: The probe's `autocorrelation`.
     """
 
     def __init__(self, plan: Plan, lookahead: float = 0.0) -> None:
@@ -115,9 +113,13 @@ class Sounder:
         duration = plan.grid.duration
         self.delay_s, self.row_rate = self.layout.delay_s, self.layout.rows / duration
         self.range_m: Real = self.delay_s * range_of(1, plan.search.speed)
-        self._split = StaticSplit(plan, self.layout)
-        self._reach = min(max(math.ceil(TREND_SECONDS / duration), _TREND_FRAMES), _MOST_FRAMES)
-        self._ahead = max(round(self._reach * min(lookahead / TREND_SECONDS, 1)), 1)
+        self.correlation = autocorrelation(plan, len(self.layout.region.lags))
+        self._split = StaticSplit(plan, self.layout, self.correlation)
+        self._departure = Departure(self.layout, self.correlation) if plan.sync else None
+        static = min(max(math.ceil(_STATIC_SECONDS / duration), _STATIC_FRAMES), _MOST_FRAMES)
+        self._reach, self._static_reach = min(_PHASE_REACH * static, _MOST_FRAMES), static
+        most = _MOST_HELD_BYTES // (self.layout.region.size * np.dtype(np.complex64).itemsize)
+        self._ahead = max(round(min(lookahead / duration, self._reach, most)), 1)
         self._frames: deque[_Held] = deque()
         self._done, self._start = 0, 0.0  # Frames of `_frames` that have been given; its grid.
         self._edge: Trend | None = None
@@ -131,7 +133,7 @@ class Sounder:
         frame = result.map.unprocessed
         soundings = [] if self._continues(result.time_s, frame) else self.flush()
         cells, static = self._split(frame, result.map.noise)
-        estimates = self._estimates(result.time_s, frame, static)
+        estimates = self._estimates(result.time_s, frame, cells, static)
         self._frames.append(_Held(result.time_s, result.map.noise, result.tracks, estimates, cells))
         if len(self._frames) - self._done > self._ahead:
             soundings.append(self._next())
@@ -158,7 +160,9 @@ class Sounder:
         hop = frame.offset - before.phase[1] / (2 * math.pi)
         return max(abs(slip), abs(hop)) < _MOST_SLIP - 1e-3
 
-    def _estimates(self, time_s: float, frame: Unprocessed, static: Complex) -> Estimates:
+    def _estimates(
+        self, time_s: float, frame: Unprocessed, cells: Samples, static: Complex
+    ) -> Estimates:
         phase, turn = float(np.angle(frame.gain)), 2 * math.pi * frame.offset
         if self._frames:
             before = self._frames[-1].estimates.phase
@@ -166,30 +170,34 @@ class Sounder:
             phase = expected + math.remainder(phase - expected, 2 * math.pi)
         else:
             self._start = time_s
-        lag = self._lag(time_s, frame), frame.slide
-        return Estimates((phase, turn), lag, math.log(abs(frame.gain)), static)
+        lag = self._lag(time_s, frame) * self.plan.sync, frame.slide
+        lines = np.array([(math.log(abs(frame.gain)), 0), (phase, turn), lag])
+        direct = lines @ [np.ones(2), NODES]
+        direct += self._departure(cells, abs(frame.gain)) if self._departure else 0
+        return Estimates((phase, turn), lag, direct, static)
 
     def _next(self) -> Sounding:
         layout, frames, index = self.layout, self._frames, self._done
         estimates, is_first = [each.estimates for each in frames], self._edge is None
-        first = self._edge or trend_at(index, estimates, self._reach)
-        last = self._edge = trend_at(index + 1, estimates, self._reach)
+        first = self._edge or trend_at(index, estimates, self._reach, self._static_reach)
+        last = self._edge = trend_at(index + 1, estimates, self._reach, self._static_reach)
         shares = np.arange(layout.rows) / layout.rows
-        total = np.zeros(layout.steady_weights.shape, np.complex64, order="F")
-        weights = np.zeros_like(layout.steady_weights)
+        total = np.zeros((layout.rows, len(self.delay_s)), np.complex64, order="F")
+        weights = np.zeros_like(total, np.float32)
         for neighbour in (-1, 0, 1):
             if 0 <= index + neighbour < len(frames):
                 own, theirs = layout.overlap(neighbour)
                 series = self._series(frames[index + neighbour])[theirs]
-                turn, static = _put_back(
+                turn, static, ramp = _put_back(
                     estimates[index + neighbour], shares[own], neighbour, first, last
                 )
                 static *= layout.weights[theirs]
+                if self.plan.sync:
+                    series = (series + ramp * layout.ramp_errors[theirs]) * turn
                 total[own] += static
-                total[own] += series * turn if self.plan.sync else series
+                total[own] += series
                 weights[own] += layout.weights[theirs]
-        np.maximum(weights, _LEAST_WEIGHT * layout.steady_weights, out=weights)
-        total *= 1 / np.maximum(weights, 1e-6, out=weights)
+        total *= 1 / np.maximum(weights, LEAST_WEIGHT, out=weights)
         held = frames[index]
         if index:
             frames[index - 1].series = None
@@ -217,23 +225,26 @@ class Sounder:
 
 def _put_back(
     own: Estimates, shares: Real, neighbour: int, first: Trend, last: Trend
-) -> tuple[Samples, Samples]:
+) -> tuple[Samples, Samples, Samples]:
     """Change a frame from its own estimates to the trend, at these shares of the way along that.
 
     Args:
         neighbour: How many frames later it is than the one from `first` to `last`.
 
     Returns:
-        ``[time, 1]``: the phasor that turns it, and ``[time, lag]``: what its static paths then
-        have beyond the trend's. They alone are strong enough for the small change of delay to show.
+        ``[time, 1]``: the phasor that turns it; ``[time, lag]``: what its static paths then have
+        beyond the trend's; and ``[lag]``: the growth of that in a frame. They alone are strong
+        enough for the small change of delay to show.
     """
     times = shares - neighbour - 0.5
     phase = own.phase[0] + own.phase[1] * times - first.phase - (last.phase - first.phase) * shares
     delay = own.lag[0] + own.lag[1] * times - first.lag - (last.lag - first.lag) * shares
     turn = np.exp(1j * phase)
-    slope = correlate1d(own.static, _SLOPE, mode="nearest")
+    slope = slope_of(own.static)
     # Each term is small, so single precision loses nothing to the leakage.
     profiles = [own.static, slope, own.static - first.static, first.static - last.static]
     courses = [turn - 1, -delay * turn, np.ones_like(shares), shares]
     static = np.array(profiles, np.complex64).T @ np.array(courses, np.complex64)
-    return turn.astype(np.complex64)[:, None], static.T
+    ramp = 1j * (own.phase[1] - last.phase + first.phase) * own.static
+    ramp -= (own.lag[1] - last.lag + first.lag) * slope
+    return turn.astype(np.complex64)[:, None], static.T, ramp.astype(np.complex64)

@@ -23,19 +23,20 @@ _HARMLESS_SNR = 1e4
 left in the map."""
 
 
-def autocorrelation(plan: Plan) -> Complex:
-    """R[k], the map at zero Doppler k lags after a path of gain 1. It repeats every frame."""
+def autocorrelation(plan: Plan, reach: int) -> Complex:
+    """R[k], the map at zero Doppler k lags after a path of gain 1, for k = 0 … reach, −reach … −1."""
     power = np.abs(fft.fft(plan.probe.frame.astype(complex))) ** 2
-    return np.asarray(fft.ifft(power) / power.mean())
+    lags = np.fft.ifftshift(np.arange(-reach, reach + 1))
+    return np.asarray(fft.ifft(power).take(lags, mode="wrap") / power.mean())
 
 
 class StaticSplit:
     """Leakage may be 80 dB over what moves, so its sidelobes must be removed exactly."""
 
-    def __init__(self, plan: Plan, layout: Layout) -> None:
+    def __init__(self, plan: Plan, layout: Layout, correlation: Complex) -> None:
         self._probe, self._region = plan.probe, layout.region
         self._taps = layout.region.lags[: min(MAX_TAPS, plan.probe.period or MAX_TAPS)]
-        lags, taps, correlation = layout.used.lags, self._taps, autocorrelation(plan)
+        lags, taps = layout.used.lags, self._taps
         apart = np.arange(lags[0] - taps[-1], lags[-1] - taps[0] + 1)
         self._lobe = correlation.take(apart, mode="wrap")
         self._gram = correlation.take(range(len(taps)), mode="wrap")

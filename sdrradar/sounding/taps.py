@@ -6,7 +6,6 @@ from scipy import fft, linalg
 from sdrradar.arrays import Complex, Samples
 from sdrradar.errors import InputError
 from sdrradar.sounding.sounder import Sounder, Sounding
-from sdrradar.sounding.static import autocorrelation
 
 MAX_DELAYS = 4096
 """The fit's matrix then takes 130 MB, and seconds to invert."""
@@ -30,7 +29,7 @@ class TapFit:
                 f"A channel can have {MAX_DELAYS:,} delays, and this window has {count:,}. "
                 "Lower --max-range or --max-delay."
             )
-        column = autocorrelation(sounder.plan).take(range(count), mode="wrap")
+        column = sounder.correlation[:count].copy()
         # The spectrum as these few lags resolve it: a repeating probe's own is a comb of lines.
         smoothed = column * (1 - np.arange(count) / count)
         column[0] += _LOADING * (2 * fft.fft(smoothed, 4 * count).real - 1).max()
