@@ -1,10 +1,36 @@
-"""Solving one Hermitian Toeplitz system for many right-hand sides."""
+"""Forming a Hermitian Toeplitz system, and solving it for many right-hand sides."""
 
 import numpy as np
+from scipy.fft import fft
 from scipy.linalg import solve_toeplitz
 
-from sdrradar.arrays import Complex
+from sdrradar.arrays import Complex, Samples
 from sdrradar.dsp.fft import fast_length
+
+_GROUP_SAMPLES, _LEAST_BLOCK = 2**13, 256
+"""So many samples are transformed at once, which stay in the cache. With shorter blocks, the cost
+of each transform's set-up outweighs its arithmetic."""
+
+
+def autocorrelation(samples: Samples, lags: int) -> Complex:
+    """r[k] = Σ x[i + k]·x*[i] for k from 0 to `lags` − 1, with zeros beyond the samples x.
+
+    It is summed over short blocks, in double precision: in single, the matrix of an oversampled
+    signal would not stay positive definite. Padded to twice its length, a block has the spectrum
+    X_b. With the next block in place of the padding, that is X_b + (−1)ᶠ·X_{b+1} at frequency f.
+    """
+    block = fast_length(max(lags, _LEAST_BLOCK))
+    rows = max(_GROUP_SAMPLES // block, 1)
+    own, across, latest = np.zeros((3, 2 * block), complex)
+    for first in range(0, len(samples), rows * block):
+        piece = samples[first : first + rows * block].astype(complex)
+        spectra = fft(np.pad(piece, (0, -len(piece) % block)).reshape(-1, block), 2 * block)
+        conjugates = spectra.conj()
+        own += np.einsum("bf,bf->f", spectra, conjugates)
+        across += np.einsum("bf,bf->f", spectra[1:], conjugates[:-1]) + spectra[0] * latest
+        latest = conjugates[-1]
+    across[1::2] *= -1
+    return np.fft.ifft(own + across)[:lags]
 
 
 class ToeplitzInverse:

@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import toeplitz
 
 from sdrradar.dsp.delay_line import DelayLine
-from sdrradar.dsp.toeplitz import ToeplitzInverse
+from sdrradar.dsp.toeplitz import ToeplitzInverse, autocorrelation
 from sdrradar.processing.clutter.canceller import CancelStatic
 from sdrradar.processing.frame import Frame
 from tests.support import LATTICES, SMALL, Bench, error_db, white
@@ -15,6 +15,14 @@ def test_the_toeplitz_inverse_solves_its_system(size):
     column = np.fft.ifft(random.uniform(0.01, 1, 512))[:size]
     vector = white(random, size)
     assert error_db(toeplitz(column) @ ToeplitzInverse(column)(vector), vector) < -120
+
+
+@pytest.mark.parametrize(("length", "lags"), [(5, 9), (700, 1), (20_001, 256), (30_000, 9000)])
+def test_the_autocorrelation_is_its_sum(length, lags):
+    samples = white(np.random.default_rng(0), length)
+    padded, tried = np.pad(samples.astype(complex), (0, lags)), np.r_[0 : lags : 1 + lags // 50, -1]
+    wanted = [np.vdot(padded[:length], padded[k : k + length]) for k in tried % lags]
+    assert error_db(autocorrelation(samples, lags)[tried], wanted) < -250
 
 
 def test_the_delay_line_is_its_matrix():

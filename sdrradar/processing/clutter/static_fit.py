@@ -12,8 +12,7 @@ import numpy as np
 
 from sdrradar.arrays import Complex, Samples
 from sdrradar.dsp.delay_line import DelayLine
-from sdrradar.dsp.fft import fast_length
-from sdrradar.dsp.toeplitz import ToeplitzInverse
+from sdrradar.dsp.toeplitz import ToeplitzInverse, autocorrelation
 from sdrradar.processing.frame import Weighting
 
 Solver: TypeAlias = Callable[[Complex], Complex]
@@ -56,18 +55,18 @@ class StaticFit:
         self.frame = slice(-span.start, len(sent) - span.start)
         self._direction: Samples = np.empty(len(span), np.complex64)
         self._line.load(sent.take(self.context, mode="wrap"))
-        self._factorise(sent, len(sent))
+        power = np.abs(np.fft.fft(sent.astype(complex))) ** 2
+        self._factorise(np.fft.ifft(power).take(range(len(taps)), mode="wrap"))
         self.repeats = True
 
     def load(self, context: Samples) -> None:
         """Fit these samples of a recorded reference, which cover `context`, from now on."""
         self._line.load(context)
-        self._factorise(context, fast_length(len(context) + len(self.taps)))
+        self._factorise(autocorrelation(context, len(self.taps)))
         self.repeats = False
 
-    def _factorise(self, probe: Samples, size: int) -> None:
-        power = np.abs(np.fft.fft(probe.astype(complex), size)) ** 2
-        self.autocorrelation = np.fft.ifft(power).take(range(len(self.taps)), mode="wrap")
+    def _factorise(self, column: Complex) -> None:
+        self.autocorrelation = column
         self.autocorrelation[0] = self.autocorrelation[0].real * (1 + _LOADING) + 1e-30
         self.solve: Solver = ToeplitzInverse(self.autocorrelation)
 
