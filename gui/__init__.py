@@ -9,5 +9,7 @@ Imports run one way too. Each of these uses only those before it: `qt` and `form
 
 import os
 
-# It is the binding that `sdrradar.display` has checked, whichever others are installed.
-os.environ.setdefault("PYQTGRAPH_QT_LIB", "PyQt5")
+from sdrradar.display import BINDING_VARIABLE, BINDINGS, qt_binding
+
+# pyqtgraph must load the binding that `sdrradar.display` has checked, whichever are installed.
+os.environ[BINDING_VARIABLE] = qt_binding() or BINDINGS[0]

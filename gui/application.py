@@ -10,7 +10,7 @@ from sdrradar.runs.run import Run
 
 from .error_hooks import muting_on_faults, warnings_shown
 from .model.worker import OnResult, Worker
-from .qt import Qt, QtCore, QtWidgets
+from .qt import IS_QT5, Qt, QtCore, QtWidgets
 from .widgets.theme import apply_theme
 from .window import Window
 
@@ -52,8 +52,9 @@ def application() -> QtWidgets.QApplication:
     if not isinstance(found, QtWidgets.QApplication):
         # Nothing here draws with OpenGL, whose driver would take 50 MB.
         os.environ.setdefault("QT_XCB_GL_INTEGRATION", "none")
-        QtWidgets.QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
-        QtWidgets.QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
+        if IS_QT5:  # Qt 6 always scales.
+            QtWidgets.QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
+            QtWidgets.QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
         found = QtWidgets.QApplication(["sdrradar"])
     apply_theme(found)
     return found

@@ -1,13 +1,32 @@
-"""Qt as pyqtgraph loads it, with PyQt5's types for the type checker."""
+"""PyQt5 or PySide6 as pyqtgraph loads it, with PyQt5's types for the type checker."""
 
 from typing import TYPE_CHECKING
 
+import pyqtgraph
+
+IS_QT5: bool = pyqtgraph.Qt.QT_LIB == "PyQt5"
+
 if TYPE_CHECKING:
     from PyQt5 import QtCore, QtGui, QtWidgets
+    from PyQt5.QtCore import pyqtSignal as Signal
+    from PyQt5.QtWidgets import QAction, QActionGroup, QShortcut
 else:
     from pyqtgraph.Qt import QtCore, QtGui, QtWidgets
 
-Qt = QtCore.Qt
-Signal = QtCore.pyqtSignal
+    Signal = QtCore.Signal
+    _home = QtWidgets if IS_QT5 else QtGui
+    QAction, QActionGroup, QShortcut = _home.QAction, _home.QActionGroup, _home.QShortcut
 
-__all__ = ["Qt", "QtCore", "QtGui", "QtWidgets", "Signal"]
+Qt = QtCore.Qt
+
+__all__ = [
+    "IS_QT5",
+    "QAction",
+    "QActionGroup",
+    "QShortcut",
+    "Qt",
+    "QtCore",
+    "QtGui",
+    "QtWidgets",
+    "Signal",
+]

@@ -25,7 +25,7 @@ from .panels.targets import TargetsPanel
 from .panels.tool_bar import ToolBar
 from .panels.transport_bar import TransportBar
 from .panels.waterfall import WaterfallPanel
-from .qt import Qt, QtCore, QtGui, QtWidgets
+from .qt import QAction, QShortcut, Qt, QtCore, QtGui, QtWidgets
 from .redraw import RedrawScheduler
 from .widgets import theme
 from .widgets.icons import icon
@@ -117,7 +117,7 @@ class Window(QtWidgets.QMainWindow):
             self.files,
             self._worker,
         )
-        effects: dict[QtWidgets.QAction, Callable[[], object]] = {
+        effects: dict[QAction, Callable[[], object]] = {
             commands.open_recording: files.open_recording,
             commands.open_settings: files.open_settings,
             commands.save_picture: files.save_picture,
@@ -146,8 +146,8 @@ class Window(QtWidgets.QMainWindow):
             commands.help: lambda: show_shortcuts(self, commands.listing),
         }
         for action, effect in effects.items():
-            action.triggered.connect(lambda _, effect=effect: effect())
-        QtWidgets.QShortcut(QtGui.QKeySequence("Del"), self, self.editor.remove_hovered)
+            action.triggered.connect(lambda _=False, effect=effect: effect())
+        QShortcut(QtGui.QKeySequence("Del"), self, self.editor.remove_hovered)
 
     def _show_state(self, state: State) -> None:
         before, self._state = self._state, state

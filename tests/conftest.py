@@ -5,10 +5,10 @@ import pytest
 from hypothesis import settings
 
 from sdrradar.cli.main import main
-from sdrradar.display import display_problem
+from sdrradar.display import BINDING_VARIABLE, BINDINGS, display_problem, qt_binding
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-os.environ.setdefault("PYTEST_QT_API", "pyqt5")
+os.environ[BINDING_VARIABLE] = os.environ["PYTEST_QT_API"] = qt_binding() or BINDINGS[0]
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 if qt_problem := display_problem():

@@ -7,7 +7,7 @@ from typing import Any
 from sdrradar.errors import InputError, MissingOptionError
 
 from ..model.controller import Controller
-from ..qt import QtWidgets
+from ..qt import QAction, QtWidgets
 from ..widgets.form import help_of
 from ..widgets.icons import icon
 from ..widgets.labels import label
@@ -82,7 +82,7 @@ class FileOptionsDialog(FormDialog):
     def _offer_browsing(self, field: QtWidgets.QLineEdit) -> None:
         chooser = FileChooser(self)
         chooser.folder = self._path.parent
-        browse = QtWidgets.QAction(icon("folder"), "Browse…", field)
+        browse = QAction(icon("folder"), "Browse…", field)
         browse.triggered.connect(
             lambda: chooser.open("Open a reference", RECORDINGS, lambda p: field.setText(str(p)))
         )

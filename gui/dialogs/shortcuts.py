@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ..qt import Qt, QtWidgets
+from ..qt import QAction, Qt, QtWidgets
 from ..widgets.form import Form
 from ..widgets.labels import label
 
@@ -17,7 +17,7 @@ _MOUSE = {
 _COLUMNS = (("File", "Radar"), ("Replay", "View"), ("On the map",))
 
 
-def show_shortcuts(parent: QtWidgets.QWidget, menus: Mapping[str, list[QtWidgets.QAction]]) -> None:
+def show_shortcuts(parent: QtWidgets.QWidget, menus: Mapping[str, list[QAction]]) -> None:
     """Open the list. `menus` gives each menu's title with its actions that have a shortcut."""
     sections = {
         title: {each.shortcut().toString(): each.iconText().rstrip("…") for each in actions}

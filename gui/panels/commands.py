@@ -3,7 +3,7 @@
 from ..formatting import plain_tip
 from ..model.preferences import DisplayOptions, Preferences
 from ..model.snapshots import State
-from ..qt import QtGui, QtWidgets
+from ..qt import QAction, QtGui, QtWidgets
 
 
 class Commands:
@@ -16,8 +16,8 @@ class Commands:
 
     def __init__(self, bar: QtWidgets.QMenuBar, preferences: Preferences) -> None:
         self._bar, self._preferences = bar, preferences
-        self._toggles: dict[str, QtWidgets.QAction] = {}
-        self.listing: dict[str, list[QtWidgets.QAction]] = {}
+        self._toggles: dict[str, QAction] = {}
+        self.listing: dict[str, list[QAction]] = {}
         self._file_menu()
         self._radar_menu()
         self._replay_menu()
@@ -104,8 +104,8 @@ class Commands:
         self._bar.addMenu(self._menu)
         self._listed = self.listing[title.replace("&", "")] = []
 
-    def _add(self, text: str, keys: str = "", tip: str = "") -> QtWidgets.QAction:
-        action = QtWidgets.QAction(text, self._menu)
+    def _add(self, text: str, keys: str = "", tip: str = "") -> QAction:
+        action = QAction(text, self._menu)
         self._menu.addAction(action)
         if keys:
             action.setShortcuts([QtGui.QKeySequence(key) for key in keys.split(", ")])

@@ -9,7 +9,7 @@ from sdrradar.runs.live.tuning import DEFAULT_SCENE
 from ..formatting import clock, file_size, plain_tip, quantity
 from ..model.snapshots import Picture, State
 from ..model.worker import Worker
-from ..qt import Qt, QtWidgets
+from ..qt import QAction, Qt, QtWidgets
 from ..widgets import theme
 from ..widgets.labels import StatusLabel
 from .commands import Commands
@@ -68,7 +68,7 @@ class ToolBar(QtWidgets.QToolBar):
             else "●  Record"
         )
 
-    def _button(self, name: str, action: QtWidgets.QAction, width: int = 0) -> "_IndicatorButton":
+    def _button(self, name: str, action: QAction, width: int = 0) -> "_IndicatorButton":
         button = _IndicatorButton()
         button.setObjectName(name)
         button.setToolTip(action.toolTip())

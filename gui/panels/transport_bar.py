@@ -4,7 +4,7 @@ import math
 
 from ..model.controller import Controller
 from ..model.snapshots import Picture, State
-from ..qt import Qt, QtGui, QtWidgets
+from ..qt import QAction, Qt, QtGui, QtWidgets
 from ..widgets import theme
 from ..widgets.icons import icon
 from ..widgets.inputs import Choice
@@ -52,7 +52,7 @@ class TransportBar(QtWidgets.QWidget):
             self.slider.setValue(picture.position)
         self.place.show_text(f"Frame {picture.position:,} / {self.slider.maximum():,}", theme.TEXT)
 
-    def _add_button(self, action: QtWidgets.QAction) -> QtWidgets.QToolButton:
+    def _add_button(self, action: QAction) -> QtWidgets.QToolButton:
         button = QtWidgets.QToolButton()
         button.setToolTip(action.toolTip())
         button.setAccessibleName(action.iconText())
@@ -72,7 +72,8 @@ class _Scrubber(QtWidgets.QSlider):
 
     def mouseMoveEvent(self, event: QtGui.QMouseEvent | None) -> None:
         if event and self.isSliderDown():
-            share = min(max((event.x() - _HANDLE / 2) / (self.width() - _HANDLE), 0), 1)
+            at = event.localPos() if IS_QT5 else event.position()  # type: ignore[attr-defined]
+            share = min(max((at.x() - _HANDLE / 2) / (self.width() - _HANDLE), 0), 1)
             self.setSliderPosition(round(share * self.maximum()))
 
     def mouseReleaseEvent(self, event: QtGui.QMouseEvent | None) -> None:

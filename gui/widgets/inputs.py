@@ -39,7 +39,7 @@ class Choice(QtWidgets.QComboBox):
         """A style sheet can give a flat box an arrow only from a file, so it is drawn here."""
         super().paintEvent(event)
         x, y = self.width() - 10, self.height() / 2
-        corners = (QtCore.QPointF(x + dx, y + dy) for dx, dy in ((-3, -1.5), (0, 1.5), (3, -1.5)))
+        corners = [QtCore.QPointF(x + dx, y + dy) for dx, dy in ((-3, -1.5), (0, 1.5), (3, -1.5))]
         with QtGui.QPainter(self) as painter:
             painter.setRenderHint(QtGui.QPainter.RenderHint.Antialiasing)
             painter.setPen(theme.pen(theme.MUTED, 1.3))

@@ -4,6 +4,7 @@ import threading
 import time
 
 import numpy as np
+from pyqtgraph.functions import ndarray_from_qimage
 from pyqtgraph.Qt import QtCore, QtGui, QtTest, QtWidgets
 
 from sdrradar.emulator.loopback import Emulator
@@ -190,5 +191,4 @@ def choose(box, text):
 def brightness(image):
     """The sum of red, green and blue, indexed ``[y, x]``."""
     image = image.convertToFormat(QtGui.QImage.Format.Format_RGB32)
-    channels = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
-    return channels.reshape(image.height(), -1, 4)[..., :3].sum(axis=2, dtype=int)
+    return ndarray_from_qimage(image)[..., :3].sum(axis=2, dtype=int)

@@ -9,6 +9,7 @@ from pyqtgraph.Qt import QtCore, QtWidgets
 
 from sdrradar.gui.dialogs.radio import RadioDialog
 from sdrradar.gui.model import sources
+from sdrradar.gui.qt import QAction
 from sdrradar.runs.live import run as live
 from tests.gui.support import PATIENCE, PLACE, Bench, Qt, choose, live_run, type_in, until
 
@@ -200,7 +201,7 @@ def test_a_damaged_memory_is_ignored(open_console, store):
 def test_it_fits_a_small_screen_and_no_two_commands_share_a_key(replay):
     least = replay.window.minimumSizeHint()
     assert least.boundedTo(QtCore.QSize(1280, 680)) == least
-    actions = replay.window.findChildren(QtWidgets.QAction)
+    actions = replay.window.findChildren(QAction)
     keys = [key.toString() for action in actions for key in action.shortcuts()]
     assert len(keys) == len(set(keys)) > 20
     replay.press("F1")
