@@ -4,7 +4,7 @@ import math
 
 from ..model.controller import Controller
 from ..model.snapshots import Picture, State
-from ..qt import QAction, Qt, QtGui, QtWidgets
+from ..qt import IS_QT5, QAction, Qt, QtGui, QtWidgets
 from ..widgets import theme
 from ..widgets.icons import icon
 from ..widgets.inputs import Choice
