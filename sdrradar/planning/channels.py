@@ -21,10 +21,8 @@ def layout_of(settings: Settings, custom: Custom, count: int | None = None) -> C
     """
     reference, spacing = reference_channel(settings), settings.spacing
     named = {"--reference-channel": reference, "--channel": None if spacing else settings.channel}
-    least = max(
-        (2 if spacing else 1) + (reference is not None),
-        *(channel + 1 for channel in named.values() if channel is not None),
-    )
+    highest = max(channel or 0 for channel in named.values())
+    least = max((2 if spacing else 1) + (reference is not None), highest + 1)
     if reference is not None and reference == named["--channel"]:
         raise InputError(
             f"Channel {reference} cannot be both the reference and the channel that is processed. "
