@@ -1,4 +1,5 @@
 import threading
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -87,3 +88,22 @@ def test_closing_a_reader_ends_its_wait():
     reader = Ring(100, patient=False).reader()
     threading.Timer(0.01, reader.close).start()
     assert reader.stretch(0, 10) is None
+
+
+@given(blocks, st.integers(1, 30))
+def test_channels_never_slip_and_share_every_gap(blocks, piece):
+    ring, time = Ring(97, patient=False, channels=3), 0
+    reader = ring.reader(channels=[2, 0])
+    cursor, out = Cursor(reader), np.empty((3, piece), np.complex64)
+    for count, lost in blocks:
+        time = write(ring, time, count, lost)
+    ring.close()
+    while cursor.wait(piece):
+        beside = Cursor(reader.beside([1]), cursor.position)
+        beside.wait(0)
+        with suppress(OverrunError):
+            held = cursor.read(0, out[:2])
+            assert beside.read(0, out[2]) == held
+            wanted = cursor.time_index + np.array(held) + 1j * np.array([[2], [0], [1]])
+            assert np.array_equal(out[:, : len(held)], wanted)
+        cursor.advance(piece)
