@@ -1,12 +1,27 @@
-"""Numbers with units, as people type and read them."""
+"""Numbers with units, and named choices, as people type and read them."""
 
 import math
 import re
+from collections.abc import Sequence
 
 SPEED_OF_LIGHT = 299_792_458.0
 
 _PREFIXES = {"n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "c": -2, "": 0, "k": 3, "M": 6, "G": 9}
 _SPELLINGS = {"Hz": ("Hz", "hz", "S/s", "sps", "SPS", "Sps"), "dB": ("dB", "db")}
+_MILE, _NAUTICAL_MILE = 1609.344, 1852.0
+_OTHER_UNITS = {
+    "m/s": {
+        **dict.fromkeys(("km/h", "kph", "kmh", "km/hr"), 1000 / 3600),
+        **dict.fromkeys(("kn", "kt", "kts", "knots"), _NAUTICAL_MILE / 3600),
+        "mph": _MILE / 3600,
+        "mps": 1.0,
+        "ft/s": 0.3048,
+    },
+    "m": {"ft": 0.3048, "mi": _MILE, "nmi": _NAUTICAL_MILE},
+    "s": {"sec": 1.0, "min": 60.0, "h": 3600.0},
+}
+"""In any case, each with its size in the SI unit."""
+
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eE]([-+]?\d{1,3}))?\s*(.*)")
 
 
@@ -23,12 +38,11 @@ def parse_quantity(text: str, unit: str) -> float:
     match = _NUMBER.fullmatch(text.strip().replace("−", "-"))
     if match:
         digits, exponent, suffix = match.groups()
-        if unit == "m/s" and suffix == "km/h":
-            return float(f"{digits}e{exponent or 0}") / 3.6
-        power = _suffixes(unit).get(suffix)
+        size = _OTHER_UNITS.get(unit, {}).get(suffix.lower())
+        power = 0 if size else _suffixes(unit).get(suffix)
         # Going through the decimal text makes 100us the very same float as 100e-6.
         if power is not None and math.isfinite(
-            v := float(f"{digits}e{int(exponent or 0) + power}")
+            v := float(f"{digits}e{int(exponent or 0) + power}") * (size or 1)
         ):
             return v
     raise ValueError(f"{text!r} is not a finite number" + (f" in {unit}" if unit else ""))
@@ -42,6 +56,16 @@ def parse_ppm(text: str) -> float | None:
     if (share := parse_quantity(number, "")) <= 0:
         raise ValueError(f"{text!r} is not positive")
     return share
+
+
+def respelt(word: str, choices: Sequence[str]) -> str:
+    """The choice that differs from a word only in case or in what joins its parts, or the word."""
+
+    def bare(text: str) -> str:
+        return re.sub("[-_ ]", "", text.casefold())
+
+    alike = (choice for choice in choices if bare(choice) == bare(word))
+    return word if word in choices else next(alike, word)
 
 
 def _suffixes(unit: str) -> dict[str, int]:

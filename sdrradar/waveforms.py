@@ -8,6 +8,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from sdrradar.errors import InputError
+from sdrradar.units import respelt
 
 _GROUP = "sdrradar.waveforms"
 
@@ -45,7 +46,8 @@ def waveform_names() -> list[str]:
 
 
 def check_waveform(name: str) -> str:
-    """The name, or a `ValueError` that lists the known ones."""
+    """The name in its own spelling, or a `ValueError` that lists the known ones."""
+    name = name if name in BUILT_IN else respelt(name, waveform_names())
     if name not in BUILT_IN and name not in waveform_names():
         known = ", ".join(map(repr, waveform_names()))
         raise ValueError(

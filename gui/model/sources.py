@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from sdrradar.errors import MissingOptionError
-from sdrradar.iq import open_recording
+from sdrradar.planning.files import open_replayed
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.settings import combine, presets
@@ -27,9 +27,7 @@ def open_replay(path: Path, options: Mapping[str, Any]) -> ReplayRun:
     """Open a file. A missing sample rate is an error, so that the window asks for it."""
     asked = combine(options)
     if not (asked.sample_rate or asked.reference):
-        with open_recording(
-            path, format=asked.format, channel=asked.channel, variable=asked.variable
-        ) as recording:
+        with open_replayed(path, asked) as recording:
             if recording.sample_rate is None:
                 raise MissingOptionError(
                     f"{path.name} does not say its sample rate.", "sample_rate"

@@ -1,5 +1,6 @@
 """The radar as functions. Their options are the command line's, with underscores."""
 
+import logging
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -116,6 +117,8 @@ def replay(
         raise InputError("replay() takes a file's name. For samples in memory, use process().")
     limits = _outputs(start=start, start_frame=start_frame, frames=frames, seconds=seconds)
     with ReplayRun(path, *split(options)) as run:
+        for warning in run.timeline.warnings:
+            logging.getLogger("sdrradar").warning(warning)
         run.begin_at(limits.start, limits.start_frame)
         yield from Limit(limits.frames, limits.seconds).results(run)
 
@@ -132,7 +135,8 @@ def process(samples: ArrayLike, **options: Unpack[ArrayOptions]) -> list[Result]
     """A result for each whole frame of some samples, as `replay` gives for a file.
 
     Args:
-        samples: A vector, or an array ``[channel, sample]`` of up to eight channels.
+        samples: A vector, or an array ``[channel, sample]`` of up to eight channels. Real numbers
+            are real samples, such as sound.
     """
     if isinstance(samples, str | PathLike):
         raise InputError("process() takes samples in memory. For a file, use replay().")
@@ -152,7 +156,7 @@ def process(samples: ArrayLike, **options: Unpack[ArrayOptions]) -> list[Result]
             "Give a row for each channel."
         )
     received = 1j * received.conj() if settings.swap_iq else received
-    plan = plan_for_array(settings, custom, received)
+    plan = plan_for_array(settings, custom, received, is_real=not np.iscomplexobj(samples))
     if received.shape[1] < plan.grid.frame_samples:
         raise InputError(
             f"The samples have shape {given.shape}. "

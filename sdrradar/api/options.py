@@ -84,6 +84,8 @@ class ReplayOptions(ArrayOptions, total=False):
     """Those of `replay`."""
 
     variable: str | None
+    pulses: Literal["rows", "columns"] | None
+    real: bool | None
 
 
 class LiveOptions(ProcessingOptions, total=False):

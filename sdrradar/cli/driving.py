@@ -27,15 +27,23 @@ _log = logging.getLogger("sdrradar")
 
 
 def drive(
-    open_run: Callable[[], Run], outputs: Outputs, stopping: Stopping, window_problem: str | None
+    open_run: Callable[[], Run],
+    outputs: Outputs,
+    stopping: Stopping,
+    window_problem: str | None,
+    hint: str = "",
 ) -> int:
-    """Returns the exit status. Whatever ends the run, it is closed before anything is saved."""
+    """Returns the exit status. Whatever ends the run, it is closed before anything is saved.
+
+    Args:
+        hint: A doubt about the options, which is said whether or not the run opens.
+    """
     report = Report(outputs)
     sys.setswitchinterval(SWITCH_SECONDS)
     # A headless run's log is the same however slow the machine.
     view = TerminalView(shows_progress=sys.stderr.isatty() or not outputs.headless)
     try:
-        with suppress(KeyboardInterrupt), view.watching(), open_run() as run:
+        with suppress(KeyboardInterrupt), view.watching(), _opened(open_run, hint) as run:
             try:
                 report.check(run)
                 _log.info(describe(run.plan))
@@ -61,6 +69,17 @@ def drive(
     finally:
         status = report.finish() if report.last or not sys.exception() else 1
     return status
+
+
+def _opened(open_run: Callable[[], Run], hint: str) -> Run:
+    if not hint:
+        return open_run()
+    try:
+        run = open_run()
+    except InputError as error:
+        raise InputError(f"{error} {hint}") from error
+    _log.warning(hint)
+    return run
 
 
 def _in_terminal(

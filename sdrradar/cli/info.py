@@ -51,6 +51,7 @@ def _summary(recording: "Recording") -> dict[str, Any]:
         "kind": recording.kind,
         "samples": recording.length,
         "channels": recording.channels,
+        "real": recording.is_real,
         "sample_rate_hz": rate and rate.value,
         "sample_rate_origin": rate and rate.origin,
         "carrier_hz": carrier and carrier.value,
@@ -77,7 +78,7 @@ def _rows(recording: "Recording") -> Iterator[tuple[str, str]]:
     yield "File", str(recording.path)
     yield "Format", recording.kind
     yield "Samples", str(recording.length)
-    yield "Channels", str(recording.channels)
+    yield "Channels", str(recording.channels) + ", real" * recording.is_real
     yield "Sample rate", _sourced(recording.sample_rate, "--sample-rate")
     yield "Carrier", _sourced(recording.carrier, "--carrier")
     if recording.sample_rate:

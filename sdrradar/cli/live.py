@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from sdrradar.cli.options import gather, with_options
+from sdrradar.cli.options import duration_hint, gather, with_options
 from sdrradar.cli.stopping import Stopping
 from sdrradar.display import display_problem
 from sdrradar.settings.layers import outputs_of
@@ -26,5 +26,9 @@ def command(**given: Any) -> int:
         from sdrradar.runs.live import LiveRun
 
         return drive(
-            lambda: LiveRun(options, real_time=not outputs.headless), outputs, stopping, problem
+            lambda: LiveRun(options, real_time=not outputs.headless),
+            outputs,
+            stopping,
+            problem,
+            duration_hint(options),
         )

@@ -65,7 +65,7 @@ def main(arguments: list[str] | None = None) -> int:
     except (click.Abort, KeyboardInterrupt):
         return 0
     except click.ClickException as error:
-        return _fail(f"{error.format_message()} See --help.", 2)
+        return _fail(f"{_with_synonym(error).format_message()} See --help.", 2)
     except InputError as error:
         return _fail(str(error), 2)
     except (RadarError, OSError) as error:
@@ -76,6 +76,17 @@ def main(arguments: list[str] | None = None) -> int:
         return _fail(f"{error!r}. Set SDRRADAR_TRACEBACK=1 to see where it came from.", 1)
     finally:
         log.removeHandler(handler)
+
+
+def _with_synonym(error: click.ClickException) -> click.ClickException:
+    """For an option that other programs have, suggest ours, and not one that is spelt alike."""
+    if isinstance(error, click.NoSuchOption) and error.ctx:
+        from sdrradar.settings.synonyms import meant_by
+
+        meant = meant_by(error.option_name)
+        if ours := [each.opts[0] for each in error.ctx.command.params if each.name == meant]:
+            return click.UsageError(f"No such option {error.option_name}. Did you mean {ours[0]}?")
+    return error
 
 
 def _fail(message: str, status: int) -> int:

@@ -8,9 +8,12 @@ from pydantic.fields import FieldInfo
 
 from sdrradar.settings import Outputs, Settings, presets, read_config
 from sdrradar.settings.layers import checked, merged, option_of, read_preset
-from sdrradar.settings.option import flag
+from sdrradar.settings.option import flag, literals_of
 
 _Command = Callable[..., Any]
+_LONG_FRAME = 1.0
+"""In s. Few targets stay coherent for so long, and it is a likely length for a run."""
+
 _FIELDS = {
     field.alias or name: field
     for name, field in (Settings.model_fields | Outputs.model_fields).items()
@@ -44,13 +47,20 @@ def gather(given: dict[str, Any]) -> dict[str, Any]:
     )
 
 
+def duration_hint(options: dict[str, Any]) -> str:
+    """What to say of a frame so long that the run's length was probably meant, or nothing."""
+    duration = options.get("duration", 0)
+    if duration < _LONG_FRAME or options.keys() & {"seconds", "delay_period", "propagation_speed"}:
+        return ""
+    return f"--duration sets one frame. To stop after {duration:g} s, give --seconds {duration:g}."
+
+
 def _option(name: str, field: FieldInfo) -> Callable[[_Command], _Command]:
     declared, kinds = option_of(field), list(_kinds(field.annotation))
     if bool in kinds:
         both = f"{flag(name)}/{flag('no_' + name)}"
         return click.option(both, name, default=None, help=declared.help, cls=_Switch)
-    choices = [choice for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]
-    choices = declared.choices() if declared.choices else choices
+    choices = declared.choices() if declared.choices else literals_of(field.annotation)
     metavar = declared.metavar or declared.unit or ("|".join(choices) if choices else "N")
     default = f" [default: {field.default}]" * (field.default is not None)
     kind = int if int in kinds else str

@@ -23,16 +23,34 @@ _OPTIONS = (
         help="The channel to read, counted from 0.",
     ),
     click.option(
+        "--channels",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="How many are interleaved in a raw file, or lie along one axis of an array.",
+    ),
+    click.option(
+        "--pulses",
+        type=click.Choice(["rows", "columns"], case_sensitive=False),
+        help="A matrix holds consecutive periods, one in each row or column.",
+    ),
+    click.option(
+        "--real/--no-real",
+        default=None,
+        help="Whether a WAV's tracks are real channels, and not I and Q. "
+        "[default: only if they are the same, or one is silent]",
+    ),
+    click.option(
         "--variable",
         metavar="NAME",
-        help="The array in a .mat or .npz file, or the recording in a SigMF archive or collection.",
+        help="The array in a .mat or .npz file, or I,Q for two; "
+        "or the recording in a SigMF archive or collection.",
     ),
     click.option("--swap-iq", is_flag=True, help="Exchange I and Q, which mirrors the spectrum."),
 )
 
 
 def reading_options(command: _Command) -> _Command:
-    """Add `format`, `channel`, `variable` and `swap_iq`, named as `open_recording` takes them."""
+    """Add the options of `open_recording` but the rate and carrier, named as it takes them."""
     for option in reversed(_OPTIONS):
         command = option(command)
     return command

@@ -62,6 +62,10 @@ def convert(
             not_finite = _copy(recording, data, progress)
     if not_finite:
         warnings.append(f"{not_finite} samples are NaN or infinite, and were copied as they are.")
+    if recording.is_real:
+        warnings.append(
+            "The samples are real, and were written with Q = 0. Replay them with --real."
+        )
     if recording.channels > 1:
         warnings.append(f"Only one of {recording.channels} channels was written; see --channel.")
     return Conversion(paths, tuple(warnings))

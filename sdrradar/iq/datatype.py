@@ -20,12 +20,14 @@ class Datatype:
     Attributes:
         kind: "f" for floats, "i" for signed integers and "u" for unsigned ones.
         bits: The size of one number.
+        headroom: How many of an integer's top bits lie beyond the converter's full scale.
     """
 
     is_complex: bool
     kind: str
     bits: int
     big_endian: bool = False
+    headroom: int = 0
 
     @classmethod
     def parse(cls, name: str) -> "Datatype | None":
@@ -38,7 +40,10 @@ class Datatype:
 
     def __str__(self) -> str:
         order = "" if self.bits == 8 else "_be" if self.big_endian else "_le"
-        return f"{'c' if self.is_complex else 'r'}{self.kind}{self.bits}{order}"
+        scale = f" with a full scale of {2 ** (self.bits - 1 - self.headroom)}" * bool(
+            self.headroom
+        )
+        return f"{'c' if self.is_complex else 'r'}{self.kind}{self.bits}{order}{scale}"
 
     @property
     def size(self) -> int:

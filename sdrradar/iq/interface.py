@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from sdrradar.arrays import Samples
 from sdrradar.errors import InputError, MissingOptionError
@@ -70,6 +70,9 @@ class ParsedFile:
         extension: The global ``sdrradar:`` keys, without the prefix.
         metadata: The whole SigMF document, if there is one.
         first_read_size: How many bytes the first read has to decompress or pass over.
+        is_real: The samples have no Q.
+        period: The samples in each row or column of a matrix of pulses.
+        channel_advice: How to read more channels, if the file does not fix their number.
     """
 
     kind: str
@@ -80,11 +83,16 @@ class ParsedFile:
     extension: dict[str, Any] = field(default_factory=dict)
     metadata: dict[str, Any] = field(default_factory=dict)
     first_read_size: int = 0
+    is_real: bool = False
+    period: int | None = None
+    channel_advice: str = ""
 
 
 @dataclass
 class OpenRequest:
     """One attempt to open a path: the user's options, and the files and warnings so far.
+
+    The options are those of `open_recording`.
 
     Attributes:
         overridden: Those of "--sample-rate" and "--carrier" that the user gave.
@@ -94,6 +102,10 @@ class OpenRequest:
     path: Path
     format: str | None
     variable: str | None
+    channel: int
+    channels: int | None
+    pulses: Literal["rows", "columns"] | None
+    real: bool | None
     overridden: set[str]
     resources: ExitStack
     files: list[Path] = field(default_factory=list)

@@ -7,21 +7,23 @@ from sdrradar.iq.datatype import CF32, Datatype, normalise
 from sdrradar.iq.interface import OpenRequest
 from sdrradar.iq.storage import Storage
 
+INTERLEAVING_ADVICE = "If several are interleaved in it, give their number with --channels."
+
 _BLOCK_BYTES = 2**20
 """Decoded at once. It bounds the temporary memory of a long read."""
 
-_CHANNEL_LIMIT = 2**16
+CHANNEL_LIMIT = 2**16
 """WAV's field for the count has 16 bits, and no receiver has more. A larger count is a damaged
 header, which would otherwise set the size of a buffer."""
 
 
 class Interleaved:
-    """The `SampleReader` of a raw, SigMF, WAV or BLUE file."""
+    """The `SampleReader` of any file but an array's."""
 
     def __init__(
         self, request: OpenRequest, storage: Storage, datatype: Datatype, channels: int = 1
     ) -> None:
-        if not 1 <= channels <= _CHANNEL_LIMIT:
+        if not 1 <= channels <= CHANNEL_LIMIT:
             raise request.error(f"it claims to have {channels} channels. Correct its header.")
         self._storage = storage
         self._datatype = datatype
@@ -48,3 +50,5 @@ class Interleaved:
         else:
             normalise(numbers[:, 0], out.real)
             out.imag = 0
+        if self._datatype.headroom:
+            out *= 2**self._datatype.headroom

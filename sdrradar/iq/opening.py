@@ -4,14 +4,16 @@ import math
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
+from sdrradar.arrays import Samples
 from sdrradar.errors import InputError
 from sdrradar.iq.file_names import named_value
-from sdrradar.iq.formats import blue, mat5, mat73, npy, npz, raw, unsupported, wav
+from sdrradar.iq.formats import blue, gnuradio, mat5, mat73, npy, npz, raw, unsupported, wav
 from sdrradar.iq.interface import Capture, OpenRequest, ParsedFile, SampleReader, Sourced
+from sdrradar.iq.interleaved import CHANNEL_LIMIT
 from sdrradar.iq.recording import Recording
 from sdrradar.iq.sigmf import archive as sigmf_archive
 from sdrradar.iq.sigmf import collection as sigmf_collection
@@ -35,6 +37,7 @@ _FORMATS: tuple[_Format, ...] = (
     mat5,
     mat73,
     blue,
+    gnuradio,
 )
 
 _HEAD_BYTES = 512
@@ -61,6 +64,9 @@ def open_recording(
     swap_iq: bool = False,
     sample_rate: float | None = None,
     carrier: float | None = None,
+    channels: int | None = None,
+    pulses: Literal["rows", "columns"] | None = None,
+    real: bool | None = None,
 ) -> Recording:
     """Open a file of samples.
 
@@ -73,6 +79,10 @@ def open_recording(
         swap_iq: Exchange I and Q, which mirrors the spectrum.
         sample_rate: In Hz, in place of what the file says.
         carrier: In Hz, in place of what the file says.
+        channels: How many are interleaved in a raw file, or lie along one axis of an array.
+        pulses: A matrix holds consecutive periods, one in each of its "rows" or "columns".
+        real: Whether tracks or numbers that could be I and Q are real samples instead. By
+            default they are I and Q, unless they are two copies of one sound.
 
     Raises:
         MissingOptionError: The file needs `format` or `variable`.
@@ -80,13 +90,21 @@ def open_recording(
     """
     given_rate, given_carrier = _given(sample_rate, "--sample-rate"), _given(carrier, "--carrier")
     overridden = {given.origin for given in (given_rate, given_carrier) if given}
+    if channels is not None and not 1 <= channels <= CHANNEL_LIMIT:
+        raise InputError(f"--channels is {channels}. Give a number from 1 to {CHANNEL_LIMIT}.")
+    if pulses not in (None, "rows", "columns"):
+        raise InputError(f"--pulses is {pulses!r:.40}. Give rows or columns.")
     with ExitStack() as resources:
-        request = OpenRequest(Path(path), format, variable, overridden, resources)
+        request = OpenRequest(
+            Path(path), format, variable, channel, channels, pulses, real, overridden, resources
+        )
         try:
             contents = _read(request)
-            _check_channel(request, contents.signal, channel)
+            _check_channels(request, contents)
             if contents.first_read_size <= _QUICKLY_READ_BYTES:
-                _inspect(request, contents.signal, channel)
+                _inspect(request, contents.signal)
+            if real and not contents.is_real:
+                contents = replace(contents, is_real=_lacks_q(request, contents.signal))
         except OSError as error:
             raise InputError(
                 f"Cannot read {error.filename or path}: {error.strerror}. Check the path."
@@ -122,18 +140,37 @@ def _read(request: OpenRequest) -> ParsedFile:
     return contents
 
 
-def _check_channel(request: OpenRequest, signal: SampleReader, channel: int) -> None:
-    if not 0 <= channel < signal.channels:
-        valid = "0" if signal.channels == 1 else f"from 0 to {signal.channels - 1}"
-        raise request.error(f"it has no channel {channel}. Give --channel {valid}.")
+def _check_channels(request: OpenRequest, contents: ParsedFile) -> None:
+    count, advice = contents.signal.channels, contents.channel_advice
+    has = "one channel" if count == 1 else f"{count} channels"
+    if not 0 <= request.channel < count:
+        valid = "0" if count == 1 else f"from 0 to {count - 1}"
+        remedy = advice or f"Give --channel {valid}."
+        raise request.error(
+            f"it is read as {has}, so it has no channel {request.channel}. {remedy}"
+        )
+    if request.channels not in (None, count):
+        request.warn(f"--channels is ignored, as the file has {has}. {advice}".strip())
 
 
-def _inspect(request: OpenRequest, signal: SampleReader, channel: int) -> None:
-    """Warn if either end of the signal has non-finite values, or values far over full scale."""
+def _ends(signal: SampleReader, channel: int) -> Samples:
+    """``[first or last, sample]``: a few samples from each end of a channel."""
     ends = np.empty((2, min(signal.length, _INSPECTED_SAMPLES)), np.complex64)
     signal.read(channel, 0, ends[0])
     signal.read(channel, signal.length - ends.shape[1], ends[1])
-    numbers = ends.view(np.float32)
+    return ends
+
+
+def _lacks_q(request: OpenRequest, signal: SampleReader) -> bool:
+    """Whether complex numbers hold real samples, as `convert` writes them."""
+    if has_q := bool(_ends(signal, request.channel).imag.any()):
+        request.warn("--real is ignored, as its samples have both I and Q.")
+    return not has_q
+
+
+def _inspect(request: OpenRequest, signal: SampleReader) -> None:
+    """Warn if either end of the signal has non-finite values, or values far over full scale."""
+    numbers = _ends(signal, request.channel).view(np.float32)
     finite = np.isfinite(numbers)
     if not finite.all():
         request.warn("some samples are NaN or infinite. Check the sample type.")

@@ -21,6 +21,8 @@ class Recording:
         kind: The format and sample type, such as "SigMF, ci16_le".
         length: The number of samples in a channel.
         channels: The number of channels in the file.
+        is_real: The samples have no Q, which `read` gives as 0.
+        period: The samples in each row or column, if it was opened as a matrix of pulses.
         sample_rate: In Hz, if it is known.
         carrier: In Hz, if it is known. The captures say where it changes.
         captures: The contiguous runs of samples, in order. There is at least one.
@@ -37,6 +39,8 @@ class Recording:
         self.kind = printable(contents.kind)
         self.length = contents.signal.length
         self.channels = contents.signal.channels
+        self.is_real = contents.is_real
+        self.period = contents.period
         self.sample_rate = contents.sample_rate
         self.carrier = contents.carrier
         self.captures = contents.captures

@@ -2,11 +2,13 @@
 
 import os
 import stat
+import threading
 from bisect import bisect_right
 from collections.abc import Iterable
+from io import FileIO
 from itertools import accumulate
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import BinaryIO, NamedTuple, Protocol
 
 from sdrradar.errors import InputError
 
@@ -35,19 +37,30 @@ class File:
         # Opening a pipe would wait for ever, and a device has no size.
         if not stat.S_ISREG(path.stat().st_mode):
             raise InputError(f"{path} is not an ordinary file. Give the path of a recording.")
-        self._path = path
-        self.stream = path.open("rb")
-        self.size = os.fstat(self.stream.fileno()).st_size
+        self._path, self._lock = path, threading.Lock()
+        self._file = FileIO(path)
+        self._stream: BinaryIO | None = None
+        self.size = os.fstat(self._file.fileno()).st_size
+
+    @property
+    def stream(self) -> BinaryIO:
+        """The same file with a position of its own, for a library that reads it in order."""
+        self._stream = self._stream or self._path.open("rb")
+        return self._stream
 
     def read_into(self, offset: int, out: memoryview) -> None:
         while out:
-            count = os.preadv(self.stream.fileno(), [out], offset)
+            with self._lock:
+                self._file.seek(offset)
+                count = self._file.readinto(out)
             if not count:
                 raise InputError(f"{self._path} became shorter while it was open. Open it again.")
             offset, out = offset + count, out[count:]
 
     def close(self) -> None:
-        self.stream.close()
+        self._file.close()
+        if self._stream:
+            self._stream.close()
 
 
 class Piece(NamedTuple):

@@ -62,6 +62,8 @@ def _reference_grid(settings: Settings, transmission: Transmission, longest: int
     if transmission.repeats:
         if given := settings.delay_period:
             period = whole(rate * given, "fs·τp", "delay_period", given)
+        elif settings.duration and (samples == samples[0]).all():
+            period = 1  # A constant repeats at any period, so it suits any frame.
         fitting = min(longest, MAX_FRAME_SAMPLES) // period
         periods = max(min(round(DURATION * rate / period), fitting), 1)
         if given := settings.duration:

@@ -59,6 +59,9 @@ class Plan:
         max_offset: The largest oscillator offset, in Hz, that sync looks for.
         transmission: The user's own waveform, if the probe is made of one.
         channels: Which receive channels are antennas, in order, and which is the reference.
+        is_real: The samples have no Q.
+        mixing: What is brought to zero in their analytic signal, in cycles a sample. None leaves
+            the samples as they are.
     """
 
     settings: Settings
@@ -69,6 +72,8 @@ class Plan:
     transmission: Transmission | None
     custom: Custom
     channels: ChannelLayout
+    is_real: bool = False
+    mixing: float | None = None
 
     @property
     def grid(self) -> Grid:

@@ -7,7 +7,9 @@ from sdrradar.errors import InputError
 from sdrradar.planning.channels import layout_of
 from sdrradar.planning.grids import CARRIER, DELAY_PERIOD, DURATION, MAX_FRAME_SAMPLES, grid_of
 from sdrradar.planning.plan import Custom, Plan, Transmission
-from sdrradar.probes.periodic_reference import PeriodicReference
+from sdrradar.planning.real_samples import Band, band_of
+from sdrradar.probes.periodic_reference import PeriodicReference, SinglePeriod
+from sdrradar.probes.plain_carrier import PlainCarrier, is_tone
 from sdrradar.probes.probe import Probe
 from sdrradar.probes.recorded_reference import RecordedReference
 from sdrradar.processing.sync.acquisition import MAX_OFFSET_CELLS
@@ -24,6 +26,9 @@ _LEAST_BINS = 32
 _DELAY_SHARE, _DOPPLER_SHARE = 0.9, 0.4
 """The default window, in periods. On the paper's grid it is the example of Section IV-B."""
 
+_REAL_PERIOD = 800
+"""The samples in the paper's period. Sound is sampled so slowly that 100 µs hold only a few."""
+
 _OFFSET_CELLS, _OFFSET_HZ = 2, 20.0
 """By default sync looks this far. Two synthesisers on one crystal differ by their steps, a few Hz,
 and anything within two cells overlaps the main lobe at zero."""
@@ -39,8 +44,9 @@ def make_plan(
     *,
     over_the_air: bool = False,
     is_busy: bool = False,
-    longest: int = MAX_FRAME_SAMPLES,
+    longest: int | None = None,
     channels: int | None = None,
+    is_real: bool = False,
 ) -> Plan:
     """The plan for some settings.
 
@@ -48,13 +54,20 @@ def make_plan(
         transmission: The reference that the settings name, or that `custom` holds.
         over_the_air: The samples have unknown latency and leakage, so sync and clutter default on.
         is_busy: Others may be transmitting, so interference is removed by default.
-        longest: The most samples that a reference's frame may take by default.
+        longest: The most samples that a file has in a row, which bounds a reference's frame.
         channels: How many a file or an array has. None for a radio.
+        is_real: Its samples have no Q.
     """
-    custom, carrier = custom or Custom(), settings.carrier or CARRIER
+    band = band_of(settings, transmission) if is_real else Band(transmission)
+    custom, carrier = custom or Custom(), settings.carrier or band.middle or CARRIER
+    transmission = band.transmission
     layout = layout_of(settings, custom, channels)
-    grid = grid_of(settings, transmission, longest)
-    probe, window = _probe_and_window(settings, transmission, grid, carrier)
+    grid = grid_of(settings, transmission, longest or MAX_FRAME_SAMPLES)
+    probe, window = _probe_and_window(settings, transmission, grid, carrier, is_real)
+    sync = _sync(settings, probe, over_the_air or layout.cabled)
+    is_one_period = longest and longest < 2 * grid.period_samples
+    if isinstance(probe, PeriodicReference) and is_one_period and sync == "none":
+        probe = SinglePeriod(grid, probe.pulse)
     probe.check(window)
     _check_map_size(window, grid)
     max_offset = _max_offset(settings, probe, carrier)
@@ -68,7 +81,7 @@ def make_plan(
         "max_doppler": window.max_doppler,
         "max_range": None,
         "max_velocity": None,
-        "sync": settings.sync or ("direct-path" if over_the_air or layout.cabled else "none"),
+        "sync": sync,
         "clutter": settings.clutter or ("static" if over_the_air else "none"),
         "interference": settings.interference or ("remove" if is_busy else "none"),
         "estimator": _estimator(settings, probe),
@@ -85,6 +98,8 @@ def make_plan(
         transmission=transmission,
         custom=custom,
         channels=layout,
+        is_real=is_real,
+        mixing=band.mixing,
     )
 
 
@@ -114,13 +129,20 @@ def _probe_and_window(
     transmission: Transmission | None,
     grid: Grid,
     carrier: float,
+    is_real: bool,
 ) -> tuple[Probe, Window]:
-    period = grid.delay_period
+    period, (delay, doppler) = grid.delay_period, asked_window(settings, carrier)
+    if transmission and is_tone(
+        transmission.samples, grid.period_samples if transmission.repeats else None
+    ):
+        doppler = doppler or _DOPPLER_SHARE * min(1 / DELAY_PERIOD, grid.sample_rate)
+        tone = PlainCarrier(grid, transmission.samples, repeats=transmission.repeats)
+        return tone, Window(1 / grid.sample_rate, doppler)
     if transmission and not transmission.repeats:
         # A recorded reference has no period, so the paper's stands in to size the window.
         is_one_short_frame = period < DURATION and not settings.duration
-        period = settings.delay_period or (period if is_one_short_frame else DELAY_PERIOD)
-    delay, doppler = asked_window(settings, carrier)
+        usual = max(DELAY_PERIOD, is_real * min(_REAL_PERIOD / grid.sample_rate, period / 4))
+        period = settings.delay_period or (period if is_one_short_frame else usual)
     window = Window(delay or _DELAY_SHARE * period, doppler or _DOPPLER_SHARE / period)
     if transmission:
         kind = PeriodicReference if transmission.repeats else RecordedReference
@@ -139,6 +161,13 @@ def _check_map_size(window: Window, grid: Grid) -> None:
             f"A map of {len(region.lags):,} delays by {len(region.bins):,} Dopplers is past the "
             f"limit of {MAX_MAP_SAMPLES:,} samples. Lower --max-delay or --max-doppler."
         )
+
+
+def _sync(settings: Settings, probe: Probe, is_wanted: bool) -> str:
+    has_range = not isinstance(probe, PlainCarrier)
+    if settings.sync == "direct-path" and not has_range:
+        raise InputError("A carrier alone has no range for sync to find. Use --sync none.")
+    return settings.sync or ("direct-path" if is_wanted and has_range else "none")
 
 
 def _estimator(settings: Settings, probe: Probe) -> str:
@@ -162,7 +191,7 @@ def _max_offset(settings: Settings, probe: Probe, carrier: float) -> float:
         is_beyond = (asked or 0) > limit
     if is_beyond:
         raise InputError(
-            f"--max-offset is past this waveform's limit of {rule}, which is "
+            f"--max-offset is past the limit of {rule} for this waveform, which is "
             f"{format_quantity(limit, 'Hz')}. Lower it, or correct --carrier."
         )
     return asked or min(max(_OFFSET_CELLS / grid.duration, _OFFSET_HZ), limit)

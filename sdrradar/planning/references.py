@@ -1,21 +1,21 @@
-"""Opening the file that ``--reference`` names."""
+"""What was sent, by the reference: one period that repeats, or a recording of the transmitter."""
 
 import logging
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 
 from sdrradar.arrays import Samples
-from sdrradar.errors import InputError, MissingOptionError
-from sdrradar.iq import Recording, open_recording
+from sdrradar.errors import InputError
+from sdrradar.iq import Recording
 from sdrradar.planning.channels import layout_of, reference_channel
+from sdrradar.planning.files import open_reference
 from sdrradar.planning.grids import DURATION, MAX_FRAME_SAMPLES, reference_rate
 from sdrradar.planning.plan import Custom, Plan, Transmission
 from sdrradar.planning.planner import make_plan
 from sdrradar.processing.cleaning.levels import zero_invalid
 from sdrradar.settings import Settings
-from sdrradar.units import format_quantity, is_same_rate
+from sdrradar.units import as_typed, format_quantity, is_same_rate
 
 _TRIED_FRAMES, _TRIED_SAMPLES = 64, 2**22
 """A typical frame is chosen from at most so many, which are read in a few tens of milliseconds."""
@@ -23,51 +23,21 @@ _TRIED_FRAMES, _TRIED_SAMPLES = 64, 2**22
 MUCH_LOUDER = 2.0
 """In amplitude. Unless a frame of a reference is this much louder, an earlier one is as typical."""
 
-_AS_LONG = 0.99
-"""Two recordings that were stopped together differ by a few buffers."""
+_AS_LONG = 0.9
+"""Two short recordings that were stopped by hand differ by this much. A period of such a length
+would leave room for no second one."""
+
+_IF_PERIOD = "If it is one period that repeats, give --delay-period"
+_IF_RECORDED = "If it was recorded along with the echoes, give a --duration under"
 
 _LEAST_FRAME = 16
 """A shorter frame is all margin."""
 
 
-def open_reference(settings: Settings, replayed: Path | None = None) -> Recording | None:
-    """The reference's file or array. None if there is none, or it is among the channels."""
-    path = settings.reference or (replayed if settings.reference_variable else None)
-    if path is None:
-        if settings.reference_variable:
-            raise InputError("A reference's variable needs --reference FILE.")
-        return None
-
-    def opened(sample_format: str | None) -> Recording:
-        return open_recording(
-            path,
-            format=sample_format,
-            channel=settings.reference_channel or 0,
-            variable=settings.reference_variable
-            or (None if settings.reference else settings.variable),
-            swap_iq=settings.swap_iq and not settings.reference,
-        )
-
-    try:
-        try:
-            return opened(settings.reference_format)
-        except MissingOptionError as error:
-            if error.option != "format" or not settings.format:
-                raise
-            return opened(settings.format)
-    except InputError as error:
-        message = str(error)
-        for option in ("format", "channel", "variable"):
-            message = message.replace(f"--{option}", f"--reference-{option}")
-        if isinstance(error, MissingOptionError):
-            raise MissingOptionError(message, f"reference_{error.option}", error.choices) from error
-        raise InputError(message) from error
-
-
 def read_transmission(
-    reference: Recording, settings: Settings, replayed: int | None = None
+    reference: Recording, settings: Settings, replayed: Recording | None = None
 ) -> Transmission:
-    """One period, or a typical frame if the reference is as long as the `replayed` samples."""
+    """One period, or a typical frame if the reference was recorded along with the `replayed`."""
     rate = reference_rate(settings)
     if reference.sample_rate and not is_same_rate(reference.sample_rate.value, rate):
         reference.warnings += (
@@ -75,21 +45,33 @@ def read_transmission(
             f"{format_quantity(reference.sample_rate.value, 'Hz')} "
             f"is ignored, and it is taken to be at {format_quantity(rate, 'Hz')}.",
         )
-    if (
-        replayed is not None
-        and reference.length >= _AS_LONG * replayed
-        and not _is_padded(settings, reference)
-    ):
-        length = min(reference.length, replayed)
-        return typical_frame(reference.read, length, settings, f"The reference in {reference.path}")
+    if replayed and replayed.period and (settings.delay_period or 0) * rate > replayed.period + 0.5:
+        replayed.warnings += (
+            f"{replayed.path.name}: its pulses of {replayed.period} samples are joined with no "
+            "gap, though --delay-period is longer. Pad each with zeros to a whole period.",
+        )
+    if replayed and _is_recorded(reference, settings, replayed):
+        length = min(reference.length, replayed.length)
+        typical = typical_frame(
+            reference.read, length, settings, f"The reference in {reference.path}"
+        )
+        if (typical.samples == typical.samples[0]).all() and reference_channel(settings) is None:
+            return Transmission(typical.samples)
+        common = f", over their common {length:,} samples" * (length < replayed.length)
+        _say(reference, settings, f"recorded along with the echoes{common}. " + _IF_PERIOD)
+        return typical
+    if replayed and 2 * reference.length > replayed.length and not settings.delay_period:
+        _say(reference, settings, "one period that repeats. " + _IF_RECORDED)
     if reference.length > MAX_FRAME_SAMPLES:
         raise InputError(
             f"{reference.path} has {reference.length:,} samples, past the limit of "
             f"{MAX_FRAME_SAMPLES:,} for one period. Give one period, "
             "or a file as long as the recording."
         )
-    pulse = np.empty(reference.length, np.complex64)
-    reference.read(0, pulse)
+    # A matrix of pulses gives the period, which zeros fill after a shorter pulse.
+    period = replayed.period if replayed and not settings.delay_period else None
+    pulse = np.zeros(max(reference.length, min(period or 0, MAX_FRAME_SAMPLES)), np.complex64)
+    reference.read(0, pulse[: reference.length])
     return Transmission(pulse)
 
 
@@ -100,6 +82,8 @@ def plan_to_send(
     over_the_air: bool = False,
     is_busy: bool = False,
     channels: int | None = None,
+    is_real: bool = False,
+    longest: int | None = None,
 ) -> Plan:
     """The plan where no file is replayed, so that any reference is one period to be sent."""
     transmission = custom.transmission if custom else None
@@ -122,25 +106,45 @@ def plan_to_send(
         over_the_air=over_the_air,
         is_busy=is_busy,
         channels=channels,
+        is_real=is_real,
+        longest=longest,
     )
 
 
-def plan_for_array(settings: Settings, custom: Custom, samples: Samples) -> Plan:
+def plan_for_array(settings: Settings, custom: Custom, samples: Samples, *, is_real: bool) -> Plan:
     """The plan for ``[channel, sample]`` in memory, of which one may be a recorded reference."""
     layout = layout_of(settings, custom, len(samples))
     if layout.reference is None or layout.cabled:
-        return plan_to_send(settings, custom, channels=layout.count)
+        return plan_to_send(
+            settings, custom, channels=layout.count, is_real=is_real, longest=samples.shape[1]
+        )
     reference = samples[layout.reference]
 
     def read(position: int, out: Samples) -> None:
         out[:] = reference[position : position + len(out)]
 
     typical = typical_frame(read, len(reference), settings, f"Channel {layout.reference}")
-    return make_plan(settings, typical, custom, channels=layout.count)
+    return make_plan(settings, typical, custom, channels=layout.count, is_real=is_real)
 
 
-def _is_padded(settings: Settings, reference: Recording) -> bool:
-    return (settings.delay_period or 0) * reference_rate(settings) > reference.length + 0.5
+def _is_recorded(reference: Recording, settings: Settings, replayed: Recording) -> bool:
+    """Whether it runs along with the recording, and is not one period."""
+    rate, length = reference_rate(settings), reference.length
+    period = settings.delay_period * rate if settings.delay_period else replayed.period or 0
+    if length < period + 0.5:
+        return False
+    if reference_channel(settings) is not None:
+        return True
+    longest_period = settings.duration * rate if settings.duration else MAX_FRAME_SAMPLES
+    return length >= _AS_LONG * replayed.length or (length > longest_period + 0.5 and not period)
+
+
+def _say(reference: Recording, settings: Settings, reading: str) -> None:
+    """Note how a reference of its own is read, with advice that ends in its length."""
+    if reference_channel(settings) is None:
+        name = settings.reference_variable or reference.path.name
+        lasts = as_typed(reference.length / reference_rate(settings), "s")
+        reference.warnings += (f"{name} is taken as {reading} {lasts}.",)
 
 
 def frame_length(settings: Settings, length: int = MAX_FRAME_SAMPLES) -> int:

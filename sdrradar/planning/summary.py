@@ -5,6 +5,7 @@ from typing import Any
 from sdrradar.planning.plan import Plan
 from sdrradar.probes.figures import energy_db, papr_db
 from sdrradar.probes.periodic_reference import occupied_bandwidth
+from sdrradar.probes.plain_carrier import PlainCarrier
 from sdrradar.units import format_quantity, range_of, velocity_of
 
 
@@ -17,12 +18,15 @@ def describe(plan: Plan) -> str:
     bandwidth, cells = f"= {format_quantity(grid.bandwidth, 'Hz', 4)}", f"{cell[0]:.3g} m × "
     if settings.bandwidth is None:
         bandwidth, cells = "as the reference is heard to have", ""
+    ranges = f"{reach[0]:.0f} m and "
+    if isinstance(plan.probe, PlainCarrier):
+        bandwidth, cells, ranges = "= 0", "", ""
     return (
         f"{plan.probe.name}{root}, B {bandwidth}, "
         f"T = {format_quantity(grid.duration, 's', 4)}, "
         f"at {format_quantity(plan.carrier, 'Hz', 9)}: "
         f"{'bistatic ' * plan.bistatic}cells of {cells}{cell[1]:.3g} m/s, "
-        f"out to {reach[0]:.0f} m and ±{reach[1]:.4g} m/s; "
+        f"out to {ranges}±{reach[1]:.4g} m/s; "
         f"sync {settings.sync}, clutter {settings.clutter}, estimator {settings.estimator}."
     )
 

@@ -6,6 +6,8 @@ from sdrradar.arrays import Complex, Samples
 from sdrradar.dd.grid import Grid, Region, Window
 from sdrradar.errors import InputError
 from sdrradar.probes.probe import Probe
+from sdrradar.processing.correlation.circular import CircularCorrelator
+from sdrradar.processing.correlation.correlator import Correlator
 from sdrradar.units import format_quantity
 
 
@@ -54,11 +56,26 @@ class PeriodicReference(Probe):
         )
 
 
-def occupied_bandwidth(samples: Complex, sample_rate: float, share: float = 0.99) -> float:
-    """The width in Hz of the band that leaves out (1 − share)/2 of the energy on each side."""
+class SinglePeriod(PeriodicReference):
+    """The same where the samples hold just one period, so that they hold all of each echo."""
+
+    def correlator(self, region: Region) -> Correlator:
+        return CircularCorrelator(self.frame, region)
+
+
+def occupied_band(samples: Complex, share: float = 0.99) -> tuple[float, float]:
+    """The edges, in cycles a sample, of the band that leaves out (1 − share)/2 of the energy on
+    each side."""
     # Even a pulse of a few samples gets its band to 0.4% of fs.
     power = (
         np.abs(np.fft.fftshift(np.fft.fft(samples.astype(complex), max(len(samples), 256)))) ** 2
     )
-    low, high = np.searchsorted(np.cumsum(power) / power.sum(), [(1 - share) / 2, (1 + share) / 2])
-    return float((high - low + 1) * sample_rate / len(power))
+    bins = np.searchsorted(np.cumsum(power) / power.sum(), [(1 - share) / 2, (1 + share) / 2])
+    low, high = (bins - len(power) // 2 + [-0.5, 0.5]) / len(power)
+    return float(low), float(high)
+
+
+def occupied_bandwidth(samples: Complex, sample_rate: float, share: float = 0.99) -> float:
+    """Its width in Hz."""
+    low, high = occupied_band(samples, share)
+    return float(f"{(high - low) * sample_rate:.12g}")

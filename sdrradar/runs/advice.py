@@ -1,5 +1,6 @@
 """Telling the user what looks wrong with the settings or the samples, and only once."""
 
+from sdrradar.probes.plain_carrier import PlainCarrier
 from sdrradar.processing.result import Interference, Lock, Result
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
@@ -8,6 +9,9 @@ from sdrradar.units import format_quantity
 
 _QUIET_FRAMES = 250
 """A trouble is reported again only after it has been absent for this long: 5 s by default."""
+
+_HIGHEST_SOUND = 1e5
+"""In Hz. Real samples of a lower carrier are more likely sound than radio."""
 
 BUSY_SHARE = 0.4
 """With more of a frame blanked, over 2 dB is lost, and strong echoes scatter faster than feedback
@@ -58,7 +62,21 @@ def removed(result: Result) -> list[str]:
 def doubts(run: Run) -> list[str]:
     """Settings that are allowed, but are more often slips than meant."""
     plan, settings, found = run.plan, run.settings, []
-    if plan.carrier < plan.grid.bandwidth / 2:
+    if isinstance(plan.probe, PlainCarrier):
+        found.append(
+            "The reference is a carrier alone, which has no range. Only velocities are measured, "
+            "and every range is given as 0."
+        )
+    if plan.is_real and plan.mixing is None:
+        found.append(
+            "The samples are real and the probe is not, so each echo has a mirror image in "
+            "Doppler. If it was sent on a carrier below half the sample rate, give --carrier."
+        )
+    if plan.mixing and plan.carrier < _HIGHEST_SOUND and not settings.propagation_speed:
+        found.append(
+            "Ranges are those of a radio wave. For sound in air, give --propagation-speed 343."
+        )
+    if plan.carrier < plan.grid.bandwidth / 2 and not plan.mixing:
         carrier = format_quantity(plan.carrier, "Hz")
         found.append(
             f"The carrier of {carrier} is below the bandwidth. Check the unit of --carrier."

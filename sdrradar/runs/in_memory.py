@@ -7,6 +7,7 @@ from sdrradar.chain import track_stage
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result
 from sdrradar.runs.accounting import SampleAccount
+from sdrradar.runs.baseband import at_baseband
 from sdrradar.runs.pipeline import Pipeline
 from sdrradar.stream.stored import Stored
 
@@ -16,6 +17,8 @@ def results_of(samples: Samples, plan: Plan) -> Iterator[Result]:
     pipeline, account, track = Pipeline(plan), SampleAccount(), track_stage(plan)
     layout, reference = plan.channels, None
     if plan.bistatic and layout.reference is not None:
-        reference = Stored.of_array(samples, [layout.reference])
-    pipeline.framer.start(Stored.of_array(samples, layout.aligned), 0, reference)
+        reference = at_baseband(Stored.of_array(samples, [layout.reference]), plan.mixing)
+    pipeline.framer.start(
+        at_baseband(Stored.of_array(samples, layout.aligned), plan.mixing), 0, reference
+    )
     return (track(account(result, plan)) for result in iter(pipeline.next, None))

@@ -27,7 +27,7 @@ _BEFORE_THEY_EXISTED = {"interference": "none", "phase_noise": "none", "response
 
 OF_CHANNELS = {"channels", "channel", "spacing", "reference_channel"}
 
-_OF_FILES = {"scene", "format", "variable", "swap_iq"}
+_OF_FILES = {"scene", "format", "variable", "swap_iq", "pulses", "real"}
 _OF_REFERENCE = {"reference", "reference_channel", "reference_variable", "reference_format"}
 
 

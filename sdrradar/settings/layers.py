@@ -12,6 +12,7 @@ from sdrradar.documents import bundled, read_toml, validate
 from sdrradar.errors import InputError
 from sdrradar.settings.model import Outputs, Settings
 from sdrradar.settings.option import Option, flag
+from sdrradar.settings.synonyms import meant_by
 
 CONFIG_VERSION = 1
 
@@ -67,6 +68,10 @@ def checked(tables: Mapping[str, Any], origin: str = "") -> dict[str, Any]:
     if len(layer) < len(tables):
         raise InputError(f"{origin} has one key with dashes and with underscores. Remove one.")
     spell = str if origin else flag
+    for key in layer:
+        if meant := meant_by(key):
+            where = f"{origin}: " * bool(origin)
+            raise InputError(f"{where}unknown key {spell(key)!r}. Did you mean {spell(meant)}?")
     config = validate(Config, layer, origin, spell)
     for ours, theirs in _RIVALS:
         clash = [[key for key in side if layer.get(key) is not None] for side in (ours, theirs)]

@@ -31,7 +31,12 @@ class Settings(Document):
     ] = None
     sample_rate: Annotated[_Positive | None, Option("fs. [default: 2B]", "Hz")] = None
     carrier: Annotated[
-        _Positive | None, Option("fc. A real radio must be given one. [default: 1GHz]", "Hz")
+        _Positive | None,
+        Option(
+            "fc. A real radio must be given one. "
+            "[default: 1GHz, or for real samples the middle of the reference's band]",
+            "Hz",
+        ),
     ] = None
     propagation_speed: Annotated[
         Annotated[float, Field(ge=1, le=3e8)] | None,
@@ -119,7 +124,23 @@ class Settings(Document):
     ] = None
     variable: Annotated[
         _Text | None,
-        Option("The array or archive member to read.", metavar="NAME", only="replay"),
+        Option(
+            "The array or archive member to read. I,Q names two real arrays.",
+            metavar="NAME",
+            only="replay",
+        ),
+    ] = None
+    pulses: Annotated[
+        Literal["rows", "columns"] | None,
+        Option("A matrix holds consecutive periods, one in each row or column.", only="replay"),
+    ] = None
+    real: Annotated[
+        StrictBool | None,
+        Option(
+            "A WAV's tracks are real channels; --no-real makes them I and Q. "
+            "[default: real only if they are the same, or one is silent]",
+            only="replay",
+        ),
     ] = None
     swap_iq: Annotated[
         StrictBool, Option("Exchange I and Q, which mirrors the spectrum.", only="replay")

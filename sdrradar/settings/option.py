@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
-from sdrradar.units import parse_ppm, parse_quantity
+from sdrradar.units import parse_ppm, parse_quantity, respelt
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,12 @@ class Option:
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler
     ) -> core_schema.CoreSchema:
-        return core_schema.no_info_before_validator_function(self._parse, handler(source))
+        parse = partial(self._parse, literals_of(source))
+        return core_schema.no_info_before_validator_function(parse, handler(source))
 
-    def _parse(self, value: Any) -> Any:
+    def _parse(self, choices: list[str], value: Any) -> Any:
+        if choices and isinstance(value, str):
+            return respelt(value, choices)
         if self.unit is None or value is None:
             return value
         if isinstance(value, bool):
@@ -50,6 +54,13 @@ class Option:
         if self.takes_ppm and not (isinstance(number, Real) and 1e-15 <= float(number) <= 1e15):
             raise ValueError(f"{value!r:.40} is not a positive frequency")
         return number
+
+
+def literals_of(annotation: Any) -> list[str]:
+    """The words that a field may be, if it is one of a few."""
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [word for inner in get_args(annotation) for word in literals_of(inner)]
 
 
 def flag(name: str) -> str:

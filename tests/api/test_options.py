@@ -29,7 +29,7 @@ def test_dir_lists_documented_names_and_the_version():
     [
         (LiveOptions, "live", {"scene"}),
         (ReplayOptions, "replay", {"scene"}),
-        (ArrayOptions, "replay", {"scene", "variable"}),
+        (ArrayOptions, "replay", {"scene", "variable", "pulses", "real"}),
     ],
 )
 def test_the_typed_options_are_the_settings_that_apply(options, command, left_out):

@@ -1,6 +1,5 @@
 """The formats that hold named arrays: .npy, .npz and both kinds of .mat."""
 
-import os
 import struct
 import zlib
 
@@ -15,6 +14,7 @@ from scipy.io import savemat
 from sdrradar.errors import InputError, MissingOptionError
 from sdrradar.iq import Capture, Sourced, decompression, open_recording
 from sdrradar.iq.formats import array_axes, strided
+from sdrradar.iq.storage import File
 from tests.iq.support import (
     alter,
     check_alteration,
@@ -139,13 +139,15 @@ def test_rows_are_the_same_however_many_are_gathered_at_once(save, rows, columns
 
 
 def test_a_matrix_stored_by_columns_is_not_read_again_for_each_row(tmp_path, monkeypatch):
-    sizes, preadv = [], os.preadv
+    sizes, read_into = [], File.read_into
     path = mat6(tmp_path, x=noise((200, 300)))
-    monkeypatch.setattr(os, "preadv", lambda *args: sizes.append(preadv(*args)) or sizes[-1])
+    monkeypatch.setattr(
+        File, "read_into", lambda *args: sizes.append(len(args[2])) or read_into(*args)
+    )
     with open_recording(path) as recording:
         for capture in recording.captures:
             read(recording, capture.start, capture.length)
-    assert sum(sizes) < 2 * path.stat().st_size
+    assert 0 < sum(sizes) < 2 * path.stat().st_size
 
 
 def test_an_uncompressed_npz_is_read_in_place_at_any_size(tmp_path, monkeypatch):
@@ -268,3 +270,53 @@ def test_an_altered_compressed_array_never_gives_other_samples(save, seed):
         alter(path, seed)
         recording, samples = load_or_refusal(path)
     assert recording is None or np.array_equal(samples, noise(40))
+
+
+@every_format
+@pytest.mark.parametrize("axis", ["rows", "columns"])
+@pytest.mark.parametrize("shape", [(40, 50), (50, 3), (2, 50)])
+def test_a_matrix_of_pulses_is_one_capture(tmp_path, save, axis, shape):
+    path = save(tmp_path, x=noise(shape))
+    pulses = noise(shape) if axis == "rows" else noise(shape).T
+    recording, samples = load(path, pulses=axis)
+    assert_array_equal(samples, pulses.ravel())
+    assert (recording.period, len(recording.captures)) == (pulses.shape[1], 1)
+    assert recording.warnings == ()
+    assert "--pulses" in load(path)[0].warnings[0]
+
+
+@every_format
+def test_channels_lie_along_whichever_axis_has_their_number(tmp_path, save):
+    both = noise((2, 50))
+    for stored in (both, both.T, both.T.ravel()):
+        assert_array_equal(load(save(tmp_path, x=stored), channels=2, channel=1)[1], both[1])
+    assert_array_equal(load(save(tmp_path, x=both), channel=1)[1], both[1])
+    assert_array_equal(load(save(tmp_path, x=both.real), real=True)[1], both[0].real)
+    with pytest.raises(InputError, match="no axis of 3 channels"):
+        open_recording(save(tmp_path, x=both), channels=3)
+
+
+@pytest.mark.parametrize("save", SAVERS[2:])
+@pytest.mark.parametrize(
+    "names", ["I Q", "rx_i rx_q", "dataRe dataIm", "Idata Qdata", "I2 Q2", "real imag"]
+)
+def test_i_and_q_kept_apart_are_joined(tmp_path, save, names):
+    first, second = names.split()
+    path = save(tmp_path, t=np.ones(9), **{second: noise(9).imag, first: noise(9).real})
+    for variable in (None, first, second):
+        recording, samples = load(path, variable=variable)
+        assert_array_equal(samples, noise(9))
+        assert "--real" in recording.warnings[0]
+    assert_array_equal(load(path, variable=second, real=True)[1], noise(9).imag)
+
+
+def test_any_two_real_arrays_can_be_named_as_i_and_q(tmp_path):
+    x = noise((3, 40))
+    path = mat7(
+        tmp_path, a=x.real, b=x.imag, i1=x.imag, q1=x.real, i2=x.real, q2=x.real, t=x[0].real
+    )
+    assert_array_equal(load(path, variable="a,b")[1], x.ravel())
+    with pytest.raises(MissingOptionError, match="i1,q1, i2,q2"):
+        open_recording(path)
+    with pytest.raises(InputError, match="one shape"):
+        open_recording(path, variable="a,t")

@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 
 from sdrradar.errors import InputError, MissingOptionError
 from sdrradar.iq import Capture, Sourced, open_recording
+from sdrradar.iq.formats import text
 from tests.iq.support import load, noise, read, scratch, seeds, stored_numbers
 
 SUFFIXES = {
@@ -82,7 +83,7 @@ def test_names_give_rate_and_carrier(path, name, rate, carrier):
     assert recording.sample_rate == (rate and Sourced(rate, "the file name"))
     assert recording.carrier == (carrier and Sourced(carrier, "the file name"))
     assert recording.captures[0].carrier == carrier
-    assert any("433,92M" in text and "comma" in text for text in recording.warnings) == (
+    assert any("433,92M" in each and "comma" in each for each in recording.warnings) == (
         "," in name
     )
 
@@ -127,7 +128,7 @@ def test_strange_values_are_kept_with_a_warning(path, value, word):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"format": "int16"}, "not a sample type"),
+        ({"format": "int12"}, "not a sample type"),
         ({"channel": 1}, "no channel 1"),
         ({"sample_rate": 0}, "--sample-rate"),
         ({"carrier": np.nan}, "--carrier"),
@@ -187,3 +188,81 @@ def test_reads_outside_the_file_are_errors(path):
         os.truncate(path, 80)
         with pytest.raises(InputError, match="shorter"):
             read(recording)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "scale"),
+    [
+        ("a.rspduo", {}, 2**15),
+        ("a.sc16q11", {"channels": 2}, 2048),
+        ("a.bin", {"channels": 2, "format": "SC16_Q11"}, 2048),
+    ],
+)
+def test_interleaved_channels(tmp_path, name, options, scale):
+    np.array([[1, 2, 2047, -2048], [3, 4, -5, 6]], "<i2").tofile(tmp_path / name)
+    recording, samples = load(tmp_path / name, channel=1, **options)
+    assert (recording.channels, (samples * scale).tolist()) == (2, [2047 - 2048j, -5 + 6j])
+
+
+def test_a_missing_channel_points_to_their_number(path):
+    with pytest.raises(InputError, match="--channels"):
+        open_recording(path, channel=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "dtype"),
+    [
+        *[("int16", "<i2"), ("short", "<i2"), ("uint8", "u1"), ("int8_t", "i1")],
+        *[("float32", "<f4"), ("double", "<f8"), ("s16be", ">i2")],
+    ],
+)
+def test_the_name_of_one_number_means_pairs_unless_they_are_real(tmp_path, name, dtype):
+    numbers, values = stored_numbers(dtype, 40)
+    numbers.tofile(tmp_path / "a.bin")
+    recording, samples = load(tmp_path / "a.bin", format=name)
+    assert_array_equal(samples, values.view(np.complex64))
+    assert "--real" in recording.warnings[0]
+    assert_array_equal(load(tmp_path / "a.bin", format=name, real=True)[1], values)
+
+
+@pytest.mark.parametrize("name", ["complex64", "complex128"])
+def test_numpys_complex_types(tmp_path, name):
+    noise(9).astype(name).tofile(tmp_path / "a.bin")
+    assert_array_equal(load(tmp_path / "a.bin", format=name)[1], noise(9))
+
+
+TABLE = "".join(f"{n * 37 % 199}, {-n}\n" for n in range(200))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(TABLE.encode(code) for code in ("utf-16", "utf-16-be", "utf-32", "utf-8-sig")),
+        *(f"Time (µs),I,Q\n{TABLE}".encode(code) for code in ("utf-8", "cp1252", "utf-16")),
+        f"時間,同相,直交\n{TABLE}".encode("shift_jis"),
+        TABLE.replace("\n", "\r").encode(),
+        TABLE.replace("\n", ",").encode(),
+        b"(1+0j) (0.5-2e-3j) " * 50,
+        b"1\n1\n1\n-1\n-1\n1\n-1\n",
+        b'<?xml version="1.0"?><SDR/>'.ljust(2048, b"\0") + noise(99).tobytes(),
+        b"Recorded on the roof\nrate = 1000000\nEND\n" + noise(99).tobytes(),
+    ],
+    ids=lambda content: content[:12].hex(),
+)
+def test_text_is_never_read_as_samples(tmp_path, content):
+    (tmp_path / "a.dat").write_bytes(content)
+    with pytest.raises(InputError, match="text"):
+        open_recording(tmp_path / "a.dat", format="cs16")
+
+
+@given(
+    st.sampled_from(["u1", "i1", "<i2", ">i2", "<i4"]),
+    st.integers(0, 127),
+    st.floats(0.3, 40),
+    seeds,
+)
+def test_quiet_samples_on_an_offset_are_not_taken_for_text(dtype, offset, spread, seed):
+    numbers = np.random.default_rng(seed).normal(offset, spread, 512).round().astype(int)
+    head = numbers.astype(dtype).tobytes()[:512]
+    assert not text.is_text(head)
+    assert not text.has_text_header(head)

@@ -1,3 +1,4 @@
+import itertools
 import struct
 
 import numpy as np
@@ -129,3 +130,62 @@ def test_damage(size, seed, fraction):
     with scratch() as folder:
         check_truncation(write_kiwi(folder / "a.wav", size), fraction)
         check_alteration(write_kiwi(folder / "a.wav", size), seed, span=64)
+
+
+@pytest.mark.parametrize(
+    ("named", "stated", "wanted"),
+    [
+        (5_800_000_000, 5_800_000_000 % 2**32, 5.8e9),
+        (10_368_000_000, 2**32 - 1, 10.368e9),
+        (2_400_000_000, 2**31, 2.4e9),
+        (100_000_000, 145_825_000, 145.825e6),
+    ],
+)
+def test_a_name_wins_where_the_header_cannot_hold_its_carrier(tmp_path, named, stated, wanted):
+    auxi = chunk(b"auxi", bytes(32) + struct.pack("<I", stated))
+    path = tmp_path / f"SDRSharp_20240101_120000Z_{named}Hz_IQ.wav"
+    recording, _ = load(write_wav(path, wav_format(), auxi, chunk(b"data", DATA)))
+    assert recording.carrier.value == wanted
+    assert "--carrier" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("pads", list(itertools.product([True, False], repeat=3)))
+def test_odd_chunks_need_not_be_padded(tmp_path, pads):
+    one, two, three = (chunk(b"note", b"x" * 27)[: None if pad else -1] for pad in pads)
+    path = write_wav(tmp_path / "a.wav", one, wav_format(), two, chunk(b"data", DATA), three)
+    recording, samples = load(path)
+    assert_array_equal(samples, SAMPLES)
+    assert recording.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "trailer", [b"TAG" + bytes(125), b"ID3\3\0" + bytes(9000), b"APETAGEX" + bytes(99), bytes(468)]
+)
+def test_what_is_appended_to_a_whole_file_is_not_samples(tmp_path, trailer):
+    path = write_wav(tmp_path / "a.wav", wav_format(), chunk(b"data", DATA))
+    path.write_bytes(path.read_bytes() + trailer)
+    assert_array_equal(load(path)[1], SAMPLES)
+
+
+def test_samples_after_a_stale_header_are_kept(tmp_path):
+    path = write_wav(tmp_path / "a.wav", wav_format(), chunk(b"data", DATA[:400]))
+    path.write_bytes(path.read_bytes() + DATA[400:])
+    assert_array_equal(load(path)[1], SAMPLES)
+
+
+def test_tracks_are_real_channels_when_asked(tmp_path):
+    path = write_wav(tmp_path / "a.wav", wav_format(), chunk(b"data", DATA))
+    recording, samples = load(path, real=True, channel=1)
+    assert_array_equal(samples, SAMPLES.imag)
+    assert (recording.channels, recording.is_real) == (2, True)
+    with pytest.raises(InputError, match="--real"):
+        open_recording(path, channel=1)
+
+
+@pytest.mark.parametrize("second", [1, 0])
+def test_one_sound_on_two_tracks_is_not_i_and_q(tmp_path, second):
+    wavfile.write(tmp_path / "a.wav", 48000, np.stack([NUMBERS, second * NUMBERS], 1))
+    recording, samples = load(tmp_path / "a.wav")
+    assert_array_equal(samples, VALUES)
+    assert "--no-real" in recording.warnings[0]
+    assert_array_equal(load(tmp_path / "a.wav", real=False)[1], VALUES * (1 + 1j * second))

@@ -1,6 +1,6 @@
-"""What the axes of a saved array mean: time, captures, channels, or I and Q."""
+"""What the axes of a saved array mean: time, captures, pulses, channels, or I and Q."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -9,6 +9,7 @@ from sdrradar.arrays import Samples
 from sdrradar.iq.datatype import CF32
 from sdrradar.iq.formats.strided import CACHED_SAMPLES, ColumnMajorRows
 from sdrradar.iq.interface import Capture, OpenRequest, ParsedFile, SampleReader
+from sdrradar.iq.interleaved import INTERLEAVING_ADVICE
 
 ROW_LIMIT = 200_000
 """Each row becomes a `Capture` on opening. This bounds the time and memory that they take."""
@@ -56,38 +57,61 @@ def interpret_axes(
     row_step, column_step = (1, rows) if array.column_major else (columns, 1)
     by_row = _Lines(array, rows, row_step, columns, column_step)
     by_column = _Lines(array, columns, column_step, rows, row_step)
-
-    signal: SampleReader
-    captures: tuple[Capture, ...] = ()
-    first_read_size = packed_size
+    plain = ParsedFile(
+        f"{kind}, {size}", by_row, first_read_size=packed_size, is_real=not array.is_complex
+    )
     if rows == 1 or not rows * columns:
-        signal = _Concatenated(by_row)
-    elif not array.is_complex and 2 in (rows, columns):
-        signal = _IqLines(by_column if columns == 2 else by_row)
-        request.warn(f"the real {size} array is read as I and Q.")
-    elif columns <= _MOST_CHANNELS and columns < rows:
-        signal = by_column
-        request.warn(f"the {size} array is read as one channel a column; --channel picks one.")
-    else:
-        captures = _row_captures(request, rows, columns)
-        # The cache saves passes over the array only if it holds at least two rows.
-        if array.column_major and 2 * columns <= CACHED_SAMPLES:
-            signal = _Concatenated(
-                ColumnMajorRows(lambda first, out: array.read(first, 1, out), rows, columns)
-            )
-            first_read_size = max(packed_size, rows * columns * CF32.size)
-        else:
-            signal = _Concatenated(by_row)
-        if columns < rows:
-            request.warn(f"the {size} array is read as one capture a row. Transpose it if not.")
-    return ParsedFile(f"{kind}, {size}", signal, captures=captures, first_read_size=first_read_size)
+        vector = _Interleaved(request, _Concatenated(by_row))
+        return replace(plain, signal=vector, channel_advice=INTERLEAVING_ADVICE)
+    if request.pulses:
+        lines = by_row if request.pulses == "rows" else by_column
+        return replace(_joined(plain, lines), period=lines.length)
+    if (request.channels or 1) > 1:
+        for lines in (by_column, by_row):
+            if lines.channels == request.channels:
+                return replace(plain, signal=lines)
+        raise request.error(
+            f"the array is {size}, so it has no axis of {request.channels} channels. "
+            "Correct --channels."
+        )
+    fewer, noun = (by_column, "column") if columns < rows else (by_row, "row")
+    if not array.is_complex and fewer.channels == 2 and not request.real:
+        advice = "If they are two channels, give --real."
+        request.warn(f"the {noun}s of the real {size} array are read as I and Q. {advice}")
+        pair = _IqLines(by_column if columns == 2 else by_row)
+        return replace(plain, signal=pair, is_real=False, channel_advice=advice)
+    is_asked = request.channel > 0 or (request.real and fewer.channels == 2)
+    if fewer.channels <= _MOST_CHANNELS and (columns < rows or is_asked):
+        request.warn(
+            f"the {size} array is read as one channel a {noun}; --channel picks one. "
+            f"If they are consecutive pulses, give --pulses {noun}s."
+        )
+        return replace(plain, signal=fewer)
+    advice = f"For channels, give --channels {fewer.channels}."
+    request.warn(
+        f"the {size} array is read as one separate capture a row. For consecutive pulses, give "
+        "--pulses rows or --pulses columns." + f" {advice}" * (rows <= _MOST_CHANNELS)
+    )
+    captures = _row_captures(request, rows, columns)
+    return replace(_joined(plain, by_row), captures=captures, channel_advice=advice)
+
+
+def _joined(contents: ParsedFile, lines: "_Lines") -> ParsedFile:
+    """The contents with these rows or columns end to end, as one channel."""
+    # The cache saves passes over the array only if it holds at least two lines.
+    if lines.sample_step == 1 or 2 * lines.length > CACHED_SAMPLES:
+        return replace(contents, signal=_Concatenated(lines))
+    array, count, length = lines.array, lines.channels, lines.length
+    cached = ColumnMajorRows(lambda first, out: array.read(first, 1, out), count, length)
+    passed = max(contents.first_read_size, count * length * CF32.size)
+    return replace(contents, signal=_Concatenated(cached), first_read_size=passed)
 
 
 def _row_captures(request: OpenRequest, rows: int, columns: int) -> tuple[Capture, ...]:
     if rows > ROW_LIMIT:
         raise request.error(
             f"the array has {rows} rows, past the limit of {ROW_LIMIT} captures. "
-            "Transpose it, or save it as a vector."
+            "Give --pulses, or save it as a vector."
         )
     starts = range(0, rows * columns, columns)
     return tuple(Capture(start, columns, start, separate=True) for start in starts)
@@ -124,6 +148,26 @@ class _Concatenated:
             count = min(len(out), self._lines.length - within)
             self._lines.read(line, within, out[:count])
             start, out = start + count, out[count:]
+
+
+class _Interleaved:
+    """A vector that holds the request's number of channels, a sample of each in turn."""
+
+    def __init__(self, request: OpenRequest, vector: SampleReader) -> None:
+        self._vector, self.channels = vector, request.channels or 1
+        self.length, spare = divmod(vector.length, self.channels)
+        if spare:
+            request.warn(f"its last {spare} samples fill no set of channels, and are left out.")
+
+    def read(self, channel: int, start: int, out: Samples) -> None:
+        if self.channels == 1:
+            self._vector.read(0, start, out)
+            return
+        step = CACHED_SAMPLES // self.channels
+        for done in range(0, len(out), step):
+            block = np.empty(min(step, len(out) - done) * self.channels, np.complex64)
+            self._vector.read(0, (start + done) * self.channels, block)
+            out[done : done + step] = block[channel :: self.channels]
 
 
 class _IqLines:

@@ -45,4 +45,5 @@ def read(request: OpenRequest) -> ParsedFile:
     is_timed = units in _TIME_UNITS and interval > 0 and 0 < 1 / interval < math.inf
     # The header holds the interval, whose reciprocal is off in the last digit.
     rate = Sourced(float(f"{1 / interval:.15g}"), "the header") if is_timed else None
-    return ParsedFile(f"X-Midas BLUE, {datatype}", Interleaved(request, samples, datatype), rate)
+    signal = Interleaved(request, samples, datatype)
+    return ParsedFile(f"X-Midas BLUE, {datatype}", signal, rate, is_real=not datatype.is_complex)

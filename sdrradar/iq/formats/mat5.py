@@ -20,7 +20,7 @@ from sdrradar.iq.datatype import normalise
 from sdrradar.iq.decompression import BLOCK_BYTES, Decompressed, packed_size
 from sdrradar.iq.formats.array_axes import interpret_axes
 from sdrradar.iq.formats.strided import gather
-from sdrradar.iq.formats.variables import choose_array, with_rate_and_carrier
+from sdrradar.iq.formats.variables import as_one, choose_arrays, with_rate_and_carrier
 from sdrradar.iq.interface import OpenRequest, ParsedFile
 from sdrradar.iq.storage import Storage, byte_range, read_bytes
 
@@ -104,9 +104,11 @@ def read(request: OpenRequest) -> ParsedFile:
     except (EOFError, struct.error, zlib.error) as error:
         raise request.error(_DAMAGED) from error
     variables = {name: variable for name, variable in found.items() if variable}
-    name, variable = choose_array(request, variables, sorted(found.keys() - variables))
-    kind = f"MAT v5, {name}, {'complex ' if variable.is_complex else ''}{variable.dtype.name}"
-    contents = interpret_axes(request, variable, kind, packed_size(variable.storage))
+    names = choose_arrays(request, variables, sorted(found.keys() - variables))
+    parts = [variables[name] for name in names]
+    array, packed = as_one(parts), sum(packed_size(part.storage) for part in parts)
+    kind = f"MAT v5, {' and '.join(names)}, {'complex ' * array.is_complex}{parts[0].dtype.name}"
+    contents = interpret_axes(request, array, kind, packed)
     return with_rate_and_carrier(request, variables, contents)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from sdrradar.arrays import Samples
 from sdrradar.iq.datatype import pair_names, to_samples
 from sdrradar.iq.formats.array_axes import interpret_axes
-from sdrradar.iq.formats.variables import choose_array, with_rate_and_carrier
+from sdrradar.iq.formats.variables import as_one, choose_arrays, with_rate_and_carrier
 from sdrradar.iq.interface import OpenRequest, ParsedFile
 
 _BLOCK_SAMPLES = 2**16
@@ -84,8 +84,10 @@ def read(request: OpenRequest) -> ParsedFile:
             for name, item in own.items()
             if not name.startswith("#") and (isinstance(item, h5py.Group) or item.dtype.kind == "O")
         ]
-    name, variable = choose_array(request, variables, containers)
-    contents = interpret_axes(request, variable, f"MAT v7.3, {name}, {variable.type_name}")
+    names = choose_arrays(request, variables, containers)
+    parts = [variables[name] for name in names]
+    kind = f"MAT v7.3, {' and '.join(names)}, {parts[0].type_name}"
+    contents = interpret_axes(request, as_one(parts), kind)
     return with_rate_and_carrier(request, variables, contents)
 
 

@@ -31,6 +31,16 @@ a short file is checked in full on opening."""
 _KEPT = (b"fmt ", b"auxi", b"ds64")
 _FAMILIAR = (*_KEPT, b"data", b"kiwi", b"LIST", b"id3 ")
 
+_MUSIC_TAGS = (b"TAG", b"ID3", b"APETAGEX")
+"""Music players append these to a file, outside any chunk."""
+
+_MOST_PADDING = 2
+"""In bytes: one for the last chunk, and one for the whole file."""
+
+_TRAILER_BYTES = 2**12
+"""So much after a file whose lengths all agree is padding, as to a disk's block. Any more is what a
+recorder wrote after it last updated the header."""
+
 
 def walk(request: OpenRequest, file: Storage) -> tuple[dict[bytes, bytes], Storage]:
     """Return the chunks that describe the samples, and all the data chunks end to end."""
@@ -54,10 +64,11 @@ def walk(request: OpenRequest, file: Storage) -> tuple[dict[bytes, bytes], Stora
             ):
                 data.append(Piece(run, 0, run.size))
                 start += run.count * run.period
-        following = _following(file, start + size)
+        following = _following(file, start, size)
         if following is None:
-            if data and start + size < file.size:
-                request.warn(f"it is damaged at byte {start + size}, and the rest is left out.")
+            left = file.size - start - size
+            if data and left > _MOST_PADDING and not _is_tagged(file, start + size):
+                request.warn(f"its last {left} bytes are damaged or in no chunk, and are left out.")
             return kept, Joined(data)
         position = following
     raise request.error(f"it has over {CHUNK_LIMIT} uneven chunks. Join them with an audio tool.")
@@ -66,19 +77,38 @@ def walk(request: OpenRequest, file: Storage) -> tuple[dict[bytes, bytes], Stora
 def _true_size(request: OpenRequest, file: Storage, start: int, stated: int, is_first: bool) -> int:
     """The stated size if it leads to another chunk or the end, or else one from the file's size."""
     remaining = file.size - start
-    if stated <= remaining and (not is_first or _following(file, start + stated) is not None):
+    if stated <= remaining and (not is_first or _leads_on(file, start, stated)):
         return stated
     unwrapped = remaining - (remaining - stated) % _WRAP
-    is_wrapped = unwrapped > stated and _following(file, start + unwrapped) is not None
-    size = unwrapped if is_wrapped else remaining
+    size = unwrapped if unwrapped > stated and _leads_on(file, start, unwrapped) else remaining
     request.warn(f"a header gives {stated} bytes of samples, but the file has {size}: using those.")
     return size
 
 
-def _following(file: Storage, end: int) -> int | None:
-    """Where the chunk after `end` begins. Not every writer pads to an even length."""
-    positions = (end + 1, end) if end % 2 else (end,)
-    return next((position for position in positions if _begins_chunk(file, position)), None)
+def _leads_on(file: Storage, start: int, size: int) -> bool:
+    """Whether samples of this size are followed by a chunk, the end, or something known."""
+    end = start + size
+    if _following(file, start, size) is not None:
+        return True
+    riff_end = _TAG_BYTES + int.from_bytes(read_bytes(file, 4, 4), "little")
+    is_padded = (riff_end - end) % _WRAP <= 1 and file.size - end <= _TRAILER_BYTES
+    return size > 0 and (is_padded or _is_tagged(file, end))
+
+
+def _is_tagged(file: Storage, end: int) -> bool:
+    """Whether a music tag begins here, or after a byte of padding."""
+    return any(read_bytes(file, end + pad, _TAG_BYTES).startswith(_MUSIC_TAGS) for pad in (0, 1))
+
+
+def _ends(start: int, size: int) -> tuple[int, ...]:
+    """Where a chunk may end. Not every writer pads to an even length, or counts the padding."""
+    end = start + size
+    return (end + 1, end) if size % 2 else (end, end + 1) if end % 2 else (end,)
+
+
+def _following(file: Storage, start: int, size: int) -> int | None:
+    """Where the next chunk begins, or the file ends."""
+    return next((end for end in _ends(start, size) if _begins_chunk(file, end)), None)
 
 
 def _begins_chunk(file: Storage, position: int) -> bool:
@@ -88,8 +118,10 @@ def _begins_chunk(file: Storage, position: int) -> bool:
     if len(tag) < _TAG_BYTES or not _is_name(tag[:4]):
         return False
     # Samples can spell a name by chance, so a strange chunk must also lead somewhere.
-    end = position + _TAG_BYTES + int.from_bytes(tag[4:], "little")
-    return 0 <= file.size - end <= 1 or _is_name(read_bytes(file, end + end % 2, 4))
+    return any(
+        0 <= file.size - end <= 1 or _is_name(read_bytes(file, end, 4)) or _is_tagged(file, end)
+        for end in _ends(position + _TAG_BYTES, int.from_bytes(tag[4:], "little"))
+    )
 
 
 def _is_name(text: bytes) -> bool:

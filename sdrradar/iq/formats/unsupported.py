@@ -4,18 +4,20 @@ import re
 from pathlib import Path
 
 from sdrradar.errors import InputError
+from sdrradar.iq.formats.text import has_text_header, is_text
 
 _EXPORT = "Export its samples as SigMF or .cf32."
 _UNPACK = "Unpack it first."
-_GNU_RADIO = "a GNU Radio metadata file", "Write it again with a plain File Sink or a SigMF Sink."
 _DIGITAL_RF = "a Digital RF recording", "Export it with the digital_rf package, as SigMF or .cf32."
 
 _SIGNATURES = {
-    rb"\x09\x07\x02\x00.{0,200}rx_rate": _GNU_RADIO,
     rb"\x89HDF\r\n\x1a\n": ("an HDF5 file (such as Digital RF) not saved by MATLAB", _EXPORT),
     rb"RIFX....WAVE": ("a big-endian WAV file", "Convert it to an ordinary WAV file."),
     rb"riff\x2e\x91\xcf\x11": ("a Wave64 file", "Convert it to RF64."),
-    rb"fLaC\x00|OggS\x00|FORM....AIF|caff\x00\x01": ("an audio file", "Convert it to WAV."),
+    rb"fLaC\x00|OggS\x00|FORM....AIF|caff\x00\x01|ID3[\x02-\x04]\x00": (
+        "an audio file",
+        "Convert it to plain WAV.",
+    ),
     rb"RIFF|RF64|MATLAB \d": ("a damaged or unfamiliar RIFF or MAT file", "Get a fresh copy."),
     rb"TDSm": ("an NI TDMS file", _EXPORT),
     rb"ZIQ_": ("a SatDump ZIQ file", _EXPORT),
@@ -24,7 +26,6 @@ _SIGNATURES = {
     rb"PK\x03\x04|7z\xbc\xaf|Rar!\x1a|.{257}ustar": ("an archive", _UNPACK),
     rb"version https://git-lfs": ("a Git LFS pointer", "Fetch the file with `git lfs pull`."),
     rb"# Created by Octave|Octave-1-": ("in Octave's own format", "Save it with `save -v7`."),
-    rb"(\xef\xbb\xbf)?(?=.*\n)(?=.*\d)[\t\r\n -~]{64,}\Z": ("text, not samples", _EXPORT),
 }
 
 # Every reader has declined the file by now, so one with such a suffix is damaged or unsupported.
@@ -52,15 +53,8 @@ def _identify(path: Path, head: bytes) -> tuple[str, str] | None:
     for signature, verdict in _SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):
             return verdict
-    if _has_gnu_radio_header(path):
-        return _GNU_RADIO
+    if is_text(head):
+        return "text, not samples", "Load it with numpy.loadtxt, and save it with numpy.save."
+    if has_text_header(head):
+        return "headed by text, which is not samples", "Cut the header off, and give --format."
     return _SUFFIXES.get(path.suffix.lower())
-
-
-def _has_gnu_radio_header(path: Path) -> bool:
-    header = Path(f"{path}.hdr")
-    if not header.is_file():
-        return False
-    with header.open("rb") as file:
-        # The rate is among the first keys of the header.
-        return b"rx_rate" in file.read(256)

@@ -105,6 +105,7 @@ def interpret(
         captures=captures,
         extension=unprefixed(fields) if with_extension else {},
         metadata=document,
+        is_real=not datatype.is_complex,
     )
 
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
-from sdrradar.dsp.fft import Fft
-from sdrradar.dsp.resample import tone
+from sdrradar.processing.correlation.circular import CircularRows
 from sdrradar.processing.correlation.correlator import Correlator
 from sdrradar.processing.detection.subcell import interpolate_peaks, local_maxima
 from sdrradar.processing.noise import NoiseFloor
@@ -28,6 +27,10 @@ _DYNAMIC_RANGE = 1e-6
 _SAME_LAGS, _SAME_CELLS = 2, 1.5
 """Peaks this close lie on one main lobe."""
 
+_FAR_WEIGHT = 0.9
+"""A recorded reference may happen to repeat, and then fits at many skews. A far one must be a
+decibel stronger, since it would cost frames at the file's ends."""
+
 _MAX_MAP_SAMPLES, _LONG_DELAYS = 2**24, 1 / 4
 """A search is made as a map while that fits in memory, and its delays are under this share of the
 frame. Beyond, batches overlap so much that transforming the whole frame is faster."""
@@ -41,7 +44,8 @@ class Acquisition:
         lags: The delays to search.
         max_offset: The reach on each side, in cells of 1/T.
         correlator: Builds the probe's own correlator for a region.
-        repeats: The transmission repeats with the frame.
+        repeats: The transmission repeats with the frame. Otherwise the lags span at most a frame.
+        near: If it is given, a peak within this many lags of 0 wins a tie.
 
     Attributes:
         span: The samples that `candidates` reads, counted from lag 0.
@@ -55,21 +59,29 @@ class Acquisition:
         correlator: Callable[[Region], Correlator],
         *,
         repeats: bool,
+        near: int = 0,
     ) -> None:
         bins = round(DOPPLER_OVERSAMPLING * max_offset)
         self._region = region = Region(lags, range(-bins, bins + 1))
         self._factor = math.log(region.size / _FALSE_CANDIDATES)
         self._correlator: Correlator | None = None
-        if repeats and (len(lags) > _LONG_DELAYS * len(sent) or region.size > _MAX_MAP_SAMPLES):
-            self._circular, self.span = _CircularCorrelator(sent, lags), range(len(sent))
-        else:
+        self._weights = (
+            np.where(np.abs(lags) > near, _FAR_WEIGHT, 1) if near else np.ones(len(lags))
+        )
+        if len(lags) <= _LONG_DELAYS * len(sent) and region.size <= _MAX_MAP_SAMPLES:
             self._correlator = correlator(region)
             self.span = self._correlator.span
+        elif repeats:
+            self._circular, self.span = CircularRows(sent, lags), range(len(sent))
+        else:
+            # With as many zeros as the frame is long, nothing wraps, and a bin is one of the FFT's.
+            self.span = range(lags.start, lags.start + DOPPLER_OVERSAMPLING * len(sent))
+            padded = np.pad(sent, (0, len(self.span) - len(sent)))
+            self._circular = CircularRows(padded, range(len(lags)), steps=1)
 
     def load(self, sent: Samples) -> None:
         """Look for another frame of a transmission that does not repeat."""
-        assert self._correlator
-        self._correlator.load(sent)
+        (self._correlator or self._circular).load(sent)
 
     def candidates(self, samples: Samples, start: int) -> list[tuple[int, float]]:
         """The lag from `samples[start]` and the offset in cells of each peak, strongest first."""
@@ -93,7 +105,7 @@ class Acquisition:
         if self._correlator:
             yield self._correlator(samples, start), self._region.bins.start
         else:
-            yield from self._circular.rows(samples[start:], self._region.bins)
+            yield from self._circular(samples[start + self.span.start :], self._region.bins)
 
     def _peaks(self, cells: Samples, first_bin: int) -> list[tuple[float, int, float]]:
         """The height, lag and offset of a map's highest peaks."""
@@ -101,6 +113,7 @@ class Acquisition:
         highest = float(np.abs(cells).max()) ** 2
         places = local_maxima(cells, max(self._factor * noise, _DYNAMIC_RANGE * highest))
         heights = np.abs(interpolate_peaks(cells, places, noise, (0, 0))["gain"])
+        heights *= self._weights[places[:, 0]]
         return [
             (
                 float(heights[n]),
@@ -109,27 +122,3 @@ class Acquisition:
             )
             for n in np.argsort(-heights)[:_CANDIDATES]
         ]
-
-
-class _CircularCorrelator:
-    """Correlates one frame's worth of samples with a repeating probe, at one offset at a time.
-
-    A whole cell of offset is a shift of the spectrum by one, so each row costs one inverse FFT.
-    """
-
-    def __init__(self, sent: Samples, lags: range) -> None:
-        self._length, self._lags = len(sent), np.array(lags)
-        self._forward, self._inverse = Fft(1, len(sent)), Fft(1, len(sent), inverse=True)
-        self._forward.source[0] = sent
-        self._matched = self._forward()[0].conj() / np.float32(len(sent) ** 2)
-
-    def rows(self, samples: Samples, bins: range) -> Iterator[tuple[Samples, int]]:
-        """A map of one row for each bin, with that bin."""
-        length = self._length
-        for first in bins[:DOPPLER_OVERSAMPLING]:
-            turning = tone(-first / (DOPPLER_OVERSAMPLING * length), length)
-            np.multiply(samples[:length], turning, out=self._forward.source[0])
-            spectrum = self._forward()[0]
-            for cells, shift in enumerate(range(first, bins.stop, DOPPLER_OVERSAMPLING)):
-                np.multiply(np.roll(spectrum, -cells), self._matched, out=self._inverse.source[0])
-                yield self._inverse().take(self._lags, axis=1, mode="wrap"), shift

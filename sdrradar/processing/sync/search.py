@@ -27,8 +27,8 @@ sample."""
 _MAX_HOPS = 4
 """From alias to alias: a rough hop, a fine one, one to the next frame, and one to spare."""
 
-_LEAST_SKEW = 1024
-"""In samples. Two channels of one radio, or two files, are searched for at least this skew."""
+_USUAL_SKEW = 1024
+"""In samples. Two channels of one radio lie within this, and two files up to half a frame apart."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +54,7 @@ class PathSearch:
 
     Args:
         max_offset: The largest oscillator offset, in cells of 1/T.
-        max_lag: The furthest lag of the window, within which a recorded reference's skew is sought.
+        max_lag: The furthest lag of the window, within which a recorded reference's skew is usual.
 
     Attributes:
         max_offset: The same, with the error of an estimate allowed for.
@@ -70,8 +70,7 @@ class PathSearch:
         self._meter, self._length, self._period = meter, grid.frame_samples, signal.period
         self.max_offset = max_offset + _OFFSET_SLACK
         self.aliases = Aliases(lattice, grid) if lattice else None
-        skew = min(max(max_lag, _LEAST_SKEW), self._length // 2)
-        self.lags = searched = range(-skew, skew)
+        self.lags = searched = range(-(self._length // 2), self._length // 2 + 1)
         reach = max_offset if meter.sees_offset else 0
         if self._period:
             self.lags = searched = range(-EARLY_LAGS, self._period - EARLY_LAGS + 2)
@@ -82,7 +81,12 @@ class PathSearch:
             reach = min(reach, dopplers / 2)
             self.lags = union(self.lags, range(-round(_EARLY_SHARE * self._length), 0))
         self._acquisition = Acquisition(
-            signal.sent, searched, reach, signal.correlator, repeats=bool(self._period)
+            signal.sent,
+            searched,
+            reach,
+            signal.correlator,
+            repeats=bool(self._period),
+            near=0 if self._period else max(max_lag, _USUAL_SKEW),
         )
         measured = range(
             self.lags.start - meter.margin, self.lags.stop + self._length + meter.margin

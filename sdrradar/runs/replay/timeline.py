@@ -2,6 +2,7 @@
 
 import bisect
 import itertools
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,20 +11,25 @@ from typing import Any
 from sdrradar.arrays import Samples
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError, MissingOptionError
-from sdrradar.iq import Recording, Sourced, open_recording
+from sdrradar.iq import Recording, Sourced
 from sdrradar.planning.channels import layout_of
+from sdrradar.planning.files import open_reference, open_replayed
 from sdrradar.planning.plan import Custom, Plan
 from sdrradar.planning.planner import make_plan
-from sdrradar.planning.references import open_reference, read_transmission
+from sdrradar.planning.references import read_transmission
+from sdrradar.runs.baseband import at_baseband
 from sdrradar.runs.provenance import OF_CHANNELS, Provenance, read_elapsed, read_scene
 from sdrradar.settings import Settings, combine
 from sdrradar.stream.layout import ChannelLayout
-from sdrradar.stream.source import Stretch
+from sdrradar.stream.source import Source, Stretch
 from sdrradar.stream.stored import Stored
 from sdrradar.units import format_quantity
 
 _OF_THE_PROBE = ("bandwidth", "delay_period", "estimator", "waveform", "reference")
 """Stored settings that do not suit another reference."""
+
+_UNREFERENCED_SHARE = 0.05
+"""The last frame may run this far past the end of a recorded reference, which costs 0.2 dB."""
 
 
 @dataclass
@@ -55,15 +61,7 @@ class Timeline:
     def __init__(self, path: str | Path, options: Mapping[str, Any], custom: Custom) -> None:
         self._options, self.custom, asked = options, custom, combine(options)
         self._reference: Recording | None = None
-        self.recording = open_recording(
-            path,
-            format=asked.format,
-            channel=asked.channel,
-            variable=asked.variable,
-            swap_iq=asked.swap_iq,
-            sample_rate=asked.sample_rate,
-            carrier=asked.carrier,
-        )
+        self.recording = open_replayed(path, asked)
         self._plans: dict[tuple[int, float | None], Plan] = {}
         try:
             self.parts = _parts(self.recording)
@@ -72,8 +70,11 @@ class Timeline:
             self._longest = max(s.stop - s.start for part in self.parts for s in part.stretches)
             self._reference = open_reference(self.settings(self.parts[0]), self.recording.path)
             self._index_frames()
-        except BaseException:
+        except BaseException as error:
             self.close()
+            # How the files were read is often why they do not fit.
+            for warning in self.warnings if type(error) is InputError else ():
+                logging.getLogger("sdrradar").warning(warning)
             raise
 
     @property
@@ -86,20 +87,28 @@ class Timeline:
     @property
     def notes(self) -> list[str]:
         recording, plan = self.recording, self.plan(self.parts[0])
+        carrier = recording.carrier
+        if plan.mixing and not carrier:
+            carrier = Sourced(plan.carrier, "the middle of the reference's band")
         origins = [
             f"{name} {format_quantity(value, 'Hz', 9)} from {found.origin}"
             if found
             else f"{name} {format_quantity(value, 'Hz', 9)} by default (see {option})"
             for name, value, found, option in (
                 ("sample rate", plan.grid.sample_rate, self._rate, "--sample-rate"),
-                ("carrier", plan.carrier, recording.carrier, "--carrier"),
+                ("carrier", plan.carrier, carrier, "--carrier"),
             )
         ]
-        warnings = [*recording.warnings, *(self._reference.warnings if self._reference else ())]
         return [
             f"{recording.kind}, {recording.length:,} samples; {'; '.join(origins)}.",
-            *dict.fromkeys(warnings),
+            *self.warnings,
         ]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those about the recording and its reference."""
+        files = (self.recording, self._reference)
+        return list(dict.fromkeys(warning for file in files if file for warning in file.warnings))
 
     def settings(self, part: Part) -> Settings:
         """The user's options over what the file says."""
@@ -134,7 +143,7 @@ class Timeline:
             layout = layout_of(settings, custom, self.recording.channels)
             transmission, reference = custom.transmission, self._reference_in(layout)
             if reference and not (settings.waveform or transmission):
-                transmission = read_transmission(reference, settings, self.recording.length)
+                transmission = read_transmission(reference, settings, self.recording)
             if not (settings.sample_rate or settings.bandwidth) and (
                 transmission or self.recording.metadata
             ):
@@ -143,7 +152,12 @@ class Timeline:
                     "sample_rate",
                 )
             self._plans[key] = make_plan(
-                settings, transmission, custom, longest=self._longest, channels=layout.count
+                settings,
+                transmission,
+                custom,
+                longest=self._longest,
+                channels=layout.count,
+                is_real=self.recording.is_real,
             )
         return self._plans[key]
 
@@ -157,21 +171,28 @@ class Timeline:
         )
         return self.parts[index] if index < len(self.parts) else None
 
-    def source(self, part: Part) -> Stored:
-        aligned = self.plan(part).channels.aligned
-        return _stored(part.stretches, [self.recording.of_channel(each) for each in aligned])
+    def source(self, part: Part) -> Source:
+        plan = self.plan(part)
+        channels = [self.recording.of_channel(each) for each in plan.channels.aligned]
+        return at_baseband(_stored(self._with_reference(part), channels), plan.mixing)
 
-    def reference_source(self, part: Part) -> Stored | None:
+    def _with_reference(self, part: Part) -> list[Stretch]:
+        """A part's stretches, as far as a recorded reference runs beside them."""
+        plan = self.plan(part)
+        if not (plan.bistatic and self._reference):
+            return part.stretches
+        spare = round(_UNREFERENCED_SHARE * plan.grid.frame_samples)
+        return _cut(part.stretches, self._reference.length + spare)
+
+    def reference_source(self, part: Part) -> Source | None:
         """A recorded reference, with the recording's own gaps."""
         plan = self.plan(part)
         reference = self._reference_in(plan.channels)
         if reference is None or not plan.bistatic:
             return None
-        length = reference.length
-        stretches = [
-            replace(s, stop=min(s.stop, length)) for s in part.stretches if s.start < length
-        ]
-        return _stored(stretches, [reference])
+        return at_baseband(
+            _stored(_cut(part.stretches, reference.length), [reference]), plan.mixing
+        )
 
     def _index_frames(self) -> None:
         """Number the frames. Under sync they may begin up to a frame later, and be fewer."""
@@ -179,7 +200,7 @@ class Timeline:
         for part in self.parts:
             plan = self.plan(part)
             length = plan.grid.frame_samples
-            for stretch in part.stretches:
+            for stretch in self._with_reference(part):
                 lead = 0 if plan.sync else (stretch.frame_origin - stretch.time_index) % length
                 if starts := range(stretch.start + lead, stretch.stop - length + 1, length):
                     self._runs.append((part, stretch, starts))
@@ -214,6 +235,10 @@ class Timeline:
         self.recording.close()
         if self._reference:
             self._reference.close()
+
+
+def _cut(stretches: list[Stretch], length: int) -> list[Stretch]:
+    return [replace(s, stop=min(s.stop, length)) for s in stretches if s.start < length]
 
 
 def _stored(stretches: list[Stretch], channels: Sequence[Recording]) -> Stored:
