@@ -16,13 +16,24 @@ from sdrradar.textfiles import read_text
 
 MAX_DOCUMENT_BYTES = 2**22
 
-MAX_KEY_PARTS = 16
+MAX_KEY_PARTS = 8
 """No key here has more than two, and the parser's memory grows as the square of their number."""
 
-_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
-_DEEP_KEY = re.compile(
-    rf"(?:^|[{{,\[])[ \t]*+(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{{MAX_KEY_PARTS}}}", re.MULTILINE
+_TOKENS = re.compile(
+    "|".join(
+        (
+            r"#[^\n]*+",
+            r'"{3}(?:[^"\\]|\\.|"(?!""))*+"*+',
+            r"'{3}(?:[^']|'(?!''))*+'*+",
+            r'"(?:[^"\\\n]|\\.)*+"?',
+            r"'[^'\n]*+'?",
+            r"(?P<dot>\.)",
+            r"(?P<end>[\n=,])",
+        )
+    ),
+    re.DOTALL,
 )
+"""Comments and the four kinds of string, whose dots do not count; a dot; and the end of a key."""
 
 _WANTED = {
     "greater_than": "more than {gt}",
@@ -77,12 +88,7 @@ def bundled(package: str, folder: str) -> dict[str, Path]:
 def read_toml(path: Path, version: int) -> dict[str, Any]:
     """The tables of a file of at most this format `version`, without the ``version`` key."""
     text = read_text(path, MAX_DOCUMENT_BYTES)
-    if deep := _DEEP_KEY.search(text):
-        line = text.count("\n", 0, deep.end()) + 1
-        raise InputError(
-            f"{path}, line {line}: a key is nested too deeply, with more than {MAX_KEY_PARTS} "
-            "dotted parts. Check that it is the right file."
-        )
+    _check_keys(text, path)
     try:
         tables = tomllib.loads(text)
     except RecursionError:
@@ -93,6 +99,19 @@ def read_toml(path: Path, version: int) -> dict[str, Any]:
         raise InputError(f"{path} is empty. If that is meant, write `version = {version}` in it.")
     check_version(tables.pop("version", 1), version, str(path))
     return tables
+
+
+def _check_keys(text: str, path: Path) -> None:
+    """Refuse a dotted key of too many parts, before the parser meets it."""
+    dots = 0
+    for token in _TOKENS.finditer(text):
+        dots = 0 if token.lastgroup == "end" else dots + (token.lastgroup == "dot")
+        if dots >= MAX_KEY_PARTS:
+            line = text.count("\n", 0, token.start()) + 1
+            raise InputError(
+                f"{path}, line {line}: a key is nested too deeply, with more than "
+                f"{MAX_KEY_PARTS} dotted parts. If it is text, put it in quotes."
+            )
 
 
 def check_version(found: object, newest: int, origin: str) -> None:

@@ -15,7 +15,15 @@ _SETTINGS = (
     *("waveform", "bandwidth", "duration", "delay_period", "sample_rate", "carrier", "spread_root"),
     *("reference", "reference_channel", "reference_variable", "format"),
     *("max_delay", "max_doppler", "max_range", "max_velocity", "propagation_speed", "overwrite"),
+    *("scene", "tx_gain", "rx_gain", "pfa", "taper", "phase_noise"),
 )
+
+_OBSTACLES = {
+    None: "",
+    "too slow": ". But {speed_mps:g} m/s is cancelled as clutter: lengthen --duration",
+    "too fast": ". But {speed_mps:g} m/s is outside the window: raise --max-velocity",
+    "too far": ". That is past the window: raise --max-range",
+}
 
 
 @click.command("waveform")
@@ -37,20 +45,30 @@ def command(
 ) -> None:
     """Print a probe's figures, and write or plot it.
 
-    Given a resolution, it designs B, T and τp to hold --max-range and --max-velocity.
+    Given a resolution, it designs B, T and τp to hold --max-range and --max-velocity. Given a
+    --scene with a [link], it says how far that radio sees a person, a car and a drone.
     """
     options = gather(given)
+    from sdrradar.emulator.scene import Scene
     from sdrradar.export.maps import PICTURE_SUFFIXES
     from sdrradar.export.paths import writable
     from sdrradar.export.probe_file import write_probe
     from sdrradar.planning.references import plan_to_send
     from sdrradar.planning.summary import figures_of
+    from sdrradar.runs.live.tuning import scene_settings
 
     settings, overwrite = combine(options), options.get("overwrite", False)
+    scene = None
+    if name := settings.scene:
+        scene = Scene.load(name)
+        if settings.radio == "emulator":
+            settings = combine(scene_settings(scene, name), options)
+        if scene.illuminator:
+            raise InputError(f"{name} is lit by a broadcast, and has no probe. Leave out --scene.")
     picture = None if plot is None else writable(plot, overwrite, PICTURE_SUFFIXES)
     if range_resolution is not None or velocity_resolution is not None:
         settings = _designed(settings, range_resolution, velocity_resolution)
-    plan = plan_to_send(settings)
+    plan = plan_to_send(settings, over_the_air=bool(scene and scene.leakage))
     if output is not None:
         click.echo(f"Wrote {write_probe(plan, output, overwrite)}", err=True)
     if picture:
@@ -58,6 +76,12 @@ def command(
 
         plot_probe(plan, picture)
     figures = figures_of(plan)
+    if scene and scene.link:
+        from sdrradar.diagnostics.reach import reach_figures
+
+        figures |= reach_figures(plan, scene)
+    elif given["scene"]:
+        click.echo("To see how far this set-up reaches, give the scene a [link] table.", err=True)
     click.echo(json.dumps(figures) if as_json else _table(figures))
 
 
@@ -100,4 +124,25 @@ def _table(figures: dict[str, Any]) -> str:
         "99% bandwidth": format_quantity(figures["occupied_bandwidth_hz"], "Hz", 3),
         "Link rate": format_quantity(figures["link_rate_bytes_per_s"], "B/s", 4) + " of 16-bit IQ",
     }
+    rows |= _reach_rows(figures) if "reach" in figures else {}
     return "\n".join(f"{name:<15}{text.format(**figures)}" for name, text in rows.items())
+
+
+def _reach_rows(figures: dict[str, Any]) -> dict[str, str]:
+    rows = {}
+    if (peak := figures["leakage_dbfs"]) is not None:
+        clipping = ", which clips an ADC: lower --rx-gain or --tx-gain" * (peak > 0)
+        rows["Leakage"] = f"{peak:.1f} dBFS at its peak{clipping}"
+    for each in figures["reach"]:
+        text = f"{_metres(each['range_m'])}, limited by "
+        if each["limit"] == "noise":
+            text += "noise"
+        else:
+            text += f"the leakage's phase noise; {_metres(each['noise_range_m'])} without it"
+        text += _OBSTACLES[each["obstacle"]].format(**each)
+        rows[f"Sees a {each['target']}"] = text
+    return rows
+
+
+def _metres(distance: float) -> str:
+    return "to " + format_quantity(distance, "m", 3) if distance else "nowhere"

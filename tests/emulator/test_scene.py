@@ -4,6 +4,7 @@ import pytest
 from sdrradar import InputError, Scene, Target, score
 from sdrradar.emulator.scene import bundled_scenes
 
+LINK = "[link]\npower_dbm = 0\nisolation_db = 50\n"
 SMALLEST = 'description = "Zürich"\n[[target]]\nrange_m = 900\nvelocity_mps = -30\nsnr_db = 30\n'
 
 
@@ -31,6 +32,21 @@ def test_any_editors_file_gives_the_same_scene(tmp_path, encoding, newline):
         ("snr_db = 30", "snr_db = 30\nnoise_dbfs = -9", "Move it above the first table"),
         ("snr_db = 30", "", "exactly one of snr_db and gain_db"),
         ("description", "version = 2\ndescription", "Upgrade sdrradar"),
+        ("snr_db = 30", "rcs_m2 = 1", "target 1 has a cross-section, which needs"),
+        ("snr_db = 30", "snr_db = 30\nblades = 2", 'Set kind = "fan" or "drone"'),
+        ("snr_db = 30", 'snr_db = 30\nkind = "tree"', "Remove velocity_mps"),
+        ("snr_db = 30", 'snr_db = 30\nkind = "car"', "it must be 'point', 'walker'"),
+        ("snr_db = 30", "snr_db = 30\nswerling = 1.5", "must be a whole number"),
+        ("snr_db = 30", "snr_db = 30\ncorrelation_s = 1", "Add swerling"),
+        ("snr_db = 30", "snr_db = 30\nsway_period_s = 1e-9", "must be at least 0.0001"),
+        ("velocity_mps", "cross_velocity_mps = 1\ndoppler_hz", "in place of doppler_hz"),
+        ("[[target]]", "[link]\n[[target]]", "link power_dbm is missing"),
+        ("[[target]]", "[leakage]\n[[target]]", "leakage: give exactly one"),
+        ("[[target]]", LINK + "[leakage]\ngain_db = 0\n[[target]]", "only one of isolation_db"),
+        ("[[target]]", LINK + "[illuminator]\n[[target]]", "cannot stand with [illuminator]"),
+        (SMALLEST, "a" + ".a" * 40_000 + " = 1", "line 1: a key is nested too deeply"),
+        (SMALLEST, "\n[[ a" + ' . "b"' * 40_000 + "]]", "line 2: a key is nested too deeply"),
+        (SMALLEST, "a = {b = 1, c" + ".'d'" * 40_000 + " = 1}", "a key is nested too deeply"),
         (SMALLEST, "", "is empty"),
         (SMALLEST, "a = " + "[" * 5000, "nested too deeply"),
     ],
@@ -42,6 +58,33 @@ def test_a_mistake_is_named(tmp_path, old, new, said):
     with pytest.raises(InputError) as refusal:
         Scene.load(path)
     assert said in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("build", "said"),
+    [
+        (lambda: Target(rcs=1), "Target: unknown key 'rcs'. Did you mean rcs_m2?"),
+        (
+            lambda: Scene(targets=[Target(range_m=1, snr_db=1)] * 20_000),
+            "Scene: targets has 20,000 entries, and the limit is 10,000. Keep fewer.",
+        ),
+        (
+            lambda: Scene(targets=[{"range_m": "far", "snr_db": 1}]),
+            "Scene: targets 1 range_m is 'far', but it must be a number.",
+        ),
+    ],
+)
+def test_a_mistake_in_python_is_named_too(build, said):
+    with pytest.raises(InputError) as refusal:
+        build()
+    assert str(refusal.value) == said
+
+
+@pytest.mark.parametrize("quotes", ['"', "'", '"""\n', "'''\n"])
+def test_dots_in_text_are_no_key(tmp_path, quotes):
+    words = "See, " + "a." * 40
+    (tmp_path / "scene.toml").write_text(f"# {words}\ndescription = {quotes}{words}{quotes}")
+    assert Scene.load(tmp_path / "scene.toml").description == words
 
 
 @pytest.mark.parametrize("name", bundled_scenes())
