@@ -9,10 +9,15 @@ from pathlib import Path
 
 import click
 
-from benchmarks import chains, maps, pace
+from benchmarks import chains, maps, pace, passive
 from benchmarks.timing import one_core
 
-_PARTS = {"maps": maps.report, "chains": chains.report, "growth": chains.report_growth}
+_PARTS = {
+    "maps": maps.report,
+    "chains": chains.report,
+    "growth": chains.report_growth,
+    "passive": passive.report,
+}
 
 
 @click.command()

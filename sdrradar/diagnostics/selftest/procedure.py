@@ -13,6 +13,7 @@ from sdrradar.diagnostics.listening import Capture, blocks, listen
 from sdrradar.diagnostics.selftest.noise import CHANNELS
 from sdrradar.errors import InputError
 from sdrradar.planning.plan import Custom
+from sdrradar.planning.planner import make_plan
 from sdrradar.runs.live.tuning import as_tuned, plan_live, tuning_for
 from sdrradar.runs.pipeline import Pipeline
 from sdrradar.settings.layers import merged
@@ -24,10 +25,11 @@ _FIXED = {
     "sync": "direct-path",
     "clutter": "static",
     "interference": "remove",
-    **dict.fromkeys(("channels", "channel", "spacing", "reference_channel")),
 }
-"""Phase can be followed only while something is sent, and this probe fills its frame. The test is
-of the first receive channel."""
+"""Phase can be followed only while something is sent, and this probe fills its frame."""
+
+_FIRST_CHANNEL = {"channels": None, "channel": 0, "spacing": None, "reference_channel": None}
+"""That alone is tested, whatever layout a config or a scene gives."""
 
 _OF_ANOTHER_PROBE = ("max_delay", "max_range", "max_doppler", "max_velocity")
 """A window that was chosen for another waveform may not suit this one's lattice."""
@@ -92,9 +94,8 @@ class Procedure:
             )
         is_same_probe = options.get("waveform") == _FIXED["waveform"]
         window = {} if is_same_probe else dict.fromkeys(_OF_ANOTHER_PROBE)
-        self.settings, self.scene, self.plan = plan_live(
-            merged(options, window, _FIXED), None, Custom()
-        )
+        self.settings, self.scene, plan = plan_live(merged(options, window, _FIXED), None, Custom())
+        self.plan = make_plan(plan.settings.model_copy(update=_FIRST_CHANNEL))
         self.pipeline, self._seconds = Pipeline(self.plan), seconds
         self.asked = tuning_for(self.pipeline)
         fitting = _KEPT_SAMPLES // self.plan.grid.frame_samples
