@@ -1,7 +1,8 @@
 """A software-defined delay-Doppler radar built on Zak-OTFS waveforms.
 
 `live`, `simulate`, `replay` and `process` give a `Result` for each frame. `plot`,
-`detection_table` and `track_table` show them. The public API is the names in `__all__` here and in
+`detection_table` and `track_table` show them. `identify`, `spectrogram` and `range_time` give the
+channel against time. The public API is the names in `__all__` here and in
 `sdrradar.dd`, with `sdrradar.iq.open_recording` and the `Radio` protocol. The rest may change.
 """
 
@@ -15,8 +16,11 @@ if TYPE_CHECKING:
     from sdrradar import dd
     from sdrradar.api.functions import live, process, replay, score, simulate, waveform
     from sdrradar.api.radar import Radar
+    from sdrradar.api.sounding import identify, range_time, spectrogram
+    from sdrradar.channel_file import MeasuredChannel
     from sdrradar.emulator.scene import Scene, Target
     from sdrradar.export.maps import plot
+    from sdrradar.export.spectrograms import RangeTime, Spectrogram
     from sdrradar.export.tables import detection_table, track_table
     from sdrradar.probes.probe import LatticeProbe, Probe
     from sdrradar.processing.custom import Received
@@ -30,23 +34,29 @@ __all__ = [
     "InputError",
     "LatticeProbe",
     "Map",
+    "MeasuredChannel",
     "Probe",
     "Radar",
     "RadarError",
+    "RangeTime",
     "Received",
     "Result",
     "Scene",
     "Score",
+    "Spectrogram",
     "Target",
     "Track",
     "dd",
     "detection_table",
+    "identify",
     "live",
     "plot",
     "process",
+    "range_time",
     "replay",
     "score",
     "simulate",
+    "spectrogram",
     "track_table",
     "waveform",
 ]
@@ -63,6 +73,7 @@ _HOMES = (
     "processing.custom",
     "probes.probe",
     "api.functions",
+    "api.sounding",
 )
 
 

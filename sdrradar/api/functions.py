@@ -25,6 +25,7 @@ from sdrradar.api.radar import Radar
 from sdrradar.arrays import Samples
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError
+from sdrradar.planning.plan import Plan
 from sdrradar.planning.references import plan_for_array, plan_to_send
 from sdrradar.processing.result import Result
 from sdrradar.runs.in_memory import results_of
@@ -44,6 +45,7 @@ def live(
     frames: int | None = None,
     seconds: Quantity = None,
     record: File | None = None,
+    save_channel: File | None = None,
     overwrite: bool = False,
     real_time: bool = False,
     **options: Unpack[LiveOptions],
@@ -59,11 +61,18 @@ def live(
         frames: Stop after this many results.
         seconds: Stop after this long on the receiver's clock.
         record: Record the samples from the start, as `Radar.record` does.
-        overwrite: Let that recording replace one of the same name.
+        save_channel: Write the channel of the results that were taken to this .npz, at the end.
+        overwrite: Let those replace files of the same name.
         real_time: Pace the emulator by the clock, as a real radio is. Otherwise it waits for you.
     """
     _warn_of_unused("live", options, LiveOptions)
-    outputs = _outputs(frames=frames, seconds=seconds, record=record, overwrite=overwrite)
+    outputs = checked_outputs(
+        frames=frames,
+        seconds=seconds,
+        record=record,
+        save_channel=save_channel,
+        overwrite=overwrite,
+    )
     return Radar(lambda: _live_run(scene, options, real_time=real_time), outputs)
 
 
@@ -78,7 +87,7 @@ def simulate(
         keep_maps: Without them, a long run takes little memory.
     """
     _warn_of_unused("simulate", options, LiveOptions)
-    limit = Limit(_outputs(frames=frames).frames)
+    limit = Limit(checked_outputs(frames=frames).frames)
     with _live_run(scene, options, is_simulated=True) as run:
         return [each if keep_maps else replace(each, map=None) for each in limit.results(run)]
 
@@ -87,7 +96,7 @@ def simulate(
 def score(scene: Scene | File, frames: int = 10, **options: Unpack[LiveOptions]) -> Score:
     """Run the emulator as `simulate` does, and compare its detections with the scene's truth."""
     _warn_of_unused("score", options, LiveOptions)
-    total, limit = Score(), Limit(_outputs(frames=frames).frames)
+    total, limit = Score(), Limit(checked_outputs(frames=frames).frames)
     with _live_run(scene, options, is_simulated=True) as run:
         for result in limit.results(run):
             assert run.scene is not None
@@ -115,7 +124,7 @@ def replay(
     """
     if not isinstance(path, str | PathLike):
         raise InputError("replay() takes a file's name. For samples in memory, use process().")
-    limits = _outputs(start=start, start_frame=start_frame, frames=frames, seconds=seconds)
+    limits = checked_outputs(start=start, start_frame=start_frame, frames=frames, seconds=seconds)
     with ReplayRun(path, *split(options)) as run:
         for warning in run.timeline.warnings:
             logging.getLogger("sdrradar").warning(warning)
@@ -140,9 +149,15 @@ def process(samples: ArrayLike, **options: Unpack[ArrayOptions]) -> list[Result]
     """
     if isinstance(samples, str | PathLike):
         raise InputError("process() takes samples in memory. For a file, use replay().")
-    if options.get("variable"):
-        raise InputError("process() takes one array, so it has no variable. Pass that part.")
+    received, plan = planned_array(samples, options)
     _warn_of_unused("process", options, ArrayOptions)
+    return list(results_of(received, plan))
+
+
+def planned_array(samples: ArrayLike, options: Mapping[str, Any]) -> tuple[Samples, Plan]:
+    """Checked samples as ``[channel, sample]``, and the plan that these options give for them."""
+    if options.get("variable"):
+        raise InputError("The samples are one array, so there is no variable. Pass that part.")
     (layer, custom), given = split(options), np.asarray(samples, np.complex64)
     settings, received = combine(layer), np.atleast_2d(given)
     if given.ndim not in (1, 2) or not 1 <= len(received) <= MAX_CHANNELS:
@@ -163,7 +178,7 @@ def process(samples: ArrayLike, **options: Unpack[ArrayOptions]) -> list[Result]
             f"Give a vector of at least one frame, which is {plan.grid.frame_samples:,}, "
             "for each channel."
         )
-    return list(results_of(received, plan))
+    return received, plan
 
 
 def _warn_of_unused(function: str, options: Mapping[str, Any], taken: type) -> None:
@@ -180,7 +195,8 @@ def _warn_of_unused(function: str, options: Mapping[str, Any], taken: type) -> N
         warnings.warn(f"{function}() has no use for {', '.join(unused)}.", stacklevel=3)
 
 
-def _outputs(**given: Any) -> Outputs:
+def checked_outputs(**given: Any) -> Outputs:
+    """Keyword arguments that are not settings, checked as on the command line."""
     return outputs_of(changed({}, plain(given)))
 
 

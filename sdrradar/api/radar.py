@@ -12,6 +12,8 @@ from typing import Any, Literal, Self, Unpack
 from sdrradar.api.options import File, LiveOptions, documented, split
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError, RadarError
+from sdrradar.export.channels import ChannelSaver
+from sdrradar.export.paths import writable
 from sdrradar.processing.result import Result
 from sdrradar.runs.limit import Limit
 from sdrradar.runs.live import LiveRun
@@ -28,7 +30,7 @@ class Radar:
     """
 
     # `radar.tx_gain = -10` must fail, and not pass for a change of gain.
-    __slots__ = ("_closing", "_limit", "_open_run", "_opened", "_outputs")
+    __slots__ = ("_channel", "_closing", "_limit", "_open_run", "_opened", "_outputs")
 
     def __init__(self, open_run: Callable[[], LiveRun], outputs: Outputs) -> None:
         self._open_run, self._outputs = open_run, outputs
@@ -42,15 +44,23 @@ class Radar:
             self._opened = steps.enter_context(self._open_run())
             steps.callback(setattr, self, "_opened", None)
             self._limit = Limit(self._outputs.frames, self._outputs.seconds)
+            self._channel = None
+            if name := self._outputs.save_channel:
+                path = writable(name, self._outputs.overwrite, (".npz",))
+                self._channel = ChannelSaver(path, self._opened.plan)
             if self._outputs.record:
                 self.record(self._outputs.record, overwrite=self._outputs.overwrite)
             self._closing = steps.pop_all()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        with self._closing:
-            self._run.set_transmit(False)
-            self.stop_recording()
+        try:
+            with self._closing:
+                self._run.set_transmit(False)
+                self.stop_recording()
+        finally:
+            if self._channel:
+                self._channel.finish()
 
     @property
     def _run(self) -> LiveRun:
@@ -68,6 +78,8 @@ class Radar:
             run.set_transmit(False)
         if result is None:
             raise StopIteration
+        if self._channel:
+            self._channel.add(result, run.plan)
         return result
 
     @property

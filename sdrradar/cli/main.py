@@ -14,6 +14,7 @@ from sdrradar.errors import InputError, RadarError
 _COMMANDS = {
     "live": "Transmit, receive, process and display (the default).",
     "replay": "Process and display a recording.",
+    "spectrogram": "Draw a recording's micro-Doppler, or its range against time.",
     "waveform": "Print a probe's figures; write, plot or design it.",
     "info": "Describe a recording.",
     "convert": "Rewrite a recording as SigMF or .cf32.",

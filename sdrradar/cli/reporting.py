@@ -7,6 +7,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from sdrradar.errors import InputError
+from sdrradar.export.channels import ChannelSaver
 from sdrradar.export.maps import PICTURE_SUFFIXES, plot, save_map
 from sdrradar.export.paths import writable
 from sdrradar.export.tables import CsvTable, json_line
@@ -35,7 +36,9 @@ class Report:
         self._outputs, self._files = outputs, ExitStack()
         self._csv_path, self._map_path = path(outputs.csv), path(outputs.save_map)
         self._picture_path = path(outputs.save_picture, PICTURE_SUFFIXES)
+        self._channel_path = path(outputs.save_channel, (".npz",))
         self._table: CsvTable | None = None
+        self._channel: tuple[ChannelSaver, Run] | None = None
         self._score, self._adviser = Score(), Adviser()
         self.limit, self._title = Limit(outputs.frames, outputs.seconds), ""
         self.last: Result | None = None
@@ -43,6 +46,8 @@ class Report:
     def check(self, run: Run) -> None:
         if self._outputs.score and run.scene is None:
             raise InputError("--score needs the truth: use the emulator, or give replay a --scene.")
+        if self._channel_path:
+            self._channel = ChannelSaver(self._channel_path, run.plan), run
 
     def add(self, result: Result, run: Run) -> bool:
         """Write one result, and say whether more are wanted."""
@@ -55,6 +60,9 @@ class Report:
                 self._files.enter_context(self._csv_path.open("w", newline=""))
             )
             self._table.write(result)
+        # Another source that is opened in the window has another clock.
+        if self._channel and run is self._channel[1]:
+            self._channel[0].add(result, run.plan)
         if self._outputs.score and run.scene:
             self._score.add(result.detections, run.scene, run.scene_time, run.plan)
         if self._outputs.json_lines and not _print(json_line(result)):
@@ -75,6 +83,8 @@ class Report:
             _log.warning("There is no last frame, so no map was saved.")
         if self._outputs.score:
             _log.info(self._score)
+        if self._channel:
+            self._channel[0].finish()
         return int(self._outputs.score and not self._score.passed)
 
 

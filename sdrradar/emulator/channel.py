@@ -13,6 +13,7 @@ from sdrradar.emulator.bodies import Wave
 from sdrradar.emulator.echoes import Clock, Echoes, Path
 from sdrradar.emulator.interference import add_carrier, add_packets
 from sdrradar.emulator.loop_noise import LoopNoise
+from sdrradar.emulator.playback import Playback
 from sdrradar.emulator.scene import MAX_INTERFERERS, Scene, Target
 from sdrradar.emulator.sources import Broadcast, Repeating, Source
 from sdrradar.emulator.tables.transmitters import Carrier, Illuminator, Packets
@@ -75,9 +76,11 @@ class Channel:
         self._gains = self._channel_gains()
         self._echoes: Echoes | None = None
         self._coupled: Echoes | None = None
+        self._playback: Playback | None = None
         if source := self._source(frame):
             paths = self._paths(source.energy)
             self._echoes = Echoes(source, paths, self._places, self._wave, self._clock)
+            self._playback = self._playback_of(source)
             if wiring.reference is not None:
                 coupler = Target(range_m=0, gain_db=scene.reference.gain_db)
                 paths = [Path(coupler, self._amplitude(coupler, source.energy))]
@@ -98,6 +101,16 @@ class Channel:
         if frame is None or not frame.any():
             return None
         return Repeating(frame, lambda x: self._filtered(faults.compress(x, wrong.compression_db)))
+
+    def _playback_of(self, source: Source) -> Playback | None:
+        table, tuning = self._scene.channel, self._tuning
+        if table is None:
+            return None
+        turns = math.sin(math.radians(table.angle_deg)) * self._wave.carrier / self._wave.speed
+        drive = 0 if tuning.receive_only else tuning.tx_gain or 0
+        gains = 10 ** (drive / 20) * np.exp(2j * np.pi * turns * self._places)
+        origin = -self._wiring.frame_samples / tuning.sample_rate / 2
+        return Playback(source, table, self._clock, origin, np.asarray(gains, complex))
 
     def _filtered(self, sent: Samples) -> Samples:
         """One period through both filters and the cable, which every path meets alike."""
@@ -176,6 +189,8 @@ class Channel:
         out[:] = 0
         if self._echoes:
             self._echoes.add(first, out[: len(self._antennas)])
+        if self._playback:
+            self._playback.add(first, out[: len(self._antennas)])
         if self._coupled and (reference := self._wiring.reference) is not None:
             out[reference + 1 :] = out[reference:-1]
             out[reference] = 0

@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field, model_validator
 from sdrradar.documents import Document, bundled, number, read_toml, validate
 from sdrradar.emulator.tables.paths import Leakage, Reflector
 from sdrradar.emulator.tables.radio import Faults, Link, Reference
+from sdrradar.emulator.tables.recorded import ChannelFile, tables_to_play
 from sdrradar.emulator.tables.target import Target
 from sdrradar.emulator.tables.transmitters import Carrier, Illuminator, Packets
 from sdrradar.errors import InputError
@@ -38,6 +39,7 @@ class Scene(Document):
     illuminator: Illuminator | None = None
     reference: Reference = Field(default_factory=Reference)
     leakage: Leakage | None = None
+    channel: ChannelFile | None = None
     faults: Faults = Field(default_factory=Faults)
     clutter: tuple[Reflector, ...] = Field((), max_length=MAX_PATHS)
     packets: tuple[Packets, ...] = Field((), max_length=MAX_INTERFERERS)
@@ -56,6 +58,7 @@ class Scene(Document):
             illuminator: Illuminator | Mapping[str, Any] | None = ...,
             reference: Reference | Mapping[str, Any] = ...,
             leakage: Leakage | Mapping[str, Any] | None = ...,
+            channel: ChannelFile | Mapping[str, Any] | None = ...,
             faults: Faults | Mapping[str, Any] = ...,
             clutter: Sequence[Reflector | Mapping[str, Any]] = ...,
             packets: Sequence[Packets | Mapping[str, Any]] = ...,
@@ -99,13 +102,18 @@ class Scene(Document):
 
     @classmethod
     def load(cls, source: str | Path) -> Self:
-        """Read a scene file, or the bundled scene of that name."""
+        """Read a scene file, or the bundled scene of that name. An .npz is played by itself."""
         path, known = Path(source), bundled_scenes()
         if not path.is_file() and str(source) in known:
             path = known[str(source)]
         elif not path.exists():
             raise InputError(f"There is no scene {source}. Give a file, or {', '.join(known)}.")
-        return validate(cls, read_toml(path, SCENE_VERSION), str(path))
+        if path.suffix.lower() == ".npz":
+            return validate(cls, tables_to_play(path), str(path))
+        scene = validate(cls, read_toml(path, SCENE_VERSION), str(path))
+        if scene.channel:
+            return scene.model_copy(update={"channel": scene.channel.beside(path)})
+        return scene
 
     def to_toml(self) -> str:
         """The text of a scene file that `load` reads back."""

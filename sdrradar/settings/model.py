@@ -236,6 +236,14 @@ class Outputs(Document):
     save_map: Annotated[
         _Text | None, Option("Save the last frame's map.", metavar="FILE.npz", is_path=True)
     ] = None
+    save_channel: Annotated[
+        _Text | None,
+        Option(
+            "Save the whole run's gain against time and delay, which a scene can play.",
+            metavar="FILE.npz",
+            is_path=True,
+        ),
+    ] = None
     save_picture: Annotated[
         _Text | None,
         Option("Draw the last frame's map as PNG, PDF or SVG.", metavar="FILE", is_path=True),

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from scipy import fft
@@ -13,6 +14,11 @@ from sdrradar.dsp.fft import fast_length
 from sdrradar.errors import InputError
 from sdrradar.sounding.sounder import Sounder, Sounding
 from sdrradar.units import format_quantity, velocity_of
+
+Gate: TypeAlias = tuple[float, float]
+"""The nearest and furthest range in m."""
+
+EVERYWHERE: Gate = (-math.inf, math.inf)
 
 LEAST_COLUMN_RATE = 50.0
 """Columns a second. A runner's step then has about fifteen."""
@@ -92,9 +98,9 @@ class _ShortTime:
         self._held: deque[Sounding] = deque()
         self._next = 0  # The first row of the next window, counted in what is held.
 
-    def _lags(self, near: float, far: float) -> slice:
-        """The window's lags from one range to another. A gate between two has the nearer."""
-        sounder = self._sounder
+    def lags_in(self, gate: Gate) -> slice:
+        """The sounder's columns in a gate of ranges. One that lies between two has the nearer."""
+        sounder, (near, far) = self._sounder, gate
         first = -sounder.layout.used.lags.start
         ranges = sounder.range_m[first : first + len(sounder.plan.search.delays)]
         slack = (sounder.range_m[1] - sounder.range_m[0]) / 2
@@ -175,16 +181,14 @@ class Spectrogram(_ShortTime):
         step = velocity_of(sounder.row_rate / self._size, search.carrier, search.speed)
         self.velocity_mps: Real = np.asarray(self._bins * step, float)
 
-    def add(
-        self, sounding: Sounding, gate: tuple[float, float] | None = (-math.inf, math.inf)
-    ) -> Columns:
+    def add(self, sounding: Sounding, gate: Gate | None = EVERYWHERE) -> Columns:
         """The columns that a sounding completes.
 
         Args:
             gate: The nearest and furthest range in m, which may differ from call to call. None, or
                 ranges outside the window, give no columns.
         """
-        lags = self._lags(*gate) if gate else slice(0, 0)
+        lags = self.lags_in(gate) if gate else slice(0, 0)
         found = [
             (time, self._strongest(tapered), excess)
             for time, tapered, excess in self._windows(sounding, lags)
@@ -210,12 +214,12 @@ class RangeHistory(_ShortTime):
         window: As for a `Spectrogram`. The cost grows with it once it passes 80 ms.
 
     Attributes:
-        range_m: Ascending, one for each column of the map.
+        range_m: Ascending, one for each column of the map in the `gate`.
     """
 
-    def __init__(self, sounder: Sounder, window: float) -> None:
+    def __init__(self, sounder: Sounder, window: float, gate: Gate = EVERYWHERE) -> None:
         super().__init__(sounder, window, oversampling=2)
-        self._all = self._lags(-math.inf, math.inf)
+        self._all = self.lags_in(gate)
         self.range_m: Real = sounder.range_m[self._all]
 
     def add(self, sounding: Sounding) -> Columns:

@@ -24,7 +24,7 @@ left in the map."""
 
 
 def autocorrelation(plan: Plan, reach: int) -> Complex:
-    """R[k], the map at zero Doppler k lags after a path of gain 1, for k = 0 … reach, −reach … −1."""
+    """R[k], the map at zero Doppler k lags after a path of gain 1. It is indexed by ±k."""
     power = np.abs(fft.fft(plan.probe.frame.astype(complex))) ** 2
     lags = np.fft.ifftshift(np.arange(-reach, reach + 1))
     return np.asarray(fft.ifft(power).take(lags, mode="wrap") / power.mean())

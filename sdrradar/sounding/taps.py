@@ -4,11 +4,9 @@ import numpy as np
 from scipy import fft, linalg
 
 from sdrradar.arrays import Complex, Samples
+from sdrradar.channel_file import MAX_DELAYS
 from sdrradar.errors import InputError
 from sdrradar.sounding.sounder import Sounder, Sounding
-
-MAX_DELAYS = 4096
-"""The fit's matrix then takes 130 MB, and seconds to invert."""
 
 _LOADING = 1e-3
 """Of the peak of the probe's spectrum. Where the spectrum is lower, the channel has not been

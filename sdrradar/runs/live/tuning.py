@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+from sdrradar.channel_file import MeasuredChannel
 from sdrradar.emulator.channel import Wiring
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError
@@ -65,7 +66,8 @@ def scene_settings(scene: Scene, name: str) -> dict[str, Any]:
     layer = checked(scene.settings, f"{name}, [settings]")
     if barred := sorted(set(layer) - (set(Settings.model_fields) - {"radio", "scene"})):
         raise InputError(f"{name}: a scene cannot set {barred[0]}. Move it to a --config file.")
-    return layer
+    carrier = MeasuredChannel.load(scene.channel.file).carrier_hz if scene.channel else None
+    return layer if carrier is None else {"carrier": float(carrier)} | layer
 
 
 def tuning_for(pipeline: Pipeline) -> Tuning:

@@ -21,6 +21,9 @@ _CHUNK_FRAMES = range(8, 257)
 """A chunk takes about a second. It has enough frames to pay for its own first lock, and few enough
 that its results are small."""
 
+_CHUNK_CELLS = 2**21
+"""Of the maps that a chunk sends back, if it keeps them all. They then take 32 MB."""
+
 _worker = threading.local()
 
 
@@ -31,10 +34,17 @@ class _Chunk:
     options: dict[str, Any]
     frames: range
     keeps_map: bool
+    keeps_every_map: bool
 
 
 class ChunkedReplay(ReplayRun):
-    """A replay that can hand the rest of its frames to workers."""
+    """A replay that can hand the rest of its frames to workers.
+
+    Attributes:
+        keeps_maps: Workers send back the map of every result.
+    """
+
+    keeps_maps = False
 
     def __init__(self, path: str | Path, options: Mapping[str, Any]) -> None:
         super().__init__(path, options)
@@ -45,7 +55,7 @@ class ChunkedReplay(ReplayRun):
         """Use `Workers` from here on, if they are asked for or the `frames` to come are many.
 
         The chunks depend on the file alone, so any workers give the same results. Tracking comes
-        after they are merged. Only the last result has a map, and there is no more seeking.
+        after they are merged. Only the last result need have a map, and seeking is over.
         """
         left = min(self.timeline.frames - self.cursor, frames)
         if count or scheduler or left * self.plan.grid.frame_samples >= LONG_SAMPLES:
@@ -69,12 +79,15 @@ class ChunkedReplay(ReplayRun):
         token, path, options = uuid.uuid4(), self.path.resolve(), with_absolute_paths(self.options)
         first, count = self.cursor, self.timeline.frames
         size = _CHUNK_SAMPLES // self.plan.grid.frame_samples
+        if self.keeps_maps:
+            size = min(size, _CHUNK_CELLS // self.plan.probe.region(self.plan.window).size)
         size = min(max(size, _CHUNK_FRAMES[0]), _CHUNK_FRAMES[-1])
         while first < count:
             part, stop = self.timeline.locate(first)[0], first + 1
             while stop < min(first + size, count) and self.timeline.locate(stop)[0] is part:
                 stop += 1
-            yield _Chunk(token, path, options, range(first, stop), stop + size >= count)
+            keeps_map = self.keeps_maps or stop + size >= count
+            yield _Chunk(token, path, options, range(first, stop), keeps_map, self.keeps_maps)
             first = stop
 
     def close(self) -> None:
@@ -94,7 +107,7 @@ def _process(chunk: _Chunk) -> list[Result]:
     while result := run.next_in_part():
         if run.timeline.frame_at(round(result.time_s * rate) + 1) > chunk.frames.stop:
             break
-        if results:
+        if results and not chunk.keeps_every_map:
             results[-1] = replace(results[-1], map=None)
         results.append(result if chunk.keeps_map else replace(result, map=None))
     return results
