@@ -114,7 +114,9 @@ def judge(terms: Complex, energies: Real, times: Real, alike: Mask, power: float
     if abs(shift) < _LINEAR_SHIFT and len(triangle) > 1:
         # W2(t − d)/W2(t) ≈ 1 + 2π²·d·t/β. A slow echo beside the path adds a slope too, and with it
         # about as much curvature, so that measures the error.
-        scale = ALPHA / (2 * math.pi**2) * math.sqrt(energy) / (triangle[1, 1] or 1e-300)
+        # Only the part of a slope that differs among blocks which are alike shows in the misfits.
+        shown = basis[:, 1] @ (norms * (times - alike @ (energies * times) / (alike @ energies)))
+        scale = ALPHA / (2 * math.pi**2) * math.sqrt(energy) / (shown or 1e-300)
         shift, error = series[1].real * scale, math.sqrt(noise / 2 + slow) * abs(scale)
     return Steadiness(
         coherence=min(float(explained / received), 1.0),
