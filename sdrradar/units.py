@@ -80,9 +80,10 @@ def format_quantity(value: float, unit: str, digits: int = 6) -> str:
     """Write a value with an SI prefix, in a form that `parse_quantity` reads back."""
     if value:
         for prefix in ("G", "M", "k", "", "m", "u", "n"):
-            scaled = value / 10.0 ** _PREFIXES[prefix]
+            # It is rounded first, so that 999.98 Hz to three digits is 1 kHz.
+            scaled = float(f"{value / 10.0 ** _PREFIXES[prefix]:.{digits}g}")
             if abs(scaled) >= 1 - 1e-9:
-                return f"{scaled:.{digits}g} {prefix}{unit}"
+                return f"{scaled:.{max(digits, 3)}g} {prefix}{unit}"
     return f"{value:.{digits}g} {unit}"
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sdrradar.errors import InputError
+from sdrradar.export.label_placement import place_labels
 from sdrradar.export.paths import writable
 from sdrradar.export.pooling import max_pool
 from sdrradar.processing.result import Map, Result
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
-_INCHES = (9, 5)
+_INCHES, _LABEL_POINTS = (9, 5), 10
 _MOST_PIXELS = (400, 800)
 """Fewer than the axes have, so that drawing drops no peak."""
 
@@ -97,12 +98,10 @@ def plot(
             axes.scatter(
                 *points, s=90, marker=marker, facecolors="none", edgecolors="#ff5c5c", label=label
             )
-    for track in result.tracks:
-        place = (track.range_m, track.velocity_mps)
-        axes.annotate(f"T{track.id}", place, (7, 7), textcoords="offset points", color="white")
     if result.detections:
         axes.legend(loc="upper right")
     axes.set(xlim=extent[:2], ylim=extent[2:])
+    _label_tracks(axes, result)
     when = (
         f"frame {result.frame} at {result.time_s:.6g} s"
         + ", with an earlier map" * result.map.stale
@@ -111,6 +110,32 @@ def plot(
     if path:
         axes.figure.figure.savefig(path, dpi=150)
     return axes
+
+
+def _label_tracks(axes: "Axes", result: Result) -> None:
+    """Each label has a line to its track's strongest detection, or else to the track."""
+    own = {each.track: each for each in reversed(result.detections)}
+    named = [own.get(track.id, track) for track in result.tracks]
+    places = [(each.range_m, each.velocity_mps) for each in (*named, *result.detections)]
+    area = axes.bbox.size * 72 / axes.figure.dpi
+    points = axes.transLimits.transform(np.reshape(places, (-1, 2))) * area
+    texts = [f"T{track.id}" for track in result.tracks]
+    sizes = np.reshape([(0.7 * len(text), 1.1) for text in texts], (-1, 2)) * _LABEL_POINTS
+    placed = place_labels(points[: len(named)], sizes, points[len(named) :], tuple(area))
+    for text, size, place, point, at in zip(texts, sizes, places, points, placed, strict=False):
+        if at:
+            axes.annotate(
+                text,
+                place,
+                tuple((at.left, at.top) + size / 2 - point),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                color="white",
+                fontsize=_LABEL_POINTS,
+                bbox={"pad": 0, "alpha": 0},
+                arrowprops={"arrowstyle": "-", "color": "white", "shrinkA": 0, "shrinkB": 5},
+            )
 
 
 def _new_axes(*, is_shown: bool) -> "Axes":

@@ -51,6 +51,17 @@ class CsvTable:
         )
 
 
+class TrackCsvTable:
+    """The same with a row for each track in each frame."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._writer = csv.DictWriter(file, _TRACK_COLUMNS)
+        self._writer.writeheader()
+
+    def write(self, result: Result) -> None:
+        self._writer.writerows(_when(result) | vars(track) for track in result.tracks)
+
+
 def detection_table(results: Iterable[Result]) -> dict[str, NDArray[Any]]:
     """The detections of a run, with the columns of ``--csv``. ``pandas.DataFrame`` takes it.
 
