@@ -116,6 +116,8 @@ def _check_keys(text: str, path: Path) -> None:
 
 def check_version(found: object, newest: int, origin: str) -> None:
     """Refuse a format version that this release does not know."""
+    if isinstance(found, str) and found.isdigit():
+        raise InputError(f"{origin} has its version in quotes. Write it as a plain number.")
     if type(found) is not int or not 1 <= found <= newest:
         raise InputError(
             f"{origin} has format version {found!r:.40}, and this sdrradar reads up to {newest}. "
@@ -194,6 +196,8 @@ def _hint(text: str, error: str) -> str:
     """Quote the line that the TOML parser stopped at, and name the usual slips."""
     named = re.search(r"line (\d+)", error)
     line = text.split("\n")[int(named[1]) - 1 if named else -1].strip()
+    if "\N{NO-BREAK SPACE}" in line:
+        return f" {line!r:.80} has a no-break space, as from a web page: type a plain one."
     if re.search(r"\d,\d", line):
         return f" The comma in {line!r:.80} is ambiguous: write a decimal point, and no separator."
     return f" Mend {line!r:.80}; text, and a number with a unit, need quotes." if line else ""

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from sdrradar.arrays import Complex, Samples
+from sdrradar.dd.ambiguity import energy
 from sdrradar.emulator import faults
 from sdrradar.emulator.bodies import Wave
 from sdrradar.emulator.echoes import Clock, Echoes, Path
@@ -88,37 +89,15 @@ class Channel:
 
     def _source(self, frame: Samples | None) -> Source | None:
         wrong, rate, lit = self._faults, self._tuning.sample_rate, self._scene.illuminator
+        filtered = faults.filtering(wrong, rate, self._tuning.carrier, self._clock.offset)
         if self._tuning.receive_only and (lit or self._wiring.reference is not None):
-            is_shaped = wrong.filter_width(rate) or wrong.ring_db is not None
-            return Broadcast(
-                lit or Illuminator(),
-                rate,
-                self._wiring.frame_samples,
-                (*self._seed, _PROGRAMME),
-                self._filtered if is_shaped else None,
-                math.ceil(wrong.ring_delay_s * rate),
-            )
+            seed, memory = (*self._seed, _PROGRAMME), math.ceil(wrong.ring_delay_s * rate)
+            samples = self._wiring.frame_samples
+            return Broadcast(lit or Illuminator(), rate, samples, seed, filtered, memory)
         if frame is None or not frame.any():
             return None
-        return Repeating(frame, lambda x: self._filtered(faults.compress(x, wrong.compression_db)))
-
-    def _playback_of(self, source: Source) -> Playback | None:
-        table, tuning = self._scene.channel, self._tuning
-        if table is None:
-            return None
-        turns = math.sin(math.radians(table.angle_deg)) * self._wave.carrier / self._wave.speed
-        drive = 0 if tuning.receive_only else tuning.tx_gain or 0
-        gains = 10 ** (drive / 20) * np.exp(2j * np.pi * turns * self._places)
-        origin = -self._wiring.frame_samples / tuning.sample_rate / 2
-        return Playback(source, table, self._clock, origin, np.asarray(gains, complex))
-
-    def _filtered(self, sent: Samples) -> Samples:
-        """One period through both filters and the cable, which every path meets alike."""
-        wrong, rate = self._faults, self._tuning.sample_rate
-        if not wrong.filter_width(rate) and wrong.ring_db is None:
-            return sent
-        response = faults.response(wrong, len(sent), rate, self._tuning.carrier, self._clock.offset)
-        return np.fft.ifft(np.fft.fft(sent.astype(complex)) * response).astype(np.complex64)
+        sent = faults.compress(frame, wrong.compression_db)
+        return Repeating(filtered(sent) if filtered else sent, energy(frame))
 
     def _paths(self, frame_energy: float) -> list[Path]:
         scene = self._scene

@@ -1,7 +1,8 @@
 """A radio's faults, one function each. Those that return nothing work in place."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -32,7 +33,6 @@ def butterworth(frequency: Real, order: int) -> Complex:
     return response
 
 
-@lru_cache(1)
 def response(wrong: Faults, length: int, rate: float, carrier: float, offset: float) -> Complex:
     """The gain of both filters and the cable, in the bins of an FFT of this length.
 
@@ -47,6 +47,16 @@ def response(wrong: Faults, length: int, rate: float, carrier: float, offset: fl
         turns = (frequency + carrier) * wrong.ring_delay_s
         gain *= 1 + 10 ** (wrong.ring_db / 20) * np.exp(-2j * np.pi * turns)
     return gain
+
+
+def filtering(
+    wrong: Faults, rate: float, carrier: float, offset: float
+) -> Callable[[Samples], Samples] | None:
+    """A function that gives one period of a signal that `response`. None if it is flat."""
+    if not wrong.filter_width(rate) and wrong.ring_db is None:
+        return None
+    gain = cache(lambda length: response(wrong, length, rate, carrier, offset))
+    return lambda x: np.fft.ifft(np.fft.fft(x.astype(complex)) * gain(len(x))).astype(np.complex64)
 
 
 def add_noise(samples: Samples, power: float, random: np.random.Generator) -> None:

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import fft
 
 from sdrradar.arrays import Real, Samples
-from sdrradar.dd.ambiguity import energy
 from sdrradar.dsp.resample import REACH
 from sdrradar.emulator.process import Paged, coloured_noise, page_random
 from sdrradar.emulator.tables.transmitters import Illuminator
@@ -29,14 +28,14 @@ _FILTER_MARGIN = 1024
 """Samples in which the response of a radio's filters dies away."""
 
 Shaping = Callable[[Samples], Samples]
-"""What the amplifier, filters and cable make of one period of a signal."""
+"""What the filters and cable make of one period of a signal."""
 
 
 class Source(Protocol):
     """A signal that is known at every sample of the transmitter's clock.
 
     Attributes:
-        energy: That of one frame, before any shaping.
+        energy: That of one frame, before the amplifier and filters.
     """
 
     energy: float
@@ -48,9 +47,9 @@ class Source(Protocol):
 class Repeating:
     """A frame that has been repeating for ever, so that there is no start-up transient."""
 
-    def __init__(self, frame: Samples, shape: Shaping) -> None:
-        self.energy, self._period = energy(frame), len(frame)
-        self._samples = np.pad(shape(frame), (_BEFORE, _AFTER), mode="wrap")
+    def __init__(self, frame: Samples, energy: float) -> None:
+        self.energy, self._period = energy, len(frame)
+        self._samples = np.pad(frame, (_BEFORE, _AFTER), mode="wrap")
 
     def around(self, positions: Real) -> tuple[Samples, Real]:
         return self._samples, positions % self._period + _BEFORE

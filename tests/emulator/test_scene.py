@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from sdrradar import InputError, Scene, Target, score
+from sdrradar import InputError, Scene, Target, score, simulate
 from sdrradar.emulator.scene import bundled_scenes
+from sdrradar.emulator.truth import truths_at
+from sdrradar.settings.layers import checked, read_preset
 
 LINK = "[link]\npower_dbm = 0\nisolation_db = 50\n"
 SMALLEST = 'description = "Zürich"\n[[target]]\nrange_m = 900\nvelocity_mps = -30\nsnr_db = 30\n'
@@ -47,6 +49,8 @@ def test_any_editors_file_gives_the_same_scene(tmp_path, encoding, newline):
         (SMALLEST, "a" + ".a" * 40_000 + " = 1", "line 1: a key is nested too deeply"),
         (SMALLEST, "\n[[ a" + ' . "b"' * 40_000 + "]]", "line 2: a key is nested too deeply"),
         (SMALLEST, "a = {b = 1, c" + ".'d'" * 40_000 + " = 1}", "a key is nested too deeply"),
+        ("description", 'version = "1"\ndescription', "version in quotes"),
+        ("= 900", "=\xa0900", "no-break space"),
         (SMALLEST, "", "is empty"),
         (SMALLEST, "a = " + "[" * 5000, "nested too deeply"),
     ],
@@ -99,6 +103,31 @@ def test_a_bundled_scene_saves_whole(tmp_path, name):
 def test_a_bundled_scenes_targets_are_found(name):
     total = score(name, 3)
     assert (total.found, total.false) == (total.expected, 0)
+
+
+@pytest.mark.parametrize("name", ["passive-fm", "passive-ofdm"])
+def test_a_passive_scenes_targets_are_found(name):
+    total = score(name, 1, duration=0.1)
+    assert (total.found, total.false) == (2, 0)
+
+
+def test_the_passive_preset_suits_the_fm_scene():
+    assert read_preset("passive-fm").items() >= checked(
+        Scene.load("passive-fm").settings
+    ).items() - {("carrier", 98.5e6)}
+
+
+@pytest.mark.parametrize(("name", "options"), [("street", {"duration": 0.02}), ("drone", {})])
+def test_each_moving_body_of_a_bundled_scene_is_detected(name, options):
+    (result,) = simulate(name, **options)
+    scene = Scene.load(name)
+    truths = truths_at(scene, 0, checked(scene.settings)["carrier"])
+    for truth in (each for each in truths if each.has_body):
+        assert any(
+            abs(found.range_m - truth.range_m) < 5
+            and abs(found.velocity_mps - truth.velocity_mps) < 1
+            for found in result.detections
+        ), truth.name
 
 
 def test_the_demo_never_leaves_the_window():

@@ -154,9 +154,11 @@ class Target(Echo):
         time, speed = time - self.time_s, self._speed(carrier, c)
         pace = 2 * math.pi / self.sway_period_s
         closed = (speed + self.acceleration_mps2 * time / 2) * time
+        velocity = speed + self.acceleration_mps2 * time
+        if not self.sway_m:
+            return closed, velocity
         sway, swaying = np.sin(pace * time), np.cos(pace * time)
         if sharpness := self.sway_sharpness:
             swaying *= sharpness / np.sqrt(1 - (sharpness * sway) ** 2) / math.asin(sharpness)
             sway = np.arcsin(sharpness * sway) / math.asin(sharpness)
-        velocity = speed + self.acceleration_mps2 * time + self.sway_m * pace * swaying
-        return closed + self.sway_m * sway, velocity
+        return closed + self.sway_m * sway, velocity + self.sway_m * pace * swaying
