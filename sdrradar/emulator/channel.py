@@ -99,6 +99,16 @@ class Channel:
         sent = faults.compress(frame, wrong.compression_db)
         return Repeating(filtered(sent) if filtered else sent, energy(frame))
 
+    def _playback_of(self, source: Source) -> Playback | None:
+        table, tuning = self._scene.channel, self._tuning
+        if table is None:
+            return None
+        turns = math.sin(math.radians(table.angle_deg)) * self._wave.carrier / self._wave.speed
+        drive = 0 if tuning.receive_only else tuning.tx_gain or 0
+        gains = 10 ** (drive / 20) * np.exp(2j * np.pi * turns * self._places)
+        origin = -self._wiring.frame_samples / tuning.sample_rate / 2
+        return Playback(source, table, self._clock, origin, np.asarray(gains, complex))
+
     def _paths(self, frame_energy: float) -> list[Path]:
         scene = self._scene
         fixed = [Target(**each.model_dump()) for each in scene.clutter]
