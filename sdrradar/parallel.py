@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -18,6 +19,9 @@ _Job = TypeVar("_Job")
 _Answer = TypeVar("_Answer")
 
 _CONNECT_SECONDS = 10
+
+_MOST_ON_WINDOWS = 61
+"""Python can wait for no more processes there."""
 
 
 def cores() -> int:
@@ -36,6 +40,8 @@ class Workers:
 
     def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
         self._count = count or cores()
+        if sys.platform == "win32":
+            self._count = min(self._count, _MOST_ON_WINDOWS)
         self._client: Any = _connect(scheduler) if scheduler else None
         self._pool: ProcessPoolExecutor | None = None
         if not scheduler and self._count > 1:
@@ -87,7 +93,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("--scheduler needs Dask. Run: pip install 'dask[distributed]'") from error
+        raise InputError('--scheduler needs Dask. Run: pip install "dask[distributed]"') from error
     # A lost scheduler is reported once, as an error, and not also as the client's tracebacks.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:

@@ -6,34 +6,37 @@ import importlib
 import importlib.util
 import re
 import shlex
+import subprocess
 import sys
 from contextlib import suppress
-from ctypes.util import find_library
 from functools import cache
 from types import ModuleType
 from typing import Any
 
 from sdrradar.errors import RadioError
 
+from ..libraries import find_library, how_to_install
 from ..link import Limits
 
-_PIP_INSTALL = f"{shlex.quote(sys.executable)} -m pip install pyadi-iio 'pylibiio>=0.25,<1'"
+_PYTHON = (subprocess.list2cmdline if sys.platform == "win32" else shlex.join)([sys.executable])
+_PIP_INSTALL = f'{_PYTHON} -m pip install pyadi-iio "pylibiio>=0.25,<1"'
+_RELEASES = "github.com/analogdevicesinc/libiio/releases"
 _VERSION_0 = "libiio.so.0"
+
+_LACKING = (errno.ENOENT, errno.ENOSYS, errno.EOPNOTSUPP, 38, 95)
+"""The radio runs Linux, and sends its own numbers for the last two errors to any system."""
 
 
 @cache
 def load() -> tuple[ModuleType, ModuleType]:
     """Return the `iio` and `adi` modules, or raise a `RadioError` that says what to install."""
-    missing = {}
-    library = find_library("libiio.dll" if sys.platform == "win32" else "iio")
+    library, remedies = find_library("iio"), []
     if not library:
-        missing["the system package libiio0"] = "sudo apt install libiio0"
+        remedies.append(f"the library libiio. {_install_library()}")
     if not all(importlib.util.find_spec(name) for name in ("iio", "adi")):
-        missing["the Python package pyadi-iio"] = _PIP_INSTALL
-    if missing or not library:
-        raise RadioError(
-            f"a Pluto needs {' and '.join(missing)}. Run: {' && '.join(missing.values())}"
-        )
+        remedies.append(f"the Python package pyadi-iio. Run: {_PIP_INSTALL}")
+    if remedies or not library:
+        raise RadioError("a Pluto needs " + "\nIt also needs ".join(remedies))
     try:
         iio, adi = _import_binding(_version_0_of(library)), importlib.import_module("adi")
     except (ImportError, AttributeError, OSError) as error:
@@ -49,6 +52,15 @@ def load() -> tuple[ModuleType, ModuleType]:
     return iio, adi
 
 
+def _install_library() -> str:
+    return how_to_install(
+        debian="Run: sudo apt install libiio0",
+        macos=f"Install a 0.x package for macOS from {_RELEASES}.",
+        windows=f"Run a 0.x installer from {_RELEASES}, and for USB the Pluto's driver installer.",
+        other="Install your distribution's package of libiio 0.x.",
+    )
+
+
 def _version_0_of(library: str) -> str:
     """Linux can hold both versions of libiio, and a search by name finds the newer."""
     if not re.search(r"\.so\.[1-9]", library):
@@ -58,7 +70,7 @@ def _version_0_of(library: str) -> str:
     except OSError as error:
         raise RadioError(
             f"a Pluto needs libiio 0.x, and only {library} is installed. The two can stand side "
-            "by side. Run: sudo apt install libiio0"
+            f"by side. {_install_library()}"
         ) from error
     return _VERSION_0
 
@@ -66,7 +78,9 @@ def _version_0_of(library: str) -> str:
 def _import_binding(library: str) -> ModuleType:
     """Import pylibiio over the given library. It has no option for that, and searches by name."""
     search = ctypes.util.find_library
-    ctypes.util.find_library = lambda name: library if name == "iio" else search(name)
+    ctypes.util.find_library = lambda name: (
+        library if name in ("iio", "libiio.dll") else search(name)
+    )
     try:
         return importlib.import_module("iio")
     finally:
@@ -97,7 +111,7 @@ class IfSupported:
     """
 
     def __init__(self, *errors: int) -> None:
-        self._errors = (errno.ENOENT, errno.ENOSYS, errno.EOPNOTSUPP, *errors)
+        self._errors = (*_LACKING, *errors)
 
     def __enter__(self) -> None:
         pass

@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
 from ctypes import c_long as c_microseconds
 from ctypes import c_longlong as c_nanoseconds
-from ctypes.util import find_library
 from enum import IntEnum
 from functools import cache
 from pathlib import Path
@@ -17,10 +16,13 @@ from typing import Any
 
 from sdrradar.errors import RadioError
 
+from ..libraries import find_library, how_to_install
+
 TX, RX = 0, 1
 END_BURST, HAS_TIME = 1 << 1, 1 << 2
 
 _APT_INSTALL = "sudo apt install --no-install-recommends"
+_ON_WINDOWS = "Install PothosSDR or radioconda, and put the folder of SoapySDR.dll on PATH."
 _MODULE_ADVICE = (
     f"{_APT_INSTALL} soapysdr0.8-module-NAME, where NAME is lms7, uhd, bladerf, hackrf or rtlsdr"
 )
@@ -97,10 +99,15 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
 @cache
 def load() -> ctypes.CDLL:
     """Return the library, with no driver module loaded yet, or say what to install."""
-    remedy = f"Run: {_APT_INSTALL} libsoapysdr0.8"
+    remedy = how_to_install(
+        debian=f"Run: {_APT_INSTALL} libsoapysdr0.8",
+        macos="Run: brew install soapysdr",
+        windows=_ON_WINDOWS,
+        other="Install your distribution's package of SoapySDR 0.8.",
+    )
     path = find_library("SoapySDR")
     if not path:
-        raise RadioError(f"SoapySDR needs the system package libsoapysdr0.8. {remedy}")
+        raise RadioError(f"the library SoapySDR 0.8 is not installed. {remedy}")
     try:
         library = ctypes.CDLL(path)
         for name, (result, *arguments) in _SIGNATURES.items():
@@ -142,11 +149,20 @@ def describe() -> str:
     """Name the version and the driver modules that are installed, without loading any."""
     library, count = load(), c_size_t()
     paths = library.SoapySDR_listModules(byref(count))
-    names = [Path(path.decode()).stem.removeprefix("lib") for path in paths[: count.value]]
+    names = [
+        Path(path.decode(errors="replace")).stem.removeprefix("lib")
+        for path in paths[: count.value]
+    ]
     library.SoapySDRStrings_clear(byref(paths), count)
     version = f"SoapySDR {library.SoapySDR_getLibVersion().decode()}"
     if not names:
-        raise RadioError(f"{version} has no driver module. Run: {_MODULE_ADVICE}")
+        remedy = how_to_install(
+            debian=f"Run: {_MODULE_ADVICE}",
+            macos="Install your radio's, such as with: brew install soapyhackrf",
+            windows=_ON_WINDOWS,
+            other="Install your distribution's SoapySDR module for your radio.",
+        )
+        raise RadioError(f"{version} has no driver module. {remedy}")
     return f"{version} with {', '.join(names)}"
 
 

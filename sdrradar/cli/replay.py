@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from sdrradar.cli.options import gather, with_options
+from sdrradar.cli.options import duration_hint, gather, with_options
 from sdrradar.cli.stopping import Stopping
 from sdrradar.display import display_problem
 from sdrradar.errors import InputError
@@ -31,7 +31,13 @@ def command(file: str, **given: Any) -> int:
         problem = None if outputs.headless else display_problem()
         from sdrradar.cli.driving import drive
 
-        return drive(lambda: open_replay(file, options, outputs), outputs, stopping, problem)
+        return drive(
+            lambda: open_replay(file, options, outputs),
+            outputs,
+            stopping,
+            problem,
+            duration_hint(options),
+        )
 
 
 def _can_split(outputs: Outputs) -> bool:

@@ -1,5 +1,6 @@
 """Where a command's results go."""
 
+import errno
 import logging
 import os
 import sys
@@ -57,7 +58,7 @@ class Report:
             _log.warning(text)
         if self._csv_path:
             self._table = self._table or CsvTable(
-                self._files.enter_context(self._csv_path.open("w", newline=""))
+                self._files.enter_context(self._csv_path.open("w", encoding="utf-8", newline=""))
             )
             self._table.write(result)
         # Another source that is opened in the window has another clock.
@@ -97,7 +98,8 @@ def _print(line: str) -> bool:
         # What is left in the buffer would fail or block again when Python exits.
         with suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
+        # Windows calls a closed pipe an invalid argument.
+        if getattr(error, "errno", None) not in (errno.EPIPE, errno.EINVAL):
             raise
         return False
     return True

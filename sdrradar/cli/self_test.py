@@ -115,5 +115,5 @@ def _new_name() -> str:
 def _save(text: str, path: Path, overwrite: bool) -> None:
     # An empty file, as `mktemp` leaves, has nothing to lose.
     overwrite = overwrite or (path.is_file() and not path.stat().st_size)
-    with reporting_failure(path), atomic_files([path], overwrite=overwrite) as (file,), file:
+    with reporting_failure(path), atomic_files([path], overwrite=overwrite) as (file,):
         write_all(file, f"{text}\n".encode())

@@ -1,13 +1,16 @@
-"""Turning Ctrl-C, SIGTERM and SIGHUP into one orderly stop."""
+"""Turning Ctrl-C, SIGTERM and a terminal's closing into one orderly stop."""
 
 import signal
 import threading
+from contextlib import ExitStack
 from types import FrameType
 from typing import Self
 
+from sdrradar.cli.windows_console import closing_interrupts
+
 _SIGNALS = [
     getattr(signal, name)
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT")
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
     if hasattr(signal, name)
 ]
 
@@ -29,14 +32,14 @@ class Stopping:
             raise KeyboardInterrupt
 
     def __enter__(self) -> Self:
-        is_main = threading.current_thread() is threading.main_thread()
-        # Under nohup, SIGHUP is ignored on purpose.
-        wanted = [
-            n for n in _SIGNALS if n != signal.SIGHUP or signal.getsignal(n) != signal.SIG_IGN
-        ]
-        self._before = {n: signal.signal(n, self._handle) for n in wanted if is_main}
+        self._undo = ExitStack()
+        if threading.current_thread() is threading.main_thread():
+            self._undo.enter_context(closing_interrupts())
+            for number in _SIGNALS:
+                # Under nohup, SIGHUP is ignored on purpose.
+                if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:
+                    self._undo.callback(signal.signal, number, signal.signal(number, self._handle))
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for number, handler in self._before.items():
-            signal.signal(number, handler)
+        self._undo.close()

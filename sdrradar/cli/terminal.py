@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from sdrradar.cli.windows_console import takes_escapes
 from sdrradar.processing.result import Lock, Result
 from sdrradar.runs.advice import is_too_busy, removed, why_no_lock
 from sdrradar.runs.progress import Progress
@@ -34,7 +35,8 @@ class TerminalView:
 
     def __init__(self, *, shows_progress: bool = True) -> None:
         self.is_bistatic = False
-        self._redraws, self._shows_progress = sys.stderr.isatty(), shows_progress
+        self._redraws = sys.stderr.isatty() and takes_escapes()
+        self._shows_progress = shows_progress
         self._interval = 0.2 if self._redraws else 1.0
         self._shown: Result | None = None
         self._shown_at, self._lines = -math.inf, 0

@@ -5,25 +5,31 @@ A failure therefore leaves no partial file, and does not harm a file that was to
 
 import os
 import secrets
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from io import FileIO
 from pathlib import Path
 
 from sdrradar.errors import InputError, RadarError
+
+_RETRY_SECONDS = (0.01, 0.05, 0.2)
+"""On Windows, a virus scanner holds each new file open for a moment, which stops a rename."""
 
 
 @contextmanager
 def atomic_files(paths: Sequence[Path], *, overwrite: bool) -> Iterator[list[FileIO]]:
     """Yield a new file for each path, and rename them in order once the block succeeds.
 
-    They stay open, for the caller to close. If anything fails they are closed and removed.
+    They are closed first, as Windows renames no open file. If anything fails they are removed.
     """
     for path in paths:
         _check_free(path, overwrite)
     with ExitStack() as undo:
         files = [_create_beside(path, undo) for path in paths]
         yield files
+        for file in files:
+            file.close()
         if not overwrite:
             # Claiming the names shuts out a file that has appeared in the meantime.
             for path in paths:
@@ -31,8 +37,17 @@ def atomic_files(paths: Sequence[Path], *, overwrite: bool) -> Iterator[list[Fil
                 path.touch(exist_ok=False)
                 undo.callback(path.unlink)
         for file, path in zip(files, paths, strict=True):
-            Path(file.name).replace(path)
+            _rename(Path(file.name), path)
         undo.pop_all()
+
+
+def _rename(draft: Path, path: Path) -> None:
+    for seconds in _RETRY_SECONDS:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(seconds)
+    draft.replace(path)
 
 
 def _check_free(path: Path, overwrite: bool) -> None:
@@ -45,13 +60,13 @@ def _check_free(path: Path, overwrite: bool) -> None:
 def _create_beside(path: Path, undo: ExitStack) -> FileIO:
     draft = path.with_name(f".sdrradar-{secrets.token_hex(6)}.part")
     try:
-        file = undo.enter_context(FileIO(str(draft), "x"))
+        file = FileIO(str(draft), "x")
     except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
         raise InputError(
             f"Cannot create {path}: {error.strerror}. Choose a folder that you can write to."
         ) from error
     undo.callback(draft.unlink, missing_ok=True)
-    return file
+    return undo.enter_context(file)
 
 
 def write_all(file: FileIO, content: bytes | memoryview) -> None:

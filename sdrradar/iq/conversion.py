@@ -56,10 +56,8 @@ def convert(
         metadata, warnings = _metadata(recording)
     with reporting_failure(paths[0]), atomic_files(paths, overwrite=overwrite) as (data, *others):
         for file in others:
-            with file:
-                write_all(file, metadata)
-        with data:
-            not_finite = _copy(recording, data, progress)
+            write_all(file, metadata)
+        not_finite = _copy(recording, data, progress)
     if not_finite:
         warnings.append(f"{not_finite} samples are NaN or infinite, and were copied as they are.")
     if recording.is_real:

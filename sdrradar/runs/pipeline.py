@@ -147,12 +147,13 @@ class Pipeline:
 
 def _timer(seconds: float) -> Callable[[], bool]:
     """Says whether this thread has worked for `seconds` since it was first asked."""
-    deadline = math.inf
+    deadline = soonest = math.inf
 
     def is_late() -> bool:
-        nonlocal deadline
-        now = time.thread_time()
-        deadline = min(deadline, now + seconds)
-        return now > deadline
+        nonlocal deadline, soonest
+        # Windows counts a thread's time in steps of 16 ms, so the clock must have moved as far.
+        worked, now = time.thread_time(), time.perf_counter()
+        deadline, soonest = min(deadline, worked + seconds), min(soonest, now + seconds)
+        return worked > deadline and now > soonest
 
     return is_late

@@ -11,8 +11,12 @@ import pytest
 from sdrradar.display import package_of
 from tests.support import SMALL_FLAGS, start
 
+SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, "closed pipe"])
+
+@pytest.mark.parametrize("ending", [*SIGNALS, "closed pipe"])
 def test_a_signal_or_a_closed_pipe_ends_a_run_cleanly(tmp_path, ending):
     with start("--headless", "--json", *SMALL_FLAGS, "--save-map", tmp_path / "m.npz") as process:
         assert json.loads(process.stdout.readline())["frame"] == 0

@@ -141,8 +141,10 @@ def test_bad_options(path, options, message):
 
 def test_paths_that_are_not_recordings(tmp_path):
     (tmp_path / "empty.cf32").touch()
-    os.mkfifo(tmp_path / "pipe.cf32")
-    cases = {"empty.cf32": "no samples", "pipe.cf32": "ordinary", "no.cf32": "exist", "": "folder"}
+    cases = {"empty.cf32": "no samples", "no.cf32": "exist", "": "folder"}
+    if hasattr(os, "mkfifo"):
+        os.mkfifo(tmp_path / "pipe.cf32")
+        cases["pipe.cf32"] = "ordinary"
     for name, message in cases.items():
         with pytest.raises(InputError, match=message):
             open_recording(tmp_path / name)

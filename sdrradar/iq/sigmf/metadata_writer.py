@@ -6,7 +6,6 @@ spaces run out, the file is replaced by one twice the size, so the work is linea
 """
 
 import json
-import os
 from contextlib import suppress
 from io import FileIO
 from pathlib import Path
@@ -30,7 +29,7 @@ class MetadataWriter:
     """Keeps the metadata at `path` up to date.
 
     Args:
-        file: Takes the first version. The caller then renames it to `path`.
+        file: Takes the first version. The caller then renames it to `path`, and calls `open`.
     """
 
     def __init__(self, path: Path, file: FileIO, global_fields: dict[str, Any]) -> None:
@@ -41,6 +40,10 @@ class MetadataWriter:
         self._captures: list[tuple[int, bytes]] = []
         self._room_start = self._room_end = 0
         self._fill(file, _FIRST_ROOM)
+
+    def open(self) -> None:
+        """Take up the file at `path`."""
+        self._file = FileIO(self._path, "r+")
 
     def add(self, capture: dict[str, Any]) -> None:
         """Add a capture. It is in the file when this returns."""
@@ -55,7 +58,8 @@ class MetadataWriter:
         self._captures.append((capture["core:sample_start"], line))
         try:
             if fits and not needs_declaration:
-                os.pwrite(self._file.fileno(), entry, position)
+                self._file.seek(position)
+                write_all(self._file, entry)
                 self._room_start = position + len(entry)
             else:
                 self._replace(max(_FIRST_ROOM, self._room_start))
@@ -73,10 +77,16 @@ class MetadataWriter:
         self._file.close()
 
     def _replace(self, room: int) -> None:
-        with atomic_files([self._path], overwrite=True) as (file,):
-            self._fill(file, room)
-        self._file.close()
-        self._file = file
+        before = self._room_start, self._room_end
+        self._file.close()  # Windows replaces no open file.
+        try:
+            with atomic_files([self._path], overwrite=True) as (file,):
+                self._fill(file, room)
+        except BaseException:
+            self._room_start, self._room_end = before
+            raise
+        finally:
+            self.open()
 
     def _fill(self, file: FileIO, room: int) -> None:
         declaration = {"core:extensions": [DECLARATION]} if self._is_extended else {}

@@ -27,7 +27,9 @@ def pair_of(path: Path) -> tuple[Path, Path]:
 
 def is_file_name(name: object) -> bool:
     """Whether a name in the metadata is that of a file in the same folder."""
-    return isinstance(name, str) and bool(re.fullmatch(r"(?!\.+$)[^/\0\ud800-\udfff]+", name))
+    if not (isinstance(name, str) and re.fullmatch(r"(?!\.+$)[^\0\ud800-\udfff]+", name)):
+        return False
+    return Path(name).name == name
 
 
 def prefixed(extension: Mapping[str, Any] | None) -> dict[str, Any]:

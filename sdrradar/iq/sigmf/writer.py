@@ -5,6 +5,7 @@ dataset. Whenever writing stops, the metadata therefore describes every sample t
 """
 
 from collections.abc import Mapping
+from io import FileIO
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -80,12 +81,11 @@ class SigmfWriter:
         }
         # The dataset goes first, so that new metadata never describes old samples.
         paths = (self.data_path, self.meta_path)
-        with (
-            reporting_failure(self.meta_path),
-            atomic_files(paths, overwrite=overwrite) as (data, meta),
-        ):
-            self._data = data
-            self._metadata = MetadataWriter(self.meta_path, meta, global_fields)
+        with reporting_failure(self.meta_path):
+            with atomic_files(paths, overwrite=overwrite) as (_, meta):
+                self._metadata = MetadataWriter(self.meta_path, meta, global_fields)
+            self._data = FileIO(self.data_path, "r+")
+            self._metadata.open()
 
     @property
     def bytes_written(self) -> int:
