@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from sdrradar.export.tables import detection_table, track_table
     from sdrradar.probes.probe import LatticeProbe, Probe
     from sdrradar.processing.custom import Received
-    from sdrradar.processing.result import Detection, Map, Result, Track
+    from sdrradar.processing.result import Detection, Map, Object, Result, Track
     from sdrradar.runs.scoring import Score
 
     __version__: str
@@ -35,6 +35,7 @@ __all__ = [
     "LatticeProbe",
     "Map",
     "MeasuredChannel",
+    "Object",
     "Probe",
     "Radar",
     "RadarError",

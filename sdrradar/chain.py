@@ -1,22 +1,25 @@
 """The radar's block diagram.
 
-    lock → cancel → clean → correlate → detect → estimate → report → track
-                              ↑                      │
-                              └────── feedback ──────┘
-    serial └──────────────── pure: any frame, on any core ────────┘  serial
+    lock → calibrate → cancel → clean → correlate → detect → estimate → angle → report → track
+                                          ↑                      │
+                                          └────── feedback ──────┘
+    serial └────────────────────── pure: any frame, on any core ─────────────────────┘   serial
 
 The stages are in `sdrradar.processing`. The probe supplies those that depend on the waveform.
 """
 
+import math
 from typing import Literal
 
 from sdrradar.dd.grid import union
 from sdrradar.planning.plan import Plan
+from sdrradar.processing.angle.stages import EstimateAngles, MeasureDirectPath
 from sdrradar.processing.cleaning.interference import RemoveInterference
+from sdrradar.processing.clutter.coupler import UseCoupler
 from sdrradar.processing.clutter.phase_noise import MeasurePhaseNoise
 from sdrradar.processing.correlation.stage import Correlate
 from sdrradar.processing.custom import CustomCanceller, CustomDetector
-from sdrradar.processing.detection.response import LearnResponse
+from sdrradar.processing.detection.response import LearnResponse, response_lags
 from sdrradar.processing.estimation.estimator import FitEchoes
 from sdrradar.processing.feedback.cycles import Feedback
 from sdrradar.processing.feedback.echo_model import EchoModel
@@ -25,7 +28,10 @@ from sdrradar.processing.report import Report
 from sdrradar.processing.stage import Stage, through
 from sdrradar.processing.sync.search import SentSignal
 from sdrradar.processing.sync.synchroniser import FreeRunning, Synchroniser
-from sdrradar.processing.tracking.tracker import Tracker
+from sdrradar.processing.tracking.kinds import KINDS
+from sdrradar.processing.tracking.objects import ObjectTracker
+from sdrradar.processing.tracking.points import PointTracker
+from sdrradar.processing.tracking.tracker import Scale, Tracker
 
 
 class Chain:
@@ -49,6 +55,12 @@ class Chain:
         self.reference_span = range(span.start - region.lags[-1], span.stop - region.lags[0])
         cancel = probe.canceller(search, span) if plan.clutter and not own.canceller else None
 
+        calibrating = _present(
+            plan.cabled
+            and plan.sync
+            and UseCoupler(search, response_lags(search, region), span, plan.removes_phase_noise),
+            search.spacing > 0 and plan.sync and MeasureDirectPath(search),
+        )
         cancelling = _present(
             plan.clutter
             and own.canceller
@@ -69,8 +81,14 @@ class Chain:
             # Echoes that do not come from the map have no phase, and cannot be fed back.
             echoes = EchoModel(search, region, probe.lattice, span) if probe.needs_map else None
             searching = [Feedback(search, span, cleaning, cancel, searching, echoes)]
-        report = CustomDetector(own.detector, search) if own.detector else Report(search)
-        self.stages = [*cancelling, *cleaning, *searching, report]
+        boresight = math.sin(math.radians(plan.settings.boresight))
+        reporting = _present(
+            search.spacing > 0
+            and not own.detector
+            and EstimateAngles(search, boresight, None if probe.needs_map else region),
+            CustomDetector(own.detector, search) if own.detector else Report(search),
+        )
+        self.stages = [*calibrating, *cancelling, *cleaning, *searching, *reporting]
 
     def __call__(self, frame: Frame) -> Frame:
         """Pass an aligned frame through every stage."""
@@ -98,4 +116,8 @@ def lock_stage(plan: Plan, span: range) -> FreeRunning:
 
 def track_stage(plan: Plan, first_id: int = 1) -> Tracker:
     """The serial stage that comes last, after frames from any number of cores are put in order."""
-    return Tracker(plan.grid.duration, (plan.range_cell, plan.velocity_cell), first_id)
+    cell, floor = (plan.range_cell, plan.velocity_cell), min(plan.settings.range_offset, 0)
+    scale = Scale(plan.grid.duration, *cell, floor)
+    if kind := KINDS.get(plan.settings.objects):
+        return ObjectTracker(scale, kind, first_id)
+    return PointTracker(scale, first_id)

@@ -100,7 +100,7 @@ def score(scene: Scene | File, frames: int = 10, **options: Unpack[LiveOptions])
     with _live_run(scene, options, is_simulated=True) as run:
         for result in limit.results(run):
             assert run.scene is not None
-            total.add(result.detections, run.scene, run.scene_time, run.plan)
+            total.add(result, run.scene, run.scene_time, run.plan)
     return total
 
 

@@ -57,6 +57,7 @@ class ProcessingOptions(WaveformOptions, total=False):
     channels: int | None
     channel: int | None
     spacing: Quantity
+    boresight: Quantity
     sync: Literal["direct-path", "none"] | None
     max_offset: Quantity
     range_offset: Quantity
@@ -66,6 +67,7 @@ class ProcessingOptions(WaveformOptions, total=False):
     clutter: Literal["static", "none"] | None
     taper: Literal["none", "hann"] | None
     estimator: Literal["peaks", "fit"] | None
+    objects: Literal["points", "people", "vehicles"] | None
     model_error: Quantity
     image_level: Quantity
     static_drift: Quantity

@@ -65,7 +65,7 @@ class Report:
         if self._channel and run is self._channel[1]:
             self._channel[0].add(result, run.plan)
         if self._outputs.score and run.scene:
-            self._score.add(result.detections, run.scene, run.scene_time, run.plan)
+            self._score.add(result, run.scene, run.scene_time, run.plan)
         if self._outputs.json_lines and not _print(json_line(result)):
             return False
         return not self.limit.is_reached

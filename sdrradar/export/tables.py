@@ -27,11 +27,14 @@ CSV_COLUMNS = (
     "gain_im",
     "gain_error",
     "ambiguous",
+    "acceleration_mps2",
+    "angle_deg",
+    "angle_error_deg",
     "track",
 )
 _TRACK_COLUMNS = ("frame", "time_s", *(field.name for field in fields(Track)))
 _TYPES = {"frame": int, "id": int, "track": int, "missed": int, "ambiguous": bool}
-"""Every other column is of floats."""
+"""Every other column is of floats, with NaN, or nothing in a CSV, for what was not measured."""
 
 
 def json_line(result: Result) -> str:
@@ -42,7 +45,7 @@ class CsvTable:
     """One row a detection, to a file opened with ``newline=""``."""
 
     def __init__(self, file: TextIO) -> None:
-        self._writer = csv.DictWriter(file, CSV_COLUMNS)
+        self._writer = csv.DictWriter(file, CSV_COLUMNS, extrasaction="ignore")
         self._writer.writeheader()
 
     def write(self, result: Result) -> None:

@@ -11,6 +11,7 @@ from sdrradar.probes.probe import Probe
 from sdrradar.processing.custom import Canceller, Detector
 from sdrradar.processing.receiver import ReceiverModel
 from sdrradar.processing.search import Search
+from sdrradar.processing.tracking.kinds import BODY_MISFIT
 from sdrradar.settings import Settings
 from sdrradar.stream.layout import ChannelLayout
 from sdrradar.units import SPEED_OF_LIGHT, range_of, velocity_of
@@ -147,6 +148,7 @@ class Plan:
     def search(self) -> Search:
         """What the stages are told."""
         settings = self.settings
+        body_misfit = BODY_MISFIT * (settings.objects != "points")
         return Search(
             grid=self.grid,
             window=self.window,
@@ -159,8 +161,9 @@ class Plan:
             hann=settings.taper == "hann",
             notched=self.clutter,
             fit=settings.estimator == "fit" and not self.custom.detector,
+            spacing=(self.channels.spacing or 0) * self.carrier / self.speed,
             receiver=ReceiverModel(
-                model_error=10 ** (settings.model_error / 10),
+                model_error=max(10 ** (settings.model_error / 10), body_misfit),
                 image_level=10 ** (settings.image_level / 20),
                 static_drift=10 ** (settings.static_drift / 20),
             ),

@@ -208,8 +208,8 @@ class LatticeProbe(Probe):
         lags, bins = math.ceil(_LOBE_CELLS * self.grid.oversampling), _LOBE_CELLS * 2
         correlator = BatchCorrelator(self.frame, Region(range(1), range(1)).widened(lags, bins))
         misfit = correlator(self.frame.take(correlator.span, mode="wrap"), -correlator.span.start)
-        place, gain = np.array([[lags, bins]], float), np.array([-1 + 0j])
-        self._gaussian_lobe(hann=False).add(misfit, -bins, place, gain, _LOBE_TOLERANCE**2)
+        place, gain = np.array([[lags, bins]], float), np.array([[-1 + 0j]])
+        self._gaussian_lobe(hann=False).add(misfit.T[None], -bins, place, gain, _LOBE_TOLERANCE**2)
         return bool(np.abs(misfit).max() < _LOBE_TOLERANCE)
 
 

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Echoes: TypeAlias = NDArray[np.void]
 """``[echo]``, of type `ECHO`."""
 
+MAX_ANTENNAS = 8
+
 ECHO = np.dtype(
     [
         ("lag", float),
@@ -18,14 +20,41 @@ ECHO = np.dtype(
         ("gain_error", float),
         ("background", float),
         ("ambiguous", bool),
+        ("sweep", float),
+        ("steering", np.complex64, MAX_ANTENNAS),
+        ("sine", float),
+        ("sine_error", float),
     ]
 )
-"""τᵢ, νᵢ and hᵢ of Eq. (3), with their standard errors. ``background`` is the power that noise,
-clutter and other echoes' sidelobes could reach at that place."""
+"""τᵢ, νᵢ and hᵢ of Eq. (3), with their standard errors, and:
+
+- ``background``: the power that noise, clutter and other echoes' sidelobes could reach there.
+- ``sweep``: the bins by which its Doppler rises over a frame.
+- ``steering``: each channel's gain over ``gain``, which has their rms and the first one's phase.
+- ``sine``: of its angle from broadside.
+"""
 
 
-def no_echoes() -> Echoes:
-    return np.zeros(0, ECHO)
+def new_echoes(count: int = 0) -> Echoes:
+    """With every field zero, and all channels alike."""
+    echoes = np.zeros(count, ECHO)
+    echoes["steering"] = 1
+    return echoes
+
+
+def set_gains(echoes: Echoes, gains: NDArray[np.complexfloating]) -> None:
+    """Set ``gain`` and ``steering`` from ``[echo, channel]``."""
+    if gains.shape[1] == 1:
+        echoes["gain"] = gains[:, 0]
+        return
+    rms = np.sqrt(np.mean(np.abs(gains) ** 2, axis=1)) + 1e-300
+    echoes["gain"] = rms * np.exp(1j * np.angle(gains[:, 0]))
+    echoes["steering"][:, : gains.shape[1]] = gains / echoes["gain"][:, None]
+
+
+def gains_of(echoes: Echoes, channels: int) -> NDArray[np.complexfloating]:
+    """``[echo, channel]``."""
+    return np.asarray(echoes["gain"][:, None] * echoes["steering"][:, :channels])
 
 
 def clear_of(echoes: Echoes, amplitudes: NDArray[np.floating]) -> Echoes:

@@ -9,7 +9,7 @@ import numpy as np
 
 from sdrradar.arrays import Complex, Indices, Mask, Real, Samples
 from sdrradar.dsp.jit import brief_kernel
-from sdrradar.processing.echoes import Echoes, no_echoes
+from sdrradar.processing.echoes import Echoes, new_echoes
 from sdrradar.processing.noise import NoiseFloor
 from sdrradar.processing.receiver import Response
 from sdrradar.processing.result import Detection, Interference
@@ -27,8 +27,14 @@ class Whitening(Protocol):
     def __call__(self, samples: Samples, power: int = 1) -> None:
         """Filter one channel's samples in place, `power` times over."""
 
-    def share_passed(self, echo: Samples) -> float:
-        """The share of an echo's amplitude that one pass keeps."""
+    def rotation(self, samples: Samples) -> Samples:
+        """The factor, for each sample, that turns back the phase noise which they show."""
+
+    def shares_passed(self, lags: Real, dopplers: Real) -> Real:
+        """The share of each echo's amplitude that one pass keeps. Dopplers are over fs."""
+
+    def noise_let_through(self, lags: Real, dopplers: Real) -> Real:
+        """The phase noise that is left in the map at these places, over its thermal noise."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,9 @@ class Frame:
         offset: The oscillator offset that sync has removed, in cells of 1/T.
         is_late: Comes true when a live run has no more time for the joint fit.
         wants_map: False if the run is behind, and its detector needs no map.
+        coupler_profile: ``[lag]``: that channel's map at zero Doppler, from the first lag on.
+        coupler_noise_deg: The rms phase noise that it showed, and that has been turned back.
+        direct: ``[channel]``: the gain of the direct path, where it calibrates an array.
         cancelled: ``[channel, sample]``: the static paths that have been subtracted.
         static: ``[lag]``: the first channel's map at zero Doppler before that, from
             `first_static_lag` on.
@@ -83,6 +92,7 @@ class Frame:
         cells: ``[channel, doppler, delay]``: the map of the searched region. The fit subtracts
             its echoes from it.
         whole_map: ``[doppler, delay]``: the first channel's, with its echoes, and unwhitened.
+        scales: ``[channel]``: what each map was multiplied by, to have the first one's noise.
         ambiguity: ``[doppler, delay]``: the first channel's as it was searched, over the window.
         missing: ``[lag]`` of that region: the share of an echo's energy that falls in holes.
         noise: The first channel's, in the map.
@@ -101,6 +111,9 @@ class Frame:
     is_late: Callable[[], bool] = _never
     wants_map: bool = True
 
+    coupler_profile: Complex | None = None
+    coupler_noise_deg: float | None = None
+    direct: Complex | None = None
     cancelled: Samples | None = None
     static: Complex | None = None
     first_static_lag: int = 0
@@ -117,11 +130,12 @@ class Frame:
 
     cells: Samples = field(default_factory=lambda: np.zeros((0, 0, 0), np.complex64))
     whole_map: Samples | None = None
+    scales: Real = field(default_factory=lambda: np.ones(1))
     ambiguity: Samples | None = None
     missing: Real | None = None
     noise: NoiseFloor = field(default_factory=NoiseFloor)
 
-    echoes: Echoes = field(default_factory=no_echoes)
+    echoes: Echoes = field(default_factory=new_echoes)
     clutter_limit: Callable[[Echoes], Real] | None = None
     fitted: bool = False
     detections: tuple[Detection, ...] = ()

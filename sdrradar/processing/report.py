@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from sdrradar.arrays import Samples
+from sdrradar.processing.detection.sway import is_swaying
+from sdrradar.processing.echoes import ECHO
 from sdrradar.processing.frame import Frame
 from sdrradar.processing.result import Detection, Map
 from sdrradar.processing.search import Search
@@ -21,30 +24,54 @@ class Report:
 
     def __call__(self, frame: Frame) -> Frame:
         search, echoes = self.search, frame.echoes
-        rate, width, noise = search.grid.sample_rate, search.grid.bin_width, frame.noise.power
-        offset = delay_of(search.range_offset, search.speed)
         echoes = echoes[search.is_reportable(echoes)]
+        echoes = echoes[np.argsort(-np.abs(echoes["gain"]), kind="stable")]
         if frame.response:
             echoes["lag_error"] = np.hypot(echoes["lag_error"], frame.response.zero_error)
-        rows = echoes[np.argsort(-np.abs(echoes["gain"]), kind="stable")].tolist()
-        detections = tuple(
-            Detection(
-                delay_s=lag / rate + offset,
-                doppler_hz=shift * width,
-                range_m=range_of(lag / rate + offset, search.speed),
-                velocity_mps=velocity_of(shift * width, search.carrier, search.speed),
-                snr_db=10 * math.log10(max(abs(gain) ** 2 / noise, 1e-30)),
-                gain=gain,
-                delay_error_s=lag_error / rate,
-                doppler_error_hz=bin_error * width,
-                range_error_m=range_of(lag_error / rate, search.speed),
-                velocity_error_mps=velocity_of(bin_error * width, search.carrier, search.speed),
-                gain_error=gain_error,
-                ambiguous=ambiguous,
-            )
-            for lag, shift, gain, lag_error, bin_error, gain_error, _, ambiguous in rows
+        swaying = np.zeros(len(echoes), bool)
+        if frame.ambiguity is not None and search.coherent_time >= search.grid.duration:
+            swaying = is_swaying(echoes, frame.ambiguity, search.window.region(search.grid))
+        rows = (dict(zip(ECHO.names or (), row, strict=True)) for row in echoes.tolist())
+        detections = (
+            self._detection(row, flag, frame.noise.power)
+            for row, flag in zip(rows, swaying.tolist(), strict=True)
         )
-        return replace(frame, detections=detections)
+        return replace(frame, detections=tuple(detections))
+
+    def _detection(self, echo: dict[str, Any], swaying: bool, noise: float) -> Detection:
+        search, grid = self.search, self.search.grid
+        metres, mps = range_of(1, search.speed), velocity_of(1, search.carrier, search.speed)
+        delay = echo["lag"] / grid.sample_rate + delay_of(search.range_offset, search.speed)
+        delay_error = echo["lag_error"] / grid.sample_rate
+        doppler, doppler_error = echo["bin"] * grid.bin_width, echo["bin_error"] * grid.bin_width
+        angle, angle_error = (
+            _angle(echo["sine"], echo["sine_error"]) if search.spacing else (None, None)
+        )
+        return Detection(
+            delay_s=delay,
+            doppler_hz=doppler,
+            range_m=delay * metres,
+            velocity_mps=doppler * mps,
+            snr_db=10 * math.log10(max(abs(echo["gain"]) ** 2 / noise, 1e-30)),
+            gain=echo["gain"] * complex(echo["steering"][0]),
+            delay_error_s=delay_error,
+            doppler_error_hz=doppler_error,
+            range_error_m=delay_error * metres,
+            velocity_error_mps=doppler_error * mps,
+            gain_error=echo["gain_error"],
+            ambiguous=echo["ambiguous"] or search.has_grating_lobes,
+            grating_lobe=search.has_grating_lobes and not echo["ambiguous"],
+            swaying=swaying,
+            acceleration_mps2=echo["sweep"] * grid.bin_width * mps / grid.duration or None,
+            angle_deg=angle,
+            angle_error_deg=angle_error,
+        )
+
+
+def _angle(sine: float, error: float) -> tuple[float, float]:
+    """θ and its standard error in degrees. The error stays finite along the array's line."""
+    low, high = (math.asin(min(max(sine + each, -1), 1)) for each in (-error, error))
+    return math.degrees(math.asin(sine)), math.degrees(high - low) / 2
 
 
 def map_of(frame: Frame, search: Search) -> Map | None:

@@ -20,6 +20,9 @@ them."""
 _WINDOW_SLACK_CELLS = 0.5
 """How far outside the window an estimate may fall, so that a target on its edge is kept."""
 
+_HALF_WAVELENGTH = 0.51
+"""With 2% for a spacing that was rounded. That confuses only angles beyond ±74°."""
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Search:
@@ -35,6 +38,7 @@ class Search:
         hann: The received samples are tapered over each `coherent_time`.
         notched: Static paths are cancelled.
         fit: Peaks are refined by the joint fit.
+        spacing: D/λ, from each antenna to the next. It is 0 for a single antenna.
     """
 
     grid: Grid
@@ -49,6 +53,12 @@ class Search:
     notched: bool
     fit: bool
     receiver: ReceiverModel
+    spacing: float = 0.0
+
+    @property
+    def has_grating_lobes(self) -> bool:
+        """Whether two angles can give the same phases."""
+        return self.spacing > _HALF_WAVELENGTH
 
     @cached_property
     def taper(self) -> Real:
@@ -81,6 +91,10 @@ class Search:
         shares = np.zeros(len(lags))
         _add_shares(self._share_before, holes, lags, shares)
         return shares
+
+    def cycles_a_sample(self, echoes: Echoes) -> Real:
+        """Their Dopplers over fs."""
+        return np.asarray(echoes["bin"] * self.grid.bin_width / self.grid.sample_rate)
 
     def is_reportable(self, echoes: Echoes) -> Mask:
         """Which echoes lie in the window, and outside the notch that cancelling clutter leaves."""

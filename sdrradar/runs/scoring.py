@@ -1,7 +1,6 @@
-"""Comparing detections with a scene's truth."""
+"""Comparing detections, or the tracks of objects, with a scene's truth."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,13 +8,22 @@ from scipy.optimize import linear_sum_assignment
 
 from sdrradar.arrays import Real
 from sdrradar.emulator.scene import Scene
+from sdrradar.emulator.truth import Truth, truths_at
 from sdrradar.planning.plan import Plan
-from sdrradar.processing.result import Detection
+from sdrradar.processing.result import Detection, Result
+from sdrradar.processing.tracking.kinds import KINDS
+from sdrradar.processing.tracking.objects import warm_up_frames
 from sdrradar.units import SPEED_OF_LIGHT
 
 LEAST_FOUND = 0.95
 MOST_FALSE_A_FRAME = 0.05
 """A run passes with one slip in twenty of either kind, as when two targets cross."""
+
+LEAST_TRACKED = 0.9
+"""A track may lag for a moment whenever its body turns."""
+
+_SURGES = 3
+"""A track has its body's velocity if it is within so many times the surge of the body's parts."""
 
 
 def truth_of(scene: Scene, time: float, carrier: float, speed: float = SPEED_OF_LIGHT) -> Real:
@@ -27,6 +35,9 @@ def truth_of(scene: Scene, time: float, carrier: float, speed: float = SPEED_OF_
 @dataclass
 class Score:
     """Totals over a run. A detection finds a target within one cell of it in both directions.
+
+    Under ``objects="people"`` or ``"vehicles"``, tracks are judged against bodies instead. A body
+    is not expected before a track can be confirmed, nor while it is too slow to start one.
 
     Attributes:
         frames: Those that were scored.
@@ -41,6 +52,7 @@ class Score:
     found: int = 0
     false: int = 0
     ghosts: int = 0
+    _least: float = field(default=LEAST_FOUND, repr=False)
     _by_chance: float = field(default=0.0, repr=False)
     _squared_range: float = field(default=0.0, repr=False)
     _squared_velocity: float = field(default=0.0, repr=False)
@@ -57,10 +69,10 @@ class Score:
 
     @property
     def passed(self) -> bool:
-        """95% were found, and the false ones are within 1 in 20 frames plus twice --pfa's."""
+        """95% were found, or 90% tracked, with 1 false in 20 frames plus twice --pfa's."""
         allowed = MOST_FALSE_A_FRAME * self.frames + 2 * self._by_chance
         return (
-            self.frames > 0 and self.found >= LEAST_FOUND * self.expected and self.false <= allowed
+            self.frames > 0 and self.found >= self._least * self.expected and self.false <= allowed
         )
 
     def __str__(self) -> str:
@@ -72,27 +84,54 @@ class Score:
             + errors * bool(self.found)
         )
 
-    def add(self, detections: Sequence[Detection], scene: Scene, time: float, plan: Plan) -> None:
+    def add(self, result: Result, scene: Scene, time: float, plan: Plan) -> None:
         """Count one frame, whose middle is at this `time` of the scene."""
-        cell = np.array([plan.range_cell, plan.velocity_cell])
-        truth = truth_of(scene, time, plan.carrier, plan.speed)
-        seen = np.array([(each.range_m, each.velocity_mps) for each in detections]).reshape(-1, 2)
+        truths = truths_at(scene, time, plan.carrier, plan.speed)
+        bodies = [each for each in truths if each.has_body]
+        truth = np.array([(each.range_m, each.velocity_mps) for each in bodies]).reshape(-1, 2)
+        cell, kind = (
+            np.array([plan.range_cell, plan.velocity_cell]),
+            KINDS.get(plan.settings.objects),
+        )
+        is_expected, reports = (
+            np.ones(len(truth), bool),
+            result.tracks if kind else result.detections,
+        )
+        if kind:
+            self._least, cell = LEAST_TRACKED, np.maximum(cell, (kind.length, _SURGES * kind.surge))
+            is_expected = np.abs(truth[:, 1]) >= max(kind.least_speed, plan.velocity_cell / 2)
+            is_expected &= self.frames >= warm_up_frames(plan.grid.duration)
+        seen = np.array([(each.range_m, each.velocity_mps) for each in reports]).reshape(-1, 2)
         errors = seen[None] - truth[:, None]
         distance = np.abs(errors / cell).max(axis=2)
         # A pair that is too far apart costs more than all the others together.
         rows, columns = linear_sum_assignment(np.where(distance <= 1, distance, len(truth) + 1))
         close = distance[rows, columns] <= 1
-        squares = np.square(errors[rows[close], columns[close]]).sum(axis=0)
-        fixed = np.array(
-            [*(each.distance_at(plan.speed) for each in scene.clutter), *[0] * bool(scene.leakage)]
-        )
         for n in set(range(len(seen))) - set(columns[close].tolist()):
-            is_fixed = abs(seen[n, 1]) <= cell[1] and (np.abs(fixed - seen[n, 0]) <= cell[0]).any()
-            self.ghosts += detections[n].ambiguous and not is_fixed
-            self.false += not detections[n].ambiguous and not is_fixed
+            if kind:
+                # A track that coasts has been counted already, as a body that is not found.
+                self.false += not result.tracks[n].missed
+            elif not _is_explained(result.detections[n], scene, truths, plan):
+                self.ghosts += result.detections[n].may_be_ghost
+                self.false += not result.detections[n].may_be_ghost
+        found = close & is_expected[rows]
+        squares = np.square(errors[rows[found], columns[found]]).sum(axis=0)
         self.frames += 1
-        self.expected += len(truth)
-        self.found += int(close.sum())
+        self.expected += int(is_expected.sum())
+        self.found += int(found.sum())
         self._squared_range += squares[0]
         self._squared_velocity += squares[1]
-        self._by_chance += plan.settings.pfa * math.prod(plan.window.cells(plan.grid))
+        if not kind:
+            self._by_chance += plan.settings.pfa * math.prod(plan.window.cells(plan.grid))
+
+
+def _is_explained(detection: Detection, scene: Scene, truths: list[Truth], plan: Plan) -> bool:
+    """Whether it is within a cell of a static path, or of the parts of an extended target."""
+    fixed = [*(each.distance_at(plan.speed) for each in scene.clutter), *[0] * bool(scene.leakage)]
+    spans = [((each, each), (0.0, 0.0)) for each in fixed]
+    spans += [(t.range_span_m, t.velocity_span_mps) for t in truths if t.kind != "point"]
+    return any(
+        near - plan.range_cell <= detection.range_m <= far + plan.range_cell
+        and low - plan.velocity_cell <= detection.velocity_mps <= high + plan.velocity_cell
+        for (near, far), (low, high) in spans
+    )

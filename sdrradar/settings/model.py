@@ -122,6 +122,11 @@ class Settings(Document):
         _Positive | None,
         Option("From each antenna to the next, in a line. All of them are then processed.", "m"),
     ] = None
+    boresight: Annotated[
+        float,
+        Field(ge=-90, le=90),
+        Option("The angle that a target straight ahead reads without this option.", "deg"),
+    ] = 0.0
     variable: Annotated[
         _Text | None,
         Option(
@@ -191,6 +196,10 @@ class Settings(Document):
         Literal["peaks", "fit"] | None,
         Option("fit separates targets within a cell. [default: fit, where the probe allows]"),
     ] = None
+    objects: Annotated[
+        Literal["points", "people", "vehicles"],
+        Option("What tracks follow: each detection, or bodies that are made of several."),
+    ] = "points"
     model_error: Annotated[
         float,
         Field(ge=-100, le=0),

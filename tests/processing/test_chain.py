@@ -40,12 +40,13 @@ def test_each_channel_is_cancelled_and_correlated_as_if_alone(waveform):
 
     def cells(samples):
         frame = Frame.whole(samples, bench.chain.span)
-        return bench.chain.correlate(bench.chain.stages[0](frame)).cells
+        frame = bench.chain.correlate(bench.chain.stages[0](frame))
+        return frame.cells, frame.scales
 
-    both = cells(channels)
+    both, scales = cells(channels)
     assert both.shape == (2, *bench.plan.probe.region(bench.plan.window).shape)
-    for together, samples in zip(both, channels, strict=True):
-        np.testing.assert_array_equal(together, cells(samples)[0])
+    for together, scale, samples in zip(both, scales, channels, strict=True):
+        np.testing.assert_array_equal(together, cells(samples)[0][0] * scale)
 
 
 @pytest.mark.parametrize("waveform", LATTICES)
@@ -86,7 +87,12 @@ def test_the_receiver_model_sets_what_an_image_may_hide():
 
 
 def test_the_receiver_model_sets_what_a_static_path_may_hide():
-    targets, options = [(0, 0, 3e4), (0, 2, 100)], SMALL | {"clutter": "static"}
+    targets, options = [(0, 0, 3e4), (0, 2, 100), (0, -2, 80)], SMALL | {"clutter": "static"}
     assert not Bench(**options).observe(targets).detections
     found = Bench(**options, static_drift=-70).observe(targets).detections[0]
+    assert found.doppler_hz == pytest.approx(200, abs=20)
+
+
+def test_a_slow_echo_on_one_side_only_is_no_drift():
+    (found,) = Bench(**SMALL, clutter="static").observe([(0, 0, 3e4), (0, 2, 100)]).detections
     assert found.doppler_hz == pytest.approx(200, abs=20)

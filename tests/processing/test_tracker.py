@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from sdrradar import Detection
+from sdrradar import Detection, Result
 from sdrradar.chain import track_stage
 from sdrradar.processing.tracking.assignment import assign
-from sdrradar.processing.tracking.tracker import MAX_MISSES
+from sdrradar.processing.tracking.points import MAX_MISSES
 from tests.support import plan_of
 
 T = 0.02
@@ -18,8 +18,14 @@ def tracker():
     return track_stage(plan_of())
 
 
+def result_of(time, detections):
+    unused = dict.fromkeys(("sync", "levels", "estimator", "fell_back", "map"))
+    counts = dict.fromkeys(("frame", "dropped_samples", "skipped_samples"), 0)
+    return Result(time_s=time, detections=tuple(detections), **unused, **counts)
+
+
 def tracks_after(tracker, time, detections):
-    return tracker.update(time, detections)[0]
+    return tracker(result_of(time, detections)).tracks
 
 
 def seen(range_m, velocity_mps, random=None):
@@ -85,18 +91,21 @@ def test_a_lost_track_ends_and_its_id_is_not_used_again(tracker):
 
 def test_detections_carry_their_tracks_number(tracker):
     for n in range(3):
-        tracks, owners = tracker.update(n * T, [seen(900, 5), seen(500, 0), seen(70 * n, -30)])
-    assert owners == [1, 2, 0]
-    assert [round(each.range_m, -2) for each in tracks] == [900, 500]
+        result = tracker(result_of(n * T, [seen(900, 5), seen(500, 0), seen(70 * n, -30)]))
+    assert [each.track for each in result.detections] == [1, 2, 0]
+    assert [each.track for each in result.objects] == [1, 2, 0]
+    assert [round(each.range_m, -2) for each in result.tracks] == [900, 500]
 
 
 @pytest.mark.parametrize("count", [5, 300])
 def test_sparse_assignment_is_the_dense_optimum(count):
     random = np.random.default_rng(count)
     places = random.uniform(0, 4 * count**0.5, (count, 2))
-    measured = np.c_[places + random.normal(0, 1, (count, 2)), np.full((count, 2), 0.5)]
-    states = np.c_[places, np.tile([0.5, 0, 0.5], (count, 1))]
+    measured = np.c_[
+        places + random.normal(0, 1, (count, 2)), np.tile([0.5, 0.5, 0, 1], (count, 1))
+    ]
+    states = np.c_[places, np.tile([0.5, 0, 0.5, 0, 1], (count, 1))]
     distance = np.square(places[:, None] - measured[:, :2]).sum(axis=2)
     rows, columns = linear_sum_assignment(np.minimum(distance, 20))
     wanted = {c: r for r, c in zip(rows, columns, strict=True) if distance[r, c] < 20}
-    assert assign(states, np.ones(count, bool), measured) == wanted
+    assert assign(states, np.ones(count, bool), measured, 20) == wanted

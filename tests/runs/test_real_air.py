@@ -123,11 +123,14 @@ def test_clean_air_is_left_as_it_is(waveform):
             assert found.snr_db == pytest.approx(same.snr_db, abs=0.1)
 
 
-def test_a_strong_echo_that_fades_is_not_blanked():
-    air = Air(4, **LONG).path(85)
-    for doppler in (20, 27.1, 38.3, 44):
-        air.path(62, 15, doppler)
-    assert max(each.interference.blanked for each in air.results(interference="remove")) < 0.01
+@pytest.mark.parametrize("range_m", [15, 3000])
+def test_a_strong_echo_that_fades_is_not_blanked(range_m):
+    air, targets = Air(4, **LONG).path(85), [(range_m, each) for each in (20, 27.1, 38.3, 44)]
+    for target in targets:
+        air.path(62, *target)
+    results = air.results(interference="remove")
+    assert max(each.interference.blanked for each in results) < 0.01
+    assert clean_share(air, results, targets) == 1
 
 
 @pytest.mark.parametrize("case", ["clean", "packets", "loop noise"])

@@ -54,10 +54,9 @@ def split_frames(
         received = frame.samples[0, index].copy()
         frame = through(stages, frame)
         assert frame.cancelled is not None
-        static, rest = frame.cancelled[0, index], frame.samples[0, index]
-        splits.append(
-            Split(received, static, rest, frame.valid[index], path, lock.offset_hz is not None)
-        )
+        static, valid = frame.cancelled[0, index], frame.usable[index]
+        rest = frame.samples[0, index] * valid
+        splits.append(Split(received, static, rest, valid, path, lock.offset_hz is not None))
     return splits, reasons
 
 

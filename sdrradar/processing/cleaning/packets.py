@@ -1,7 +1,7 @@
 """Pulse blanking: finding where the power that is left after cancellation jumps."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from sdrradar.arrays import Mask, Real, Samples
 from sdrradar.dsp.jit import kernel
@@ -71,14 +71,23 @@ class PacketFinder:
         powers = sums / np.maximum(counts, 1)
         level = _quiet_level(powers[is_judged], envelope[is_judged]) * _THRESHOLDS
         ratios = np.where(counts > 0, powers / (level[0] + level[1] * envelope), 0)
-        runs = runs_of(ratios > 1)
-        # The two blocks inside each end of a run, against the two outside.
-        ratios, (first, stop) = np.pad(ratios, 2), runs.T + 2
-        highs, lows = (pick(ratios[:-1], ratios[1:]) for pick in (np.maximum, np.minimum))
-        rises = highs[first] > _JUMP * lows[first - 2]
-        falls = highs[stop - 2] > _JUMP * lows[stop]
+        # The most in each period passes over an echo's own ripple.
+        runs = runs_of((ratios > 1) & _is_abrupt(maximum_filter1d(ratios, self._period + 1)))
         is_hidden = level[1] * envelope.max() > _HIDING * level[0]
-        return mask_of(blocks.edges[runs[rises | falls]], len(frame.valid)), bool(is_hidden)
+        return mask_of(blocks.edges[runs], len(frame.valid)), bool(is_hidden)
+
+
+def _is_abrupt(ratios: Real) -> Mask:
+    """``[block]``: within a run of ratios over 1 that does not both fade in and fade out."""
+    runs = runs_of(ratios > 1)
+    if runs.tolist() == [[0, len(ratios)]]:
+        return ratios > 1
+    # The two blocks inside each end of a run, against the two outside.
+    padded, (first, stop) = np.pad(ratios, 2, "edge"), runs.T + 2
+    highs, lows = (pick(padded[:-1], padded[1:]) for pick in (np.maximum, np.minimum))
+    rises = highs[first] > _JUMP * lows[first - 2]
+    falls = highs[stop - 2] > _JUMP * lows[stop]
+    return mask_of(runs[rises | falls], len(ratios))
 
 
 def _quiet_level(powers: Real, envelope: Real) -> Real:

@@ -5,12 +5,15 @@ them. Echoes and thermal noise lie equally in phase and in quadrature. The exces
 spectrum over the in-phase one is therefore phase noise, and the quadrature part is filtered until
 that excess is no stronger than the thermal noise. Where there is none, nothing changes.
 
-An echo at such a frequency loses its quadrature half. It keeps half of its amplitude, and gains a
-mirror image of as much, which `processing.feedback` undoes.
+A weak echo at such a frequency loses its quadrature half. It keeps half of its amplitude, and gains
+a mirror image of as much, which `processing.feedback` undoes. A strong one shows in the in-phase
+spectrum, and there the filter opens, as a Wiener filter does.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +21,7 @@ from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dsp.fft import RealFft, fast_length
 from sdrradar.processing.blocks import Blocks
 from sdrradar.processing.clutter.whitener import Whitener, projections, spectrum_along
-from sdrradar.processing.frame import Frame
+from sdrradar.processing.frame import Frame, Reference
 from sdrradar.processing.noise import MEDIAN_OVER_MEAN
 from sdrradar.processing.search import Search
 
@@ -32,9 +35,15 @@ _LEAST_BINS, _BAND_RATIO, _BAND_SAMPLES = 8, 1.4, 1023
 """The spectra are measured in bands of half an octave, over which 1/f² falls by 3 dB, and of at
 least so many bins. A wide band is sampled at so many, which give its level to 5%."""
 
-_SIGMAS, _SURE = 4.5, 2.5
+_SIGMAS, _SURE, _BESIDE_ECHOES = 4.5, 2.5, 16.0
 """A band has phase noise if its quadrature level is so many standard errors over the in-phase
-noise, and also over the band's own in-phase level, for which this ratio is always enough."""
+noise, and also over the band's own in-phase level, for which the second ratio is enough. Where
+echoes fill the band it takes the third, since two of opposite sign may add in quadrature and cancel
+in phase."""
+
+_OPENING, _LINE_BINS = 1 / 80, 5
+"""Beside an echo, phase noise is let through up to this share of the in-phase power in so many
+bins, which hold a line. That keeps the echo 10 dB above it, even at half of its amplitude."""
 
 
 class MeasurePhaseNoise:
@@ -44,7 +53,7 @@ class MeasurePhaseNoise:
     """
 
     def __init__(self, search: Search, span: range) -> None:
-        self.span = span
+        self.span, self._sent = span, search.sent
         self._blocks = Blocks.of(search, span, max(round(search.grid.oversampling), 1))
         self._size = 2 * fast_length(self._blocks.count / 2)
         self._fft = RealFft(self._size)
@@ -68,13 +77,25 @@ class MeasurePhaseNoise:
     def __call__(self, frame: Frame) -> Frame:
         assert frame.cancelled is not None
         samples = frame.samples if frame.blanked is None else frame.samples * frame.usable
-        measured = [self._measure(*pair) for pair in zip(samples, frame.cancelled, strict=True)]
+        sent = partial(self._delayed, frame.reference)
+        measured = [self._measure(*two, sent) for two in zip(samples, frame.cancelled, strict=True)]
         whitening = (
             tuple(whiten for whiten, _ in measured) if any(rms for _, rms in measured) else ()
         )
-        return replace(frame, whitening=whitening, phase_noise_deg=math.degrees(measured[0][1]))
+        degrees = math.hypot(math.degrees(measured[0][1]), frame.coupler_noise_deg or 0)
+        return replace(frame, whitening=whitening, phase_noise_deg=degrees)
 
-    def _measure(self, samples: Samples, static: Samples) -> tuple[Whitener, float]:
+    def _delayed(self, reference: Reference | None, lag: int) -> Samples:
+        span = range(self.span.start - lag, self.span.stop - lag)
+        return (
+            reference.over(span)
+            if reference
+            else np.resize(np.roll(self._sent, -span.start), len(span))
+        )
+
+    def _measure(
+        self, samples: Samples, static: Samples, sent: Callable[[int], Samples]
+    ) -> tuple[Whitener, float]:
         """One channel's filter, and the rms of its phase noise in radians."""
         blocks = self._blocks
         energies = np.empty(blocks.count, np.float32)
@@ -85,12 +106,13 @@ class MeasurePhaseNoise:
         mean = np.repeat(envelope.astype(np.float32), lengths)
         amplitudes = np.sqrt(mean)
         scales = amplitudes / np.maximum(energies, _DEEPEST_NULL * mean)
-        in_phase, quadrature = (
-            self._band_powers(spectrum_along(samples, static, axis, scales, blocks, self._fft))
-            for axis in (1, 1j)
+        quadrature = self._band_powers(
+            spectrum_along(samples, static, 1j, scales, blocks, self._fft)
         )
-        excess, noise = self._levels(in_phase, quadrature)
+        in_phase = spectrum_along(samples, static, 1, scales, blocks, self._fft)
+        excess, noise = self._levels(self._band_powers(in_phase), quadrature)
         passed, rms = np.ones(len(self._log_bins), np.float32), 0.0
+        left = np.zeros_like(passed)
         if excess.any():
             levels = np.interp(self._log_bins, self._centres, np.log1p(excess / noise))
             ratios = np.expm1(levels.astype(np.float32)) * self._close_in
@@ -98,9 +120,13 @@ class MeasurePhaseNoise:
             # dividing by each block's energy has raised the thermal noise as measured here.
             emphasis = np.mean(np.square(envelope / envelope.mean()))
             emphasis *= np.mean(np.square(scales) * energies)
-            passed[:] = 1 / np.sqrt(1 + float(emphasis) * ratios)
+            lines = np.full(_LINE_BINS, _OPENING / noise, np.float32)
+            allowed = float(emphasis) * np.convolve(np.square(np.abs(in_phase)), lines, "same")
+            present = float(emphasis) * ratios
+            passed[:] = 1 / np.sqrt(1 + present / (1 + allowed))
+            left = (1 + present) * np.square(passed) - 1
             rms = math.sqrt(2 * noise * float(ratios.sum()) / (self._size * float(mean.sum())))
-        return Whitener(blocks, self._fft, static, scales, amplitudes, passed), rms
+        return Whitener(blocks, self._fft, static, scales, amplitudes, passed, left, sent), rms
 
     def _band_powers(self, spectrum: Samples) -> Real:
         """The mean power of a bin in each band, from a median, which passes over echoes' lines."""
@@ -111,9 +137,9 @@ class MeasurePhaseNoise:
     def _levels(self, in_phase: Real, quadrature: Real) -> tuple[Real, float]:
         """The power of phase noise in a bin of each band, and that of the thermal noise."""
         noise = max(float(np.median(in_phase[len(in_phase) // 2 :])), 1e-300)
-        limits = np.maximum(
-            noise * self._significant, in_phase * np.minimum(self._significant, _SURE)
-        )
+        has_echoes = in_phase > noise * self._significant
+        ratios = np.where(has_echoes, _BESIDE_ECHOES, np.minimum(self._significant, _SURE))
+        limits = np.maximum(noise * self._significant, in_phase * ratios)
         excess = np.where(quadrature > limits, quadrature - np.maximum(in_phase, noise), 0)
         # Phase noise does not fall towards the carrier, where the bands are narrow and rough.
         return np.maximum.accumulate(excess[::-1])[::-1], noise

@@ -1,15 +1,20 @@
 """The filter that takes phase noise out of the samples' part in quadrature with static paths."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy.fft
 
 from sdrradar.arrays import Real, Samples
 from sdrradar.dsp.fft import RealFft
 from sdrradar.dsp.jit import inlined, kernel
 from sdrradar.processing.blocks import Blocks
+
+_NEGLIGIBLE = 1.0
+"""No more phase noise than thermal noise is left at any frequency in any case."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +27,9 @@ class Whitener:
         scales: ``[block]``: from Σ y·s* over a block to its phase times `amplitudes`.
         amplitudes: ``[block]``: √Σ|s|², smoothed so that it follows only the slow envelope.
         passed: ``[bin]``: the share of the quadrature spectrum's amplitude that is kept.
+        excess: ``[bin]``: the phase noise that is let through beside strong echoes, over the
+            thermal noise.
+        sent: The probe over the span, at a given lag.
     """
 
     blocks: Blocks
@@ -30,6 +38,9 @@ class Whitener:
     scales: Real
     amplitudes: Real
     passed: Real
+    excess: Real
+    sent: Callable[[int], Samples]
+    _overlaps: dict[int, Real] = field(default_factory=dict)
 
     @cached_property
     def _removed(self) -> dict[int, Real]:
@@ -42,10 +53,48 @@ class Whitener:
         phases /= self.amplitudes
         _turn_back(samples, self.static, phases, self.blocks.size, self.blocks.lead)
 
-    def share_passed(self, echo: Samples) -> float:
-        """The share of an echo's amplitude that is kept: 1/2 if it loses its quadrature part."""
-        taken = 2 * np.square(np.abs(self._quadrature(echo))) @ self._removed[1]
-        return max(1 - float(taken) / float(np.vdot(echo, echo).real), 0.5)
+    def rotation(self, samples: Samples) -> Samples:
+        """exp(−jφ̂) at each sample, where φ̂ is the Wiener estimate of the phase noise in them."""
+        _scale(self._quadrature(samples), self._removed[2])
+        phases = self.fft.inverse()[: self.blocks.count] / self.amplitudes
+        turns = np.empty(len(phases), np.complex64)
+        turns.real, turns.imag = np.cos(phases), -np.sin(phases)
+        return np.repeat(turns, self.blocks.size)[self.blocks.lead :][: len(samples)]
+
+    def shares_passed(self, lags: Real, dopplers: Real) -> Real:
+        """The share of each echo's amplitude that is kept: 1/2 if it loses its quadrature part.
+
+        Dopplers are in cycles a sample.
+        """
+        return np.maximum(1 - self._seen(1 - self.passed, lags, dopplers), 0.5)
+
+    def noise_let_through(self, lags: Real, dopplers: Real) -> Real:
+        """The `excess` that reaches the map at each place, over the map's thermal noise."""
+        if self.excess.max() < _NEGLIGIBLE:
+            return np.zeros(len(lags))
+        return np.maximum(self._seen(self.excess, lags, dopplers), 0)
+
+    def _seen(self, spectrum: Real, lags: Real, dopplers: Real) -> Real:
+        """A half spectrum, summed with the weights that the quadrature part of each echo has."""
+        size = len(self.fft.signal)
+        whole = np.concatenate([spectrum, spectrum[-2:0:-1]] * 2)
+        shifts = np.rint(dopplers * self.blocks.size * size).astype(int) % size
+        places = zip(np.rint(lags).astype(int).tolist(), shifts.tolist(), strict=True)
+        return np.array([self._overlap(lag) @ whole[n : n + size] for lag, n in places], float)
+
+    def _overlap(self, lag: int) -> Real:
+        """``[bin]``: the share of a static echo's energy that the filter sees in quadrature."""
+        if lag not in self._overlaps:
+            echo, count = self.sent(lag), self.blocks.count
+            parts, weights = np.zeros((2, 2, len(self.fft.signal)), np.float32)
+            for axis, part in zip((1, 1j), parts, strict=True):
+                projections(echo, self.static, axis, self.blocks, part)
+            weights[:, :count] = self.scales, 1 / self.amplitudes
+            product = parts[0] + np.complex64(1j) * parts[1]
+            measured, returned = scipy.fft.fft(product * weights, overwrite_x=True)
+            energy = 2 * len(product) * np.vdot(echo, echo).real
+            self._overlaps[lag] = (measured * returned.conj()).real / energy
+        return self._overlaps[lag]
 
     def _quadrature(self, samples: Samples) -> Samples:
         return spectrum_along(samples, self.static, 1j, self.scales, self.blocks, self.fft)

@@ -1,5 +1,6 @@
 """The stage that turns a frame's samples into its map."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ _LEAST_RECEIVED = 0.1
 
 
 class Correlate:
-    """Sets a frame's `cells`, `whole_map`, `ambiguity`, `missing` and `noise`.
+    """Sets a frame's `cells`, `whole_map`, `scales`, `ambiguity`, `missing` and `noise`.
 
     Attributes:
         span: The samples that it reads, counted from the frame's first.
@@ -41,6 +42,10 @@ class Correlate:
             tapered = samples if self._taper is None else samples * self._taper
             self._correlator(tapered, -self.span.start, out)
         noise, missing = NoiseFloor.of(cells[0]), None
+        scales = np.ones(len(cells), np.float32)
+        for channel in range(1, len(cells)):
+            scales[channel] = math.sqrt(noise.power / NoiseFloor.of(cells[channel]).power)
+            cells[channel] *= scales[channel]
         if not (frame.is_filled or frame.valid.all()):
             missing = search.missing_share(frame.holes(), np.array(region.lags))
             # The median is that of a typical lag. The threshold must suit the fullest one.
@@ -49,5 +54,11 @@ class Correlate:
         whole = cells[0].copy(order="K")
         ambiguity = whole[region.index_of(self._window)]
         return replace(
-            frame, cells=cells, whole_map=whole, ambiguity=ambiguity, missing=missing, noise=noise
+            frame,
+            cells=cells,
+            scales=scales,
+            whole_map=whole,
+            ambiguity=ambiguity,
+            missing=missing,
+            noise=noise,
         )

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.special import betaincinv
 
 from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.processing.noise import MEDIAN_OVER_MEAN, NOISE_SAMPLES
@@ -32,12 +33,15 @@ _LEAST_WORTH = 4
 """In a map with fewer independent samples, the threshold would grow without bound."""
 
 
-def threshold_factor(rate: float, correlations: tuple[float, ...], samples: int) -> float:
+def threshold_factor(
+    rate: float, correlations: tuple[float, ...], samples: int, channels: int = 1
+) -> float:
     """u, such that noise peaks above u times the estimated noise power at `rate` a map sample.
 
     A sample passes u with probability e⁻ᵘ, and then also beats its two neighbours along an axis
     with probability erf √(u(1−ρ)/(1+ρ)). An estimate of the noise worth k independent samples
-    turns e⁻ᵘ into (1 + u/k)⁻ᵏ.
+    turns e⁻ᵘ into (1 + u/k)⁻ᵏ. For the mean power of several channels, that tail is an F
+    distribution's.
 
     Args:
         correlations: ρ of neighbouring samples, for each axis that has neighbours.
@@ -52,8 +56,9 @@ def threshold_factor(rate: float, correlations: tuple[float, ...], samples: int)
     factor = 10.0  # The iteration contracts quickly from any start.
     for _ in range(20):
         peaking = math.prod(math.erf(math.sqrt(factor * spread)) for spread in spreads)
-        factor = max(worth * math.expm1(math.log(peaking / rate) / worth), 1.0)
-    return factor
+        share = float(betaincinv(worth, channels, min(rate / peaking, 1)))
+        factor = max(worth * (1 / share - 1), channels)
+    return factor / channels
 
 
 def line_power(cells: Samples, lines: Indices, places: Indices, reach: int) -> Real:
@@ -76,6 +81,18 @@ def line_power(cells: Samples, lines: Indices, places: Indices, reach: int) -> R
     pairs.partition(rank := int(_LINE_QUANTILE * (length - 1)), axis=1)
     level: Real = pairs[:, rank] / (2 * _LINE_QUANTILE_IN_NOISE)
     return level
+
+
+def quietest_power(cells: Samples, lines: Indices, stretch: int) -> Real:
+    """Smallest-of CFAR: the mean power in the quietest `stretch` samples of each whole line.
+
+    A ridge of interference fills its line from end to end, and a spread target does not.
+    """
+    distinct, index = np.unique(lines, return_inverse=True)
+    stretch = min(stretch, cells.shape[1])
+    sums = np.cumsum(np.pad(np.abs(cells[distinct]) ** 2, ((0, 0), (1, 0))), axis=1, dtype=float)
+    quietest: Real = (sums[:, stretch:] - sums[:, :-stretch]).min(axis=1) / stretch
+    return quietest[index]
 
 
 def skirt_power(powers: Real, offsets: Real, noise: float, median: float) -> Real:

@@ -9,8 +9,8 @@ from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.processing.detection import cfar
 from sdrradar.processing.detection.sidelobes import Sidelobes
-from sdrradar.processing.detection.subcell import interpolate_peaks, local_maxima
-from sdrradar.processing.echoes import Echoes, no_echoes
+from sdrradar.processing.detection.subcell import combined, interpolate_peaks, local_maxima
+from sdrradar.processing.echoes import Echoes, new_echoes, set_gains
 from sdrradar.processing.noise import NoiseFloor
 
 MAX_PEAKS = 20_000
@@ -30,6 +30,10 @@ errors of its estimate, so that in white noise the false-alarm rate stays as ask
 
 _LINE_MARGIN = 1.5
 """Two standard errors of a line's estimate, added so that a low estimate lets no ridge through."""
+
+_GAP_CELLS, _GAP_DEPTH = 8, 8.0
+"""Noise is this far under its mean for so many cells in a row in under one line in a hundred. A
+line with a deeper gap holds targets, which are not background."""
 
 _OWN_LINE = 0.1
 """A line is not used if an echo's own sidelobes along it could raise the threshold to within 10 dB
@@ -64,7 +68,9 @@ class Conditions:
 
 
 class PeakFinder:
-    """Finds the peaks of ``[doppler, delay]`` maps.
+    """Finds the peaks of ``[channel, doppler, delay]`` maps, in the mean power of the channels.
+
+    Ridges and skirts are alike in all channels, so they are measured in the first.
 
     Args:
         region: What the maps cover.
@@ -73,7 +79,7 @@ class PeakFinder:
         oversampling: The lags in a delay cell.
 
     Attributes:
-        factor: The threshold over the noise's mean power.
+        factor: The threshold over a mean power, for one channel.
     """
 
     def __init__(
@@ -81,28 +87,39 @@ class PeakFinder:
     ) -> None:
         self._sidelobes, self._region, self._window = sidelobes, region, window
         self._correlations = sidelobes.correlations[: 1 + (len(region.bins) > 1)]
-        self.factor = self.factor_for(rate)
-        self._reaches = (round(_LINE_CELLS * oversampling), _LINE_CELLS * DOPPLER_OVERSAMPLING)
+        self._rate, self._factors = rate, {1: self.factor_for(rate)}
+        self.factor = self._factors[1]
+        self._cell = (oversampling, DOPPLER_OVERSAMPLING)
         own = (sidelobes.bound[sidelobes.zero], sidelobes.bound[sidelobes.zero :, 0])
         self._uses_line = [
-            np.median(line[:reach]) ** 2 * self.factor < _OWN_LINE
-            for line, reach in zip(own, self._reaches, strict=True)
+            np.median(line[: round(_LINE_CELLS * cell)]) ** 2 * self.factor < _OWN_LINE
+            for line, cell in zip(own, self._cell, strict=True)
         ]
 
-    def factor_for(self, rate: float) -> float:
+    def factor_for(self, rate: float, channels: int = 1) -> float:
         """The threshold over the noise that gives another rate of false peaks."""
-        return cfar.threshold_factor(rate, self._correlations, self._region.size)
+        return cfar.threshold_factor(rate, self._correlations, self._region.size, channels)
 
-    def __call__(self, cells: Samples, noise: NoiseFloor, conditions: Conditions) -> Echoes:
+    def __call__(self, maps: Samples, noise: NoiseFloor, conditions: Conditions) -> Echoes:
         """The peaks that stand above their backgrounds, about strongest first."""
-        places = local_maxima(cells, self.factor * noise.power)
+        if len(maps) not in self._factors:
+            self._factors[len(maps)] = self.factor_for(self._rate, len(maps))
+        cells, threshold = combined(maps), self._factors[len(maps)] * noise.power
+        places = local_maxima(cells, threshold)
         if not len(places):
-            return no_echoes()
+            return new_echoes()
         places = self._ranked(cells, places)
         echoes = interpolate_peaks(cells, places, noise.power, self._sidelobes.correlations)
-        kept = self._unshadowed(cells, places, echoes, noise.power, conditions)
+        heights = np.abs(cells[places[:, 1], places[:, 0]])
+        if len(maps) > 1:
+            gains = maps[:, places[:, 1], places[:, 0]] * (np.abs(echoes["gain"]) / heights)
+            set_gains(echoes, gains.T)
+            for name in ("lag_error", "bin_error"):
+                echoes[name] /= math.sqrt(len(maps))
+        levels = math.sqrt(noise.power), math.sqrt(threshold)
+        kept = self._unshadowed(maps[0], places, heights, echoes, levels, conditions)
         places, echoes = places[kept], echoes[kept]
-        local = self.factor * self._raised_noise(cells, places, noise)
+        local = self.factor * self._raised_noise(maps[0], places, noise)
         echoes["background"] = np.maximum(echoes["background"], local)
         echoes["lag"] += self._region.lags.start
         echoes["bin"] += self._region.bins.start
@@ -125,20 +142,35 @@ class PeakFinder:
         (lags, bins), bands = places.T, noise.bands()
         band = bands[lags * len(bands) // cells.shape[1]]
         raised: Real = np.where(band > _RAISED_BAND * noise.power, band, 0)
-        lines = ((cells, bins, lags), (cells.T, lags, bins))
-        for is_used, reach, arguments in zip(self._uses_line, self._reaches, lines, strict=True):
+        axes = ((cells, bins, lags), (cells.T, lags, bins))
+        for is_used, cell, (map_, lines, along) in zip(
+            self._uses_line, self._cell, axes, strict=True
+        ):
             if is_used:
-                line = cfar.line_power(*arguments, reach)
-                is_raised = line > _RAISED_LINE * noise.power
-                raised = np.maximum(raised, _LINE_MARGIN * line * is_raised)
+                line = cfar.line_power(map_, lines, along, round(_LINE_CELLS * cell))
+                ridges = np.flatnonzero(line > _RAISED_LINE * noise.power)
+                gaps = cfar.quietest_power(map_, lines[ridges], round(_GAP_CELLS * cell))
+                level = _LINE_MARGIN * np.minimum(line[ridges], _GAP_DEPTH * gaps)
+                raised[ridges] = np.maximum(raised[ridges], level)
         return raised
 
     def _unshadowed(
-        self, cells: Samples, places: Indices, echoes: Echoes, noise: float, conditions: Conditions
+        self,
+        cells: Samples,
+        places: Indices,
+        heights: Real,
+        echoes: Echoes,
+        levels: tuple[float, float],
+        conditions: Conditions,
     ) -> list[int]:
-        """Which peaks stand clear of the stronger ones. It also sets their backgrounds."""
-        threshold, least = math.sqrt(self.factor * noise), _UNDER_NOISE * math.sqrt(noise)
-        headroom = np.abs(cells[places[:, 1], places[:, 0]]) - threshold
+        """Which peaks stand clear of the stronger ones. It also sets their backgrounds.
+
+        Args:
+            heights: The amplitude of each peak's sample.
+            levels: The amplitudes of the noise and of the threshold.
+        """
+        noise, least, threshold = levels[0] ** 2, _UNDER_NOISE * levels[0], levels[1]
+        headroom = heights - threshold
         amplitudes = np.abs(echoes["gain"])
         zero = -self._region.bins.start
         mirror = round(2 * (zero - conditions.offset))
@@ -164,7 +196,7 @@ class PeakFinder:
 
         Sidelobes are in phase with their peak, so what is in quadrature with it is half its skirt.
         """
-        peak = complex(spectrum[shift])
+        peak = complex(spectrum[shift]) or 1e-30
         nearby = spectrum.take(shift + _SKIRT_BINS, mode="clip") * (abs(peak) / peak)
         # A skirt that would reach half the peak one bin away is no oscillator's, but another
         # target.

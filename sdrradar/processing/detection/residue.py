@@ -6,18 +6,40 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdrradar.arrays import Real, Samples
+from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dd.gaussian import ALPHA
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.processing.detection.cfar import SKIRT_FOOT, SKIRT_SNR, skirt_power
 from sdrradar.processing.echoes import Echoes
+from sdrradar.processing.frame import Frame
 from sdrradar.processing.noise import MEDIAN_OVER_MEAN
+from sdrradar.processing.search import Search
 
 _DRIFT_CELLS = 1.5
 """A gain that drifts along a line or a parabola within a frame peaks within this Doppler."""
 
-_SKIRT_BINS = np.array([*range(-40, 1 - SKIRT_FOOT), *range(SKIRT_FOOT, 41)])
-"""Where a skirt is measured: 36 cells in all, so that a few targets do not move its median."""
+_SIDE_BINS, _LOPSIDED = np.arange(1, 4 * DOPPLER_OVERSAMPLING + 1), 2.0
+"""A drift shows on both sides of zero Doppler, within these bins. Where its amplitude and its phase
+both drift, one side may be up to this many times the other. What is more lopsided is moving."""
+
+_SKIRT_BINS = np.arange(SKIRT_FOOT, 41)
+"""Where a skirt is measured on each side: 18 cells, so that a few targets do not move its median.
+A skirt is symmetric and a walker is not, so the quieter side counts."""
+
+_MOST_LAGS = 8
+"""Phase noise is let through only beside strong echoes. Each lag that is looked at costs an FFT."""
+
+
+def phase_noise_at(echoes: Echoes, frame: Frame, search: Search) -> Real:
+    """``[echo]``: the phase noise that the whitening has left there, over the map's noise."""
+    left = np.zeros(len(echoes))
+    if frame.whitening:
+        lags = np.rint(echoes["lag"])
+        strongest = list(dict.fromkeys(lags[np.argsort(-np.abs(echoes["gain"]))]))[:_MOST_LAGS]
+        near = np.isin(lags, strongest)
+        dopplers = search.cycles_a_sample(echoes[near])
+        left[near] = frame.whitening[0].noise_let_through(lags[near], dopplers)
+    return left
 
 
 @dataclass(frozen=True)
@@ -40,7 +62,7 @@ class Residue:
         return self.drift * self._highest(self.static, echoes, math.ceil(lags))
 
     def limit(
-        self, cells: Samples, region: Region, noise: float, factor: float
+        self, cells: Samples, region: Region, noise: float, factor: float, *, has_skirts: bool
     ) -> Callable[[Echoes], Real]:
         """A function that gives the amplitude that the residue could reach at echoes.
 
@@ -48,23 +70,34 @@ class Residue:
             cells: The ``[doppler, delay]`` map of `region`, in which the skirts are measured.
             noise: Its mean noise power.
             factor: The threshold over a mean power that gives the false-alarm rate.
+            has_skirts: False if the paths' phase noise has been removed.
         """
-        loud = np.flatnonzero(self.static**2 > SKIRT_SNR * noise)
-        rows = np.clip(_SKIRT_BINS - region.bins.start, 0, len(cells) - 1)
+        loud = np.flatnonzero((self.static**2 > SKIRT_SNR * noise) & has_skirts)
+        columns, sides = loud[:, None] + self.first_lag - region.lags.start, []
+        for bins in (-_SKIRT_BINS, _SKIRT_BINS):
+            rows = np.clip(bins - region.bins.start, 0, len(cells) - 1)
+            powers, offsets = np.abs(cells[rows, columns]) ** 2, rows + float(region.bins.start)
+            sides.append(skirt_power(powers, offsets, noise, MEDIAN_OVER_MEAN))
         skirts = np.zeros(len(self.static))
-        if len(loud):
-            powers = np.abs(cells[rows, loud[:, None] + self.first_lag - region.lags.start]) ** 2
-            offsets = (rows + region.bins.start).astype(float)
-            skirts[loud] = np.sqrt(factor * skirt_power(powers, offsets, noise, MEDIAN_OVER_MEAN))
+        skirts[loud] = np.sqrt(factor * np.minimum(*sides))
+        below, above = (self._side(cells, region, sign * _SIDE_BINS) for sign in (-1, 1))
 
         def at(echoes: Echoes) -> Real:
             bins = np.abs(echoes["bin"])
             beyond = np.maximum(bins / DOPPLER_OVERSAMPLING - _DRIFT_CELLS, 0)
             lobe = self.drifting(echoes, self.oversampling) * np.exp(-ALPHA * beyond**2 / 2)
+            sides = (self._highest(side, echoes, 1) for side in (below, above))
+            lobe = np.minimum(lobe, _LOPSIDED * np.where(echoes["bin"] > 0, *sides))
             amplitude: Real = lobe + self._highest(skirts, echoes, 1) / np.maximum(bins, 1)
             return amplitude
 
         return at
+
+    def _side(self, cells: Samples, region: Region, bins: Indices) -> Real:
+        """``[tap]``: the map's highest amplitude in some bins."""
+        rows = np.clip(bins - region.bins.start, 0, len(cells) - 1)
+        first = self.first_lag - region.lags.start
+        return np.asarray(np.abs(cells[rows, first : first + len(self.static)]).max(axis=0))
 
     def _highest(self, profile: Real, echoes: Echoes, reach: int) -> Real:
         """The most of a profile over the taps, within `reach` lags of each echo."""

@@ -38,6 +38,13 @@ _MAX_SOURCES = 64
 """Only the strongest echoes are given a shadow, which keeps the cost linear."""
 
 
+def response_lags(search: Search, region: Region) -> range:
+    """The lags of a region over which the radio may spread the direct path."""
+    grid = search.grid
+    reach = math.ceil(max(_FILTER_CELLS * grid.oversampling, _CABLE_SECONDS * grid.sample_rate))
+    return range(region.lags.start, min(reach + 1, region.lags.stop))
+
+
 class LearnResponse:
     """Sets the `response` of a frame that sync has aligned, from its map at zero Doppler."""
 
@@ -45,14 +52,13 @@ class LearnResponse:
 
     def __init__(self, search: Search, region: Region) -> None:
         grid, sent = search.grid, search.sent
-        reach = math.ceil(max(_FILTER_CELLS * grid.oversampling, _CABLE_SECONDS * grid.sample_rate))
         self._region, self._oversampling = region, grid.oversampling
-        self._lags = range(region.lags.start, min(reach + 1, region.lags.stop))
+        self._lags = response_lags(search, region)
         spectrum = np.abs(np.fft.fft(sent)) ** 2 / energy(sent)
         self._ideal = np.fft.ifft(spectrum).take(self._lags, mode="wrap")
 
     def __call__(self, frame: Frame) -> Frame:
-        profile = frame.static
+        profile = frame.static if frame.coupler_profile is None else frame.coupler_profile
         if profile is None:
             profile = frame.cells[0, -self._region.bins.start]
         profile, zero = profile[: len(self._lags)], -self._lags.start

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dsp.jit import brief_kernel, kernel
-from sdrradar.processing.echoes import ECHO, Echoes
+from sdrradar.processing.echoes import Echoes, new_echoes
 
 _LEAST_CORRELATION = 0.2
 """A lobe that is sampled more coarsely cannot be placed as finely as its curvature promises."""
@@ -16,6 +16,13 @@ _LEAST_RATIO = 0.05
 
 _MAX_SKEW = 0.9
 """Past this squared correlation between the axes, the peak is a ridge with no vertex to find."""
+
+
+def combined(maps: Samples) -> Samples:
+    """One ``[doppler, delay]`` map with the rms of the channels. A single one keeps its phase."""
+    if len(maps) == 1:
+        return np.asarray(maps[0])
+    return np.asfortranarray(np.sqrt(np.mean(np.square(np.abs(maps)), axis=0)), np.complex64)
 
 
 def local_maxima(cells: Samples, threshold: float) -> Indices:
@@ -40,7 +47,7 @@ def interpolate_peaks(
     """
     vertices = np.empty((len(places), 3))
     _vertices(cells, places, vertices)
-    echoes = np.zeros(len(places), ECHO)
+    echoes = new_echoes(len(places))
     echoes["lag"], echoes["bin"] = (places + vertices[:, :2]).T
     echoes["gain"] = cells[places[:, 1], places[:, 0]] * vertices[:, 2]
     echoes["gain_error"] = math.sqrt(noise)

@@ -22,7 +22,7 @@ acceleration, has about this share of that power for a person, whose gait takes 
 
 
 class FitEchoes:
-    """Replaces a frame's `echoes` by the joint fit of its first channel's map, if time allows."""
+    """Replaces a frame's `echoes` by the joint fit of its maps, if time allows."""
 
     span = range(0)
 
@@ -38,20 +38,19 @@ class FitEchoes:
         if not len(frame.echoes):
             return replace(frame, fitted=True)
         refined = self._fit(
-            frame.cells[0],
+            frame.cells,
             frame.echoes,
             frame.noise,
             frame.is_late,
             frame.response,
             frame.distortion,
+            frame.clutter_limit,
         )
         if refined is None:
             return frame
         echoes, noise = refined
         if frame.response:
             self._widen_errors(echoes, frame.cells[0], noise.power)
-        if frame.clutter_limit:
-            echoes = echoes[np.abs(echoes["gain"]) > frame.clutter_limit(echoes)]
         return replace(frame, echoes=echoes, noise=noise, fitted=True)
 
     def _widen_errors(self, echoes: Echoes, residual: Samples, noise: float) -> None:

@@ -3,14 +3,16 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sdrradar.arrays import Samples
+from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.dd.grid import Region
 from sdrradar.dsp.tabulated import SINC_REACH
-from sdrradar.processing.echoes import ECHO, Echoes
+from sdrradar.processing.echoes import Echoes, gains_of, new_echoes, set_gains
+from sdrradar.processing.estimation.acceleration import Patch
+from sdrradar.processing.estimation.likelihood import Solution
 from sdrradar.processing.estimation.lobe import Lobe
 from sdrradar.processing.estimation.model_order import OrderSelection
 from sdrradar.processing.noise import NoiseFloor
@@ -30,19 +32,32 @@ _CROWDED = 2e-4
 """Peaks a map sample at which their lobes begin to raise the median."""
 
 
+_SWEEP_COST = 0.8
+"""Of an echo's. A sweep is one parameter where an echo is four, yet two close echoes must not be
+taken for one that accelerates."""
+
+_LEAST_KEPT = 0.5
+"""A lone peak with less than this share of its background, once stronger echoes are subtracted, was
+their sidelobe."""
+
+
 @dataclass(eq=False)
 class _Echo:
-    """An echo in the course of the fit, with its place counted from the map's corner."""
+    """An echo in the course of the fit, with its place counted from the map's corner.
+
+    Attributes:
+        gains: ``[channel]``.
+        power: The map's own, at that place.
+    """
 
     lag: float
     shift: float
-    gain: complex
+    gains: Complex
     background: float
     variances: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    power: float = math.inf
+    sweep: float = 0.0
     visits: int = 0
-
-    def errors(self, noise: float) -> list[float]:
-        return [math.sqrt(abs(variance) * noise) for variance in self.variances]
 
 
 class _SpatialHash:
@@ -98,78 +113,115 @@ class JointFit:
         is_late: Callable[[], bool],
         response: Response | None = None,
         distortion: float = 0.0,
+        limit: Callable[[Echoes], Real] | None = None,
     ) -> tuple[Echoes, NoiseFloor] | None:
         """The echoes and a better estimate of the noise, or None if `is_late` comes true.
 
         Args:
-            cells: The ``[doppler, delay]`` map of `region`, which is left holding the residual.
+            cells: The ``[channel, doppler, delay]`` maps of `region`, which are left holding the
+                residual.
             response: See `OrderSelection`.
             distortion: See `Frame`. It stands in for the model error, if it is larger.
+            limit: An amplitude that both an echo and the map at its place must exceed. Echoes
+                with large and opposite gains can otherwise fit a weak residue.
         """
-        first_lag, first_bin = self.region.lags.start, self.region.bins.start
-        neighbours = _SpatialHash(self.lobe.cell)
+        corner = np.array([self.region.lags.start, self.region.bins.start])
+        places = np.stack([peaks["lag"], peaks["bin"]], axis=1) - corner
+        gains = gains_of(peaks, len(cells))
+        error = max(self.model_error, distortion**2)
+        lines = cells.transpose(0, 2, 1)
+        fit = OrderSelection(
+            lines, int(corner[1]), self.lobe, noise.power, error, self.migration, response
+        )
+        fit.add(places, -gains)
         # A lobe that the map's edge cuts off cannot be interpolated, so it stays a plain peak.
         is_cut = self.region.room(peaks["lag"], peaks["bin"]) < SINC_REACH
-        cut, peaks = peaks[is_cut], peaks[~is_cut]
         waiting = deque(
-            _Echo(lag - first_lag, shift - first_bin, gain, background)
-            for lag, shift, gain, background in peaks[["lag", "bin", "gain", "background"]].tolist()
+            _Echo(float(places[n, 0]), float(places[n, 1]), gains[n], float(peaks["background"][n]))
+            for n in np.flatnonzero(~is_cut)
         )
-        fit = OrderSelection(
-            cells,
-            first_bin,
-            self.lobe,
-            noise.power,
-            max(self.model_error, distortion**2),
-            self.migration,
-            response,
-        )
-        _add(fit, list(waiting), -1)
-        fit.add(np.stack([cut["lag"] - first_lag, cut["bin"] - first_bin], axis=1), -cut["gain"])
+        neighbours, accelerating = _SpatialHash(self.lobe.cell), list[_Echo]()
         for echo in waiting:
             neighbours.bucket(echo).append(echo)
         while waiting:
             if is_late():
                 return None
             echo = waiting.popleft()
-            if echo in neighbours.bucket(echo):
-                waiting.extend(
-                    self._refit(neighbours, fit, neighbours.cluster([echo], _MAX_CLUSTER))
-                )
-        if len(peaks) > _CROWDED * self.region.size and len(cells) > 1:
-            noise = NoiseFloor.of(cells)
-        power = noise.power
-        rows = [
-            (e.lag + first_lag, e.shift + first_bin, e.gain, *e.errors(power), e.background, False)
-            for e in neighbours
-        ]
-        return np.append(np.array(rows, ECHO), cut), noise
-
-    def _refit(
-        self, neighbours: _SpatialHash, fit: OrderSelection, members: list[_Echo]
-    ) -> list[_Echo]:
-        """Replace a cluster by its best fit, and return those of its echoes that need another."""
-        _add(fit, members, 1)
-        for member in members:
-            neighbours.bucket(member).remove(member)
-        background = max(member.background for member in members)
-        visits = min(member.visits for member in members) + 1
-        solution = fit(np.array([(each.lag, each.shift) for each in members]), background)
-        fitted = [
-            _Echo(lag, shift, gain, background, variances, visits)
-            for (lag, shift), gain, variances in zip(
-                solution.places.tolist(),
-                solution.gains.tolist(),
-                solution.variances.tolist(),
-                strict=True,
-            )
-        ]
-        has_outsiders = len(neighbours.cluster(fitted, len(fitted) + 1)) > len(fitted)
-        for echo in fitted:
-            neighbours.bucket(echo).append(echo)
-        return fitted if has_outsiders and visits < _MAX_VISITS else []
+            if echo not in neighbours.bucket(echo):
+                continue
+            members = neighbours.cluster([echo], _MAX_CLUSTER)
+            for member in members:
+                neighbours.bucket(member).remove(member)
+            fitted = _refit(fit, members)
+            if fitted and fitted[0].sweep:
+                accelerating += fitted
+                continue
+            has_outsiders = len(neighbours.cluster(fitted, len(fitted) + 1)) > len(fitted)
+            for echo in fitted:
+                neighbours.bucket(echo).append(echo)
+            waiting.extend(each for each in fitted if has_outsiders and each.visits < _MAX_VISITS)
+        if len(peaks) > _CROWDED * self.region.size and len(self.region.bins) > 1:
+            noise = NoiseFloor.of(cells[0])
+        found = [*neighbours, *accelerating]
+        echoes = _as_echoes(found, corner, len(cells), noise.power)
+        if limit:
+            heights = np.minimum(np.sqrt([each.power for each in found]), np.abs(echoes["gain"]))
+            echoes = echoes[heights > limit(echoes)]
+        return np.append(echoes, peaks[is_cut]), noise
 
 
-def _add(fit: OrderSelection, echoes: list[_Echo], sign: int) -> None:
-    places = np.array([(echo.lag, echo.shift) for echo in echoes]).reshape(-1, 2)
-    fit.add(places, np.array([sign * echo.gain for echo in echoes], complex))
+def _refit(fit: OrderSelection, members: list[_Echo]) -> list[_Echo]:
+    """Put a cluster back into the maps, and subtract its best fit."""
+    places = np.array([(each.lag, each.shift) for each in members])
+    fit.add(places, np.array([each.gains for each in members]))
+    background = max(member.background for member in members)
+    (best, is_plain), sweep = fit(places, background), 0.0
+    if best.score < _LEAST_KEPT * background:
+        return []
+    can_sweep = not is_plain and fit.lines.shape[2] > 1
+    if can_sweep and (focused := _subtract_accelerating(fit, best, background)):
+        best, sweep = focused
+    else:
+        fit.add(best.places, -best.gains)
+    visits = min(member.visits for member in members) + 1
+    rows = zip(best.places.tolist(), best.gains, best.variances.tolist(), best.powers, strict=True)
+    return [
+        _Echo(lag, shift, gains, background, variances, power, sweep, visits)
+        for (lag, shift), gains, variances, power in rows
+    ]
+
+
+def _subtract_accelerating(
+    fit: OrderSelection, plain: Solution, background: float
+) -> tuple[Solution, float] | None:
+    """Fit and subtract a cluster with one sweep for all its echoes, if that beats the plain fit."""
+    cost, lag = fit.cost(plain, background), plain.places[plain.powers.argmax(), 0]
+    patch = Patch.round(fit.lines, plain.places, fit.lobe.cell[0])
+    sweep, shift, gained = patch.best_sweep(lag)
+    if gained < _SWEEP_COST * cost:
+        return None
+    focused = replace(
+        fit, lines=patch.focused(sweep), first_bin=fit.first_bin + int(patch.corner[1])
+    )
+    # It starts from the focused peak, and from the echoes at other delays, which did not make it.
+    others = plain.places[np.abs(plain.places[:, 0] - lag) > fit.lobe.cell[0] / 2]
+    best, _ = focused(np.vstack([(lag, shift), others]) - patch.corner, background)
+    count, before = len(best.places), len(plain.places)
+    # Limbs share no acceleration, and focusing them would only rearrange their many echoes.
+    is_focused = 2 * count <= before + 1
+    if not is_focused or best.score - plain.score < cost * (count + _SWEEP_COST - before):
+        return None
+    focused.add(best.places, -best.gains)
+    patch.write_back(focused.lines, sweep)
+    return replace(best, places=best.places + patch.corner), sweep
+
+
+def _as_echoes(found: list[_Echo], corner: Real, channels: int, noise: float) -> Echoes:
+    rows = np.array([(e.lag, e.shift, e.background, e.sweep, *e.variances) for e in found])
+    rows, echoes = rows.reshape(-1, 7), new_echoes(len(found))
+    echoes["lag"], echoes["bin"] = (rows[:, :2] + corner).T
+    echoes["background"], echoes["sweep"] = rows[:, 2:4].T
+    errors = np.sqrt(np.abs(rows[:, 4:]) * noise)
+    echoes["lag_error"], echoes["bin_error"], echoes["gain_error"] = errors.T
+    set_gains(echoes, np.array([each.gains for each in found]).reshape(-1, channels))
+    return echoes

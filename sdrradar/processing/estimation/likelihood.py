@@ -2,7 +2,10 @@
 
 With b the map at the places θ, and R the lobe at their differences, the best gains are h = R⁻¹b,
 and they explain the power J(θ) = bᴴR⁻¹b. J is raised by Levenberg-Marquardt steps on θ alone, with
-Kaufman's form of the variable-projection Hessian.
+Kaufman's form of the variable-projection Hessian. Channels share the places and have their own
+gains, and J is their mean.
+
+The fit's `lines` are the maps as ``[channel, delay, doppler]``, which is how they lie in memory.
 """
 
 import cmath
@@ -38,8 +41,8 @@ class Solution:
     Attributes:
         score: J, the power that they explain.
         places: ``[n, lag or bin]``, counted from the map's corner.
-        gains: h.
-        powers: |b|², the map's power at each place.
+        gains: ``[n, channel]``: h.
+        powers: |b|², the maps' mean power at each place.
         variances: ``[n, lag or bin or gain]``, for noise of unit power.
     """
 
@@ -50,51 +53,58 @@ class Solution:
     variances: Real
 
 
-def maximise(cells: Samples, first_bin: int, lobe: Lobe, start: Real, noise: float) -> Solution:
+def maximise(
+    lines: Samples, first_bin: int, lobe: Lobe, start: Real, noise: float, error: float
+) -> Solution:
     """Climb from the places in `start` to the nearest maximum of J.
 
     Args:
-        cells: A ``[doppler, delay]`` map, whose first row is `first_bin`.
+        lines: The maps, whose first Doppler is `first_bin`.
         start: ``[n, lag or bin]``, counted from the map's corner.
         noise: The map's mean noise power.
+        error: The share of an echo's power that the lobe may fail to match.
     """
     count = len(start)
     places = np.array(start, float)
-    gains, powers, variances = np.empty(count, complex), np.empty(count), np.empty((count, 3))
+    gains = np.empty((count, len(lines)), complex)
+    powers, variances = np.empty(count), np.empty((count, 3))
     tables = (SINC, lobe.delay, lobe.doppler)
-    score = _climb(cells, tables, lobe.twist, first_bin, noise, places, gains, powers, variances)
+    score = _climb(
+        lines, tables, lobe.twist, first_bin, noise, error, places, gains, powers, variances
+    )
     return Solution(score, places, gains, powers, variances)
 
 
 @brief_kernel
 def _climb(
-    cells: Samples,
+    lines: Samples,
     tables: tuple[Real, Real, Real],
     twist: float,
     first_bin: int,
     noise: float,
+    error: float,
     places: Real,
     gains: Complex,
     powers: Real,
     variances: Real,
 ) -> float:
-    count = len(places)
+    count, channels = gains.shape
     size = 2 * count
     # Neighbours have nearly one Doppler, so one turn a lag makes the whole model real.
     turn, origin = twist * (places[0, 1] + first_bin), places[0, 0]
-    samples, trial = np.empty((count, 3), np.complex128), places.copy()
+    samples, trial = np.empty((count, channels, 3), np.complex128), places.copy()
     gram, coupling = np.empty((count, count)), np.empty((size, count))
     gradient, hessian = np.empty(size), np.empty((size, size))
     kept_gradient, kept_hessian, inverse = gradient.copy(), hessian.copy(), hessian.copy()
     best, damping, ridge, is_last = -1.0, _FIRST_DAMPING, 0.0, False
     for attempt in range(_MAX_STEPS + 1):
         for n in range(count):
-            _sample(cells, tables[0], trial[n, 0], trial[n, 1], turn, origin, samples[n])
-            powers[n] = abs(samples[n, 0]) ** 2
+            _sample(lines, tables[0], trial[n, 0], trial[n, 1], turn, origin, samples[n])
+            powers[n] = _mean_product(samples[n, :, 0], samples[n, :, 0])
             if attempt == 0 and count > 1:
                 # A Gaussian prior of twice the peak's amplitude on each gain keeps two echoes from
-                # merging with huge, opposite gains.
-                prior = noise / (4 * powers[n] + noise) + _LEAST_RIDGE
+                # merging with huge, opposite gains, to fit noise or model error.
+                prior = noise / (4 * powers[n] + noise) + max(error / 4, _LEAST_RIDGE)
                 ridge = prior if n == 0 else min(ridge, prior)
         score = _project(tables, trial, samples, ridge, gains, gram, coupling, gradient, hessian)
         if is_last:
@@ -122,49 +132,58 @@ def _climb(
         is_last = promise < _CONVERGED * noise + 1e-10 * best or attempt == _MAX_STEPS - 1
         for p in range(size):
             moved = places[p // 2, p % 2] + (0.0 if is_last else gradient[p] / longest)
-            trial[p // 2, p % 2] = min(max(moved, 0.0), cells.shape[1 - p % 2] - 1.0)
+            trial[p // 2, p % 2] = min(max(moved, 0.0), lines.shape[1 + p % 2] - 1.0)
 
     for p in range(size):
         hessian[p, p] += _CONVERGED * noise
     _invert(hessian)
     for n in range(count):
-        variances[n, 0], variances[n, 1] = (
-            hessian[2 * n, 2 * n] / 2,
-            hessian[2 * n + 1, 2 * n + 1] / 2,
-        )
+        variances[n, 0] = hessian[2 * n, 2 * n] / (2 * channels)
+        variances[n, 1] = hessian[2 * n + 1, 2 * n + 1] / (2 * channels)
         variances[n, 2] = gram[n, n]
         for p in range(size):
             for q in range(size):
-                both = (gains[p // 2] * gains[q // 2].conjugate()).real
-                variances[n, 2] += coupling[p, n] * coupling[q, n] * both * hessian[p, q] / 2
+                both = _mean_product(gains[p // 2], gains[q // 2]) / (2 * channels)
+                variances[n, 2] += coupling[p, n] * coupling[q, n] * both * hessian[p, q]
     for n in range(count):
-        gains[n] *= cmath.exp(1j * turn * (places[n, 0] - origin))
+        for c in range(channels):
+            gains[n, c] *= cmath.exp(1j * turn * (places[n, 0] - origin))
     return score
 
 
 @brief_kernel
+def _mean_product(one: Complex, other: Complex) -> float:
+    """The mean over channels of Re(one*·other)."""
+    total = 0.0
+    for c in range(len(one)):
+        total += one[c].real * other[c].real + one[c].imag * other[c].imag
+    return total / len(one)
+
+
+@brief_kernel
 def _sample(
-    cells: Samples, sinc: Real, lag: float, shift: float, turn: float, origin: float, out: Complex
+    lines: Samples, sinc: Real, lag: float, shift: float, turn: float, origin: float, out: Complex
 ) -> None:
-    """The map between its samples, turned back by `turn` a lag, and its slope in lag and bin."""
+    """Each map between its samples, turned back by `turn` a lag, and its slope in lag and bin."""
+    channels, lags, bins = lines.shape
     first = max(int(shift) - SINC_REACH + 1, 0)
-    count = min(int(shift) + SINC_REACH + 1, len(cells)) - first
+    count = min(int(shift) + SINC_REACH + 1, bins) - first
     weights = np.empty((count, 2))
     for i in range(count):
         weights[i, 0], weights[i, 1], _ = look_up(sinc, shift - first - i)
-    out[0] = out[1] = out[2] = 0
-    for k in range(
-        max(int(lag) - SINC_REACH + 1, 0), min(int(lag) + SINC_REACH + 1, cells.shape[1])
-    ):
-        line, value, slope = cells[:, k][first:], 0j, 0j
-        for i in range(count):
-            value += line[i] * weights[i, 0]
-            slope += line[i] * weights[i, 1]
+    for c in range(channels):
+        out[c, 0] = out[c, 1] = out[c, 2] = 0
+    for k in range(max(int(lag) - SINC_REACH + 1, 0), min(int(lag) + SINC_REACH + 1, lags)):
         weight, weight_slope, _ = look_up(sinc, lag - k)
         phasor = complex(math.cos(turn * (origin - k)), math.sin(turn * (origin - k)))
-        out[0] += phasor * weight * value
-        out[1] += phasor * weight_slope * value
-        out[2] += phasor * weight * slope
+        for c in range(channels):
+            line, value, slope = lines[c, k, first:], 0j, 0j
+            for i in range(count):
+                value += line[i] * weights[i, 0]
+                slope += line[i] * weights[i, 1]
+            out[c, 0] += phasor * weight * value
+            out[c, 1] += phasor * weight_slope * value
+            out[c, 2] += phasor * weight * slope
 
 
 @brief_kernel
@@ -180,8 +199,8 @@ def _project(
     hessian: Real,
 ) -> float:
     """Return J, and give h, R⁻¹, R′R⁻¹, half the gradient of J, and half the Hessian of −J."""
-    count = len(places)
-    slopes = np.empty((2 * count, count))
+    count, channels = gains.shape
+    slopes, misfits = np.empty((2 * count, count)), np.empty(channels, np.complex128)
     for i in range(count):
         for j in range(count):
             g, g1, g2 = look_up(tables[1], places[i, 0] - places[j, 0])
@@ -193,22 +212,25 @@ def _project(
     _invert(gram)
     score = 0.0
     for i in range(count):
-        gains[i] = 0
-        for j in range(count):
-            gains[i] += gram[i, j] * samples[j, 0]
-        score += (gains[i].conjugate() * samples[i, 0]).real
+        for c in range(channels):
+            gains[i, c] = 0
+            for j in range(count):
+                gains[i, c] += gram[i, j] * samples[j, c, 0]
+        score += _mean_product(gains[i], samples[i, :, 0])
     for p in range(2 * count):
-        misfit = samples[p // 2, 1 + p % 2]
+        for c in range(channels):
+            misfits[c] = samples[p // 2, c, 1 + p % 2]
+            for j in range(count):
+                misfits[c] -= slopes[p, j] * gains[j, c]
+        gradient[p] = _mean_product(gains[p // 2], misfits)
         for j in range(count):
-            misfit -= slopes[p, j] * gains[j]
             coupling[p, j] = 0
             for i in range(count):
                 coupling[p, j] += slopes[p, i] * gram[i, j]
-        gradient[p] = (gains[p // 2].conjugate() * misfit).real
         for q in range(2 * count):
             for j in range(count):
                 hessian[p, q] -= coupling[p, j] * slopes[q, j]
-            hessian[p, q] *= (gains[p // 2].conjugate() * gains[q // 2]).real
+            hessian[p, q] *= _mean_product(gains[p // 2], gains[q // 2])
     return score
 
 

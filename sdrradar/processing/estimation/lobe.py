@@ -98,21 +98,22 @@ class Lobe:
         return cls(delay, cosine_table(np.array([0.25]), np.ones(1), 1), 0.0, (lags, 1))
 
     def add(
-        self, cells: Samples, first_bin: int, places: Real, gains: Complex, noise: float
+        self, lines: Samples, first_bin: int, places: Real, gains: Complex, noise: float
     ) -> None:
-        """Add echoes to a ``[doppler, delay]`` map whose first row is `first_bin`.
+        """Add echoes to ``[channel, delay, doppler]`` maps whose first Doppler is `first_bin`.
 
         Args:
             places: ``[echo, lag or bin]``, counted from the map's corner.
+            gains: ``[echo, channel]``.
             noise: The map's mean noise power, which sets how far sidelobes are followed.
         """
         reach = _UNDER_NOISE * _SIDELOBE_AT_ONE_BIN / math.sqrt(noise)
-        _add(cells, self.delay, self.doppler, self.twist, first_bin, places, gains, reach)
+        _add(lines, self.delay, self.doppler, self.twist, first_bin, places, gains, reach)
 
 
 @brief_kernel
 def _add(
-    cells: Samples,
+    lines: Samples,
     delay: Real,
     doppler: Real,
     twist: float,
@@ -125,14 +126,19 @@ def _add(
     lags, most = len(delay) // (2 * STEPS), len(doppler) // (2 * STEPS)
     across = np.empty(2 * most + 2)
     for n in range(len(gains)):
-        bins = int(min(max(reach * abs(gains[n]), DOPPLER_OVERSAMPLING * _NEAR_CELLS), most))
+        largest = 0.0
+        for gain in gains[n]:
+            largest = max(largest, abs(gain))
+        bins = int(min(max(reach * largest, DOPPLER_OVERSAMPLING * _NEAR_CELLS), most))
         lag, shift = places[n, 0], places[n, 1]
         first = max(int(shift) - bins, 0)
-        count = min(int(shift) + bins + 2, len(cells)) - first
+        count = min(int(shift) + bins + 2, lines.shape[2]) - first
         for i in range(count):
             across[i] = look_up(doppler, first + i - shift)[0]
-        for k in range(max(int(lag) - lags, 0), min(int(lag) + lags + 2, cells.shape[1])):
+        for k in range(max(int(lag) - lags, 0), min(int(lag) + lags + 2, lines.shape[1])):
             turn = cmath.exp(1j * twist * (shift + first_bin) * (k - lag)) if twist else 1 + 0j
-            weight, line = gains[n] * turn * look_up(delay, k - lag)[0], cells[:, k][first:]
-            for i in range(count):
-                line[i] += weight * across[i]
+            turn *= look_up(delay, k - lag)[0]
+            for c in range(len(lines)):
+                weight, line = gains[n, c] * turn, lines[c, k, first:]
+                for i in range(count):
+                    line[i] += weight * across[i]

@@ -35,6 +35,9 @@ square."""
 _WORTH_TRYING = 0.25
 """Two echoes taken for one leave a residual whose peak has this share of its power."""
 
+_TRIED_WITHOUT = 2
+"""A needless echo is a weak one, or either of a merged pair."""
+
 _Shape: TypeAlias = tuple[tuple[float, float], Real, int]
 """A cell in lags and bins; the share of an echo's power that the response may put at each lag; and
 the first of those lags."""
@@ -47,15 +50,15 @@ class OrderSelection:
     An echo must explain more than noise could, and more than distortion of its neighbours could.
 
     Attributes:
-        cells: The ``[doppler, delay]`` map, less every echo fitted so far.
-        first_bin: The bin of its first row.
-        noise: Its mean noise power.
+        lines: The ``[channel, delay, doppler]`` maps, less every echo fitted so far.
+        first_bin: The bin of their first Doppler.
+        noise: Their mean noise power.
         model_error: The share of an echo's power that may be distortion.
         migration: More of that share for each bin squared, as a fast target moves within a frame.
         response: The shape that the radio may give to each echo, along delay.
     """
 
-    cells: Samples
+    lines: Samples
     first_bin: int
     lobe: Lobe
     noise: float
@@ -63,14 +66,14 @@ class OrderSelection:
     migration: float
     response: Response | None = None
 
-    def __call__(self, places: Real, background: float) -> Solution:
-        """Fit a cluster that is in `cells`, and subtract it.
+    def __call__(self, places: Real, background: float) -> tuple[Solution, bool]:
+        """Fit a cluster that is in `lines`, and say whether it is one echo that leaves nothing.
 
         Args:
             places: ``[echo, lag or bin]`` to start from, counted from the map's corner.
             background: The power that an echo must explain, apart from distortion.
         """
-        best = self._maximise(places)
+        best, ratio = self._maximise(places), math.inf
         for _ in range(MAX_ECHOES - len(places)):
             place, ratio, threshold = self._residual_peak(best, background)
             if ratio < _WORTH_TRYING:
@@ -81,15 +84,18 @@ class OrderSelection:
             best = grown
         while len(best.places) > 1 and (fewer := self._without_one(best, background)):
             best = fewer
-        self.add(best.places, -best.gains)
-        return best
+        return best, len(best.places) == 1 and ratio < _WORTH_TRYING
+
+    def cost(self, solution: Solution, background: float) -> float:
+        """The power that one more parameter, beside the strongest echo, must explain."""
+        return background + float(self._distortions(solution)[:, 0].max())
 
     def add(self, places: Real, gains: Complex) -> None:
-        """Put echoes into `cells`."""
-        self.lobe.add(self.cells, self.first_bin, places, gains, self.noise)
+        """Put echoes into `lines`."""
+        self.lobe.add(self.lines, self.first_bin, places, gains, self.noise)
 
     def _maximise(self, places: Real) -> Solution:
-        return maximise(self.cells, self.first_bin, self.lobe, places, self.noise)
+        return maximise(self.lines, self.first_bin, self.lobe, places, self.noise, self.model_error)
 
     def _distortions(self, solution: Solution) -> Real:
         """``[echo, 2]``: the power that model error may misplace, and the echo's own power."""
@@ -110,7 +116,7 @@ class OrderSelection:
         """Where the residual is highest over its threshold, by what ratio, and that threshold."""
         self.add(solution.places, -solution.gains)
         lag, shift, ratio, threshold = _highest_residual(
-            self.cells, self._shape, solution.places, self._distortions(solution), background
+            self.lines, self._shape, solution.places, self._distortions(solution), background
         )
         self.add(solution.places, solution.gains)
         return np.array([lag, shift], float), ratio, threshold
@@ -124,21 +130,22 @@ class OrderSelection:
                 step = (place - solution.places[n]) * _SPLIT_CELLS / distances[n]
                 split = np.vstack([solution.places, solution.places[n] + step])
                 split[n] -= step
-                starts.append(np.clip(split, 0, np.subtract(self.cells.shape[::-1], 1)))
+                starts.append(np.clip(split, 0, np.subtract(self.lines.shape[1:], 1)))
         return starts
 
     def _without_one(self, solution: Solution, background: float) -> Solution | None:
         """The fit without its least useful echo, if that echo does not earn its place."""
         places, distortions = solution.places, self._distortions(solution)
+        others, limits = ~np.eye(len(places), dtype=bool), np.full(len(places), background)
+        for n, rest in enumerate(others):
+            limits[n] += _distortion(self._shape, places[rest], distortions[rest], *places[n])
+        # Wald's statistic foretells each loss, so only the likeliest are fitted again.
+        losses = np.mean(np.abs(solution.gains) ** 2, axis=1) / np.abs(solution.variances[:, 2])
         weakest, least = None, 1.0
-        for n in range(len(places)):
-            others = np.arange(len(places)) != n
-            limit = background + _distortion(
-                self._shape, places[others], distortions[others], *places[n]
-            )
-            fewer = self._maximise(places[others])
-            if (solution.score - fewer.score) / limit < least:
-                weakest, least = fewer, (solution.score - fewer.score) / limit
+        for n in np.argsort(losses / limits)[:_TRIED_WITHOUT].tolist():
+            fewer = self._maximise(places[others[n]])
+            if (solution.score - fewer.score) / limits[n] < least:
+                weakest, least = fewer, (solution.score - fewer.score) / limits[n]
         return weakest
 
 
@@ -159,15 +166,19 @@ def _distortion(shape: _Shape, places: Real, powers: Real, lag: float, shift: fl
 
 @brief_kernel
 def _highest_residual(
-    cells: Samples, shape: _Shape, places: Real, distortions: Real, background: float
+    lines: Samples, shape: _Shape, places: Real, distortions: Real, background: float
 ) -> tuple[int, int, float, float]:
     lags, bins = _SEARCH_CELLS * shape[0][0], _SEARCH_CELLS * shape[0][1]
     best = (0, 0, 0.0, background)
     for n in range(len(places)):
         lag, shift = places[n, 0], places[n, 1]
-        for k in range(max(int(lag - lags + 1), 0), min(int(lag + lags + 1), cells.shape[1])):
-            for i in range(max(int(shift - bins + 1), 0), min(int(shift + bins + 1), len(cells))):
-                power = cells[i, k].real ** 2 + cells[i, k].imag ** 2
+        for k in range(max(int(lag - lags + 1), 0), min(int(lag + lags + 1), lines.shape[1])):
+            for i in range(
+                max(int(shift - bins + 1), 0), min(int(shift + bins + 1), lines.shape[2])
+            ):
+                power = 0.0
+                for c in range(len(lines)):
+                    power += (lines[c, k, i].real ** 2 + lines[c, k, i].imag ** 2) / len(lines)
                 if power > best[2] * background:
                     limit = background + _distortion(shape, places, distortions, float(k), float(i))
                     if power > best[2] * limit:

@@ -67,16 +67,16 @@ class Feedback:
             if found.is_settled(seen.noise.power) and not looks_again:
                 break
             fed, before = found.trusted(), model
-            model = self._echoes.synthesise(fed.echoes, frame.reference)
+            model = self._echoes.synthesise(fed.echoes, frame.reference, seen.scales)
             frame = replace(frame, cancelled=seen.cancelled, static_taps=seen.static_taps)
-            frame.samples[0] -= model if before is None else model - before
+            frame.samples[:] -= model if before is None else model - before
             if looks_again:
                 frame = through(self._cleaning, frame)
                 if not (seen.is_filled or self._is_weighted(frame)):
                     return seen
             again, spur = self._search(frame, model, is_rough=found.leaves_strong(seen.noise.power))
             better = self._echoes.sift(again, fed, spur)
-            if better.unexplained > found.unexplained:  # What was fed back has made it worse.
+            if better.has_diverged(found):
                 break
             seen, found = again, better
         seen = replace(seen, echoes=found.clear())
@@ -84,7 +84,9 @@ class Feedback:
             return seen
         # Gain against time needs the whole of every echo, found or not, so it is not whitened.
         plain = replace(frame, samples=frame.samples[:1], whitening=())
-        plain = self._stages[0](_filled(plain, model, self._holes(frame)[0]))
+        plain = self._stages[0](
+            _filled(plain, None if model is None else model[:1], self._holes(frame)[0])
+        )
         return replace(seen, whole_map=plain.whole_map, static_taps=again.static_taps)
 
     def _is_weighted(self, frame: Frame) -> bool:
@@ -96,7 +98,7 @@ class Feedback:
         """One cycle: the searched frame, and its holes' highest spur.
 
         Args:
-            model: ê, which has been subtracted from the frame's first channel.
+            model: ê, which has been subtracted from the frame's samples.
             is_rough: Strong echoes may be distorted, so the fit must not split them.
         """
         if model is None and not self._is_weighted(frame):
@@ -124,5 +126,5 @@ def _filled(frame: Frame, model: Samples | None, held: float) -> Frame:
         weigh = frame.weighting(channel)
         np.multiply(weigh(residual) if weigh else residual, np.float32(1 / held), samples[channel])
     if model is not None:
-        samples[0] += model
+        samples += model
     return replace(frame, samples=samples, is_filled=True)

@@ -11,7 +11,8 @@ from sdrradar.dd.gaussian import ALPHA
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.dd.lattice import Lattice
 from sdrradar.dsp.tabulated import SINC_REACH
-from sdrradar.processing.echoes import Echoes, no_echoes
+from sdrradar.processing.detection.residue import phase_noise_at
+from sdrradar.processing.echoes import Echoes, new_echoes
 from sdrradar.processing.feedback.mirrors import Mirrors
 from sdrradar.processing.feedback.synthesis import Synthesiser
 from sdrradar.processing.frame import Frame
@@ -57,7 +58,7 @@ class Sifted:
         passed: ``[echo]``: the share of its amplitude that the phase-noise filter keeps.
         scatter: The amplitude that their unexplained parts could put anywhere in the map.
         ripple: The amplitude that those not yet fed back could have beside them.
-        unexplained: The largest amplitude by which an echo differs from what was fed back.
+        unexplained: ``[echo]``: the amplitude by which it differs from what was fed back.
     """
 
     echoes: Echoes
@@ -65,11 +66,21 @@ class Sifted:
     passed: Real
     scatter: float
     ripple: float
-    unexplained: float
+    unexplained: Real
 
     def is_settled(self, noise: float) -> bool:
         """Whether another cycle would change little, in a map with this noise power."""
         return self.scatter < _SCATTER * math.sqrt(noise) and self.ripple < _NEAR * math.sqrt(noise)
+
+    def has_diverged(self, before: Self) -> bool:
+        """Whether feeding back has lost every echo, or moved one further than the last cycle did.
+
+        The first cycle's echoes are too rough to compare with.
+        """
+        if not len(self.echoes):
+            return bool(len(before.echoes))
+        worst = self.unexplained[self.was_fed].max(initial=0)
+        return bool(before.was_fed.any() and worst > before.unexplained.max())
 
     def leaves_strong(self, noise: float) -> bool:
         """Whether an echo that is not trusted could be strong enough for its distortion to show."""
@@ -89,6 +100,7 @@ class Sifted:
             echoes=self.echoes[chosen],
             was_fed=self.was_fed[chosen],
             passed=self.passed[chosen],
+            unexplained=self.unexplained[chosen],
         )
 
     def clear(self) -> Echoes:
@@ -113,30 +125,35 @@ class EchoModel:
     def sift(self, frame: Frame, model: Sifted | None, spur: float) -> Sifted:
         """Take a searched frame, the echoes that were in its model, and its holes' highest spur."""
         echoes = self._ranked(frame)
-        fed = model.echoes if model else no_echoes()
+        fed = model.echoes if model else new_echoes()
         earlier, changes = self._changes(echoes, fed)
         was_fed = earlier >= 0
+        rises = np.sqrt(1 + phase_noise_at(echoes, frame, self._search))
         # What no ideal echo can match is scattered in every cycle.
         misfits = np.zeros(len(echoes))
         misfits[was_fed] = self._misfits(echoes[was_fed], frame)
         lasting = spur * misfits.max(initial=0)
         echoes["background"] = (np.sqrt(echoes["background"]) + lasting) ** 2
-        passed, is_kept = (
-            np.append(model.passed if model else [], 1)[earlier],
-            np.ones(len(echoes), bool),
-        )
-        for n in range(min(len(echoes), MAX_FED) if frame.whitening else 0):
+        passed = np.append(model.passed if model else [], 1)[earlier]
+        is_kept = np.ones(len(echoes), bool)
+        strongest = np.arange(min(len(echoes), MAX_FED) if frame.whitening else 0)
+        new = strongest[earlier[strongest] < 0]
+        if len(new):
+            dopplers = self._search.cycles_a_sample(echoes[new])
+            passed[new] = frame.whitening[0].shares_passed(echoes["lag"][new], dopplers)
+        for n in strongest.tolist():
             if is_kept[n]:
-                if earlier[n] < 0:
-                    echo = self.synthesise(echoes[n : n + 1], frame.reference)
-                    passed[n] = frame.whitening[0].share_passed(echo)
                 unexplained = changes[n] / passed[n] + misfits[n]
                 is_kept &= ~self._images(
-                    echoes, n, (1 - passed[n]) * unexplained, frame, was_fed[n]
+                    echoes,
+                    n,
+                    (1 - passed[n]) * unexplained,
+                    frame,
+                    None if was_fed[n] else rises[n],
                 )
         echoes["gain"][~was_fed] /= passed[~was_fed]
         for name in ("lag_error", "bin_error", "gain_error"):
-            echoes[name] /= np.sqrt(passed)
+            echoes[name] *= rises / np.sqrt(passed)
         # Ripple biases a delay, which still errs by the part of its last change that was held back.
         held_back = (
             was_fed * changes * (1 - passed) / (math.sqrt(2 * ALPHA) * np.abs(echoes["gain"]))
@@ -152,7 +169,7 @@ class EchoModel:
             passed,
             scatters.max(initial=0),
             ripples.max(initial=0),
-            unexplained.max(initial=0),
+            unexplained,
         )
 
     def _misfits(self, echoes: Echoes, frame: Frame) -> Real:
@@ -165,7 +182,7 @@ class EchoModel:
         places = np.stack([echoes["lag"] - region.lags.start, echoes["bin"] - region.bins.start], 1)
         boxes = np.hstack([places - reach, places + reach + 1]).clip(0).astype(int).tolist()
         left = [
-            np.abs(frame.cells[0, low:high, first:stop]).max() for first, low, stop, high in boxes
+            np.abs(frame.cells[:, low:high, first:stop]).max() for first, low, stop, high in boxes
         ]
         return np.asarray(np.maximum(shared, left))
 
@@ -209,8 +226,15 @@ class EchoModel:
             was_fed, change, amplitudes
         )
 
-    def _images(self, echoes: Echoes, n: int, image: float, frame: Frame, was_fed: bool) -> Mask:
-        """Which weaker echoes are echo n's image of this amplitude, or ripple. A tie is flagged."""
+    def _images(
+        self, echoes: Echoes, n: int, image: float, frame: Frame, rise: float | None
+    ) -> Mask:
+        """Which weaker echoes are echo n's image of this amplitude, or ripple.
+
+        Args:
+            rise: The amplitude of the noise at a new echo over the map's, by which a tie is
+                flagged.
+        """
         assert frame.static is not None
         static_lag = frame.first_static_lag + int(np.abs(frame.static).argmax())
         places = self._mirrors.images(echoes[n], static_lag)
@@ -221,8 +245,9 @@ class EchoModel:
         )
         is_image: Mask = amplitudes < limits + image * shares
         is_image[: n + 1] = False
-        if not was_fed and self._mirrors.could_be_targets(places):
+        if rise and self._mirrors.could_be_targets(places):
             # An image that was not detected is below the threshold.
             rival = amplitudes[is_image].max(initial=min(image, limits[n]))
-            echoes["ambiguous"][n] = amplitudes[n] - rival < _TIE * math.sqrt(frame.noise.power)
+            tie = _TIE * rise * math.sqrt(frame.noise.power)
+            echoes["ambiguous"][n] = amplitudes[n] - rival < tie
         return is_image

@@ -11,7 +11,7 @@ from sdrradar.arrays import Mask, Real
 from sdrradar.dd.gaussian import ALPHA
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.dd.lattice import Lattice
-from sdrradar.processing.echoes import ECHO, Echoes
+from sdrradar.processing.echoes import Echoes, new_echoes
 from sdrradar.processing.search import Search
 
 _FLAT_CELLS = (2.0, 1.0)
@@ -44,7 +44,7 @@ class Mirrors:
 
     def could_be_targets(self, images: Real) -> bool:
         """Whether an echo at any of these places would be reported."""
-        rivals = np.zeros(len(images), ECHO)
+        rivals = new_echoes(len(images))
         rivals["lag"], rivals["bin"] = images.T
         is_reportable: Mask = self._search.is_reportable(rivals)
         return bool(is_reportable.any())

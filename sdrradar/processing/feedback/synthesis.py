@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sdrradar.arrays import Samples
+from sdrradar.arrays import Real, Samples
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING
 from sdrradar.dsp.resample import REACH, add_shifted, chunk_for
-from sdrradar.processing.echoes import Echoes
+from sdrradar.processing.echoes import Echoes, gains_of
 from sdrradar.processing.frame import Reference
 
 
@@ -26,15 +26,24 @@ class Synthesiser:
         )
         self._repeating = sent.take(around, mode="wrap")
 
-    def __call__(self, echoes: Echoes, reference: Reference | None) -> Samples:
-        """``[sample]``: their sum, from a recorded reference if there is one."""
+    def __call__(self, echoes: Echoes, reference: Reference | None, scales: Real) -> Samples:
+        """``[channel, sample]``: their sum, from a recorded reference if there is one.
+
+        Args:
+            scales: See `Frame`.
+        """
         source = self._repeating
         if reference:
             source = np.pad(reference.over(self._context), self._padding)
         sent = np.arange(self._span.start, self._span.stop, self._chunk) - echoes["lag"][:, None]
-        steps = 2 * np.pi * echoes["bin"] / (DOPPLER_OVERSAMPLING * self._length)
-        phasors = echoes["gain"][:, None] * np.exp(1j * steps[:, None] * (sent - self._length / 2))
-        out: Samples = np.zeros(len(self._span), np.complex64)
+        time = (sent - self._length / 2) / self._length
+        cycles, sweeps = (echoes[name][:, None] / DOPPLER_OVERSAMPLING for name in ("bin", "sweep"))
+        # Within a chunk the Doppler is held, so the sweep's phase is that of the chunk's middle.
+        middle = time + self._chunk / (2 * self._length)
+        turns = np.exp(1j * np.pi * (2 * cycles * time + sweeps * middle**2))
         positions = sent - self._context.start + self._padding[0]
-        add_shifted(source, positions, phasors, steps, self._chunk, out)
+        steps = 2 * np.pi * cycles[:, 0] / self._length
+        out: Samples = np.zeros((len(scales), len(self._span)), np.complex64)
+        for gains, samples in zip((gains_of(echoes, len(scales)) / scales).T, out, strict=True):
+            add_shifted(source, positions, gains[:, None] * turns, steps, self._chunk, samples)
         return out

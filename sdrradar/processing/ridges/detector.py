@@ -9,7 +9,7 @@ from sdrradar.arrays import Indices, Real
 from sdrradar.processing.detection.peaks import Conditions, PeakFinder
 from sdrradar.processing.detection.residue import Residue
 from sdrradar.processing.detection.sidelobes import Sidelobes
-from sdrradar.processing.echoes import ECHO, Echoes, clear_of, no_echoes
+from sdrradar.processing.echoes import Echoes, clear_of, new_echoes
 from sdrradar.processing.estimation.joint_fit import JointFit
 from sdrradar.processing.estimation.lobe import Lobe
 from sdrradar.processing.frame import Frame
@@ -80,7 +80,7 @@ class DetectRidges:
         search, ridges, noises, fitted = self._search, [], [], self._search.fit
         for n, profile in enumerate(self._profiles(frame.samples[0], -frame.span.start)[:, None]):
             noise = NoiseFloor.of(profile)
-            found = self._finders[n](profile, noise, Conditions())[:MAX_RIDGES]
+            found = self._finders[n](profile[None], noise, Conditions())[:MAX_RIDGES]
             if frame.static is not None:
                 drift, lags = search.receiver.static_drift, search.grid.oversampling
                 residue = Residue(np.abs(frame.static), frame.first_static_lag, drift, lags)
@@ -94,7 +94,9 @@ class DetectRidges:
                 )
             found["background"] = np.maximum(found["background"], self._sure[n] * noise.power)
             if fitted and len(found):
-                refined = self._fits[n](profile, found, noise, frame.is_late, None, distortion)
+                refined = self._fits[n](
+                    profile[None], found, noise, frame.is_late, None, distortion
+                )
                 found, fitted = (found, False) if refined is None else (refined[0], True)
             ridges.append(found)
             noises.append(noise.power)
@@ -105,7 +107,7 @@ class DetectRidges:
     def _intersect(self, ridges: list[Echoes]) -> Echoes:
         """The targets that each chirp's ridges, as echoes in its profile, give together."""
         if not all(map(len, ridges)):
-            return no_echoes()
+            return new_echoes()
         members, misses = self._meetings([each["lag"] for each in ridges])
         chosen = np.stack([each[index] for each, index in zip(ridges, members.T, strict=True)], 1)
         powers = np.abs(chosen["gain"]) ** 2
@@ -143,7 +145,7 @@ class DetectRidges:
     def _crossings(self, ridges: Echoes) -> Echoes:
         """The least-squares meeting point of each row of ridges, as strong as its weakest."""
         solver = np.linalg.pinv(np.stack([np.ones_like(self._skews), self._skews], 1))
-        echoes = np.zeros(len(ridges), ECHO)
+        echoes = new_echoes(len(ridges))
         echoes["lag"], echoes["bin"] = solver @ ridges["lag"].T
         echoes["lag_error"], echoes["bin_error"] = np.sqrt(solver**2 @ ridges["lag_error"].T ** 2)
         # A ridge's phase turns with Doppler too fast to carry to the crossing, so none is given.

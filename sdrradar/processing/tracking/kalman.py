@@ -9,7 +9,9 @@ this share of the distance moved, which keeps a fixed range within the gate."""
 
 @dataclass
 class RangeFilter:
-    """The state is range r in m and closing velocity v in m/s, and both are measured.
+    """The state is range r in m and closing velocity v in m/s, which are measured independently.
+
+    An angle and its rate of decrease are filtered alike.
 
     Attributes:
         rr, rv, vv: The three terms of the state's covariance.
@@ -33,8 +35,7 @@ class RangeFilter:
         self.rv -= dt * self.vv + agility * dt**2 / 2
         self.vv += agility * dt
 
-    def update(self, r: float, v: float, r_variance: float, v_variance: float) -> None:
-        """The two measurements are independent, so they are taken in turn."""
+    def measure_range(self, r: float, r_variance: float) -> None:
         total = self.rr + r_variance
         to_r, to_v, error = self.rr / total, self.rv / total, r - self.r
         self.r, self.v = self.r + to_r * error, self.v + to_v * error
@@ -43,6 +44,8 @@ class RangeFilter:
             self.rv * (1 - to_r),
             self.vv - to_v * self.rv,
         )
+
+    def measure_velocity(self, v: float, v_variance: float) -> None:
         total = self.vv + v_variance
         to_r, to_v, error = self.rv / total, self.vv / total, v - self.v
         self.r, self.v = self.r + to_r * error, self.v + to_v * error

@@ -1,137 +1,155 @@
-"""The tracking stage: starting, confirming and ending tracks."""
+"""What every tracker does: predict, associate, update, and start, confirm and end tracks."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from sdrradar.processing.result import Detection, Result, Track
+from sdrradar.processing.result import Object, Result, Track
 from sdrradar.processing.stage import SerialStage
 from sdrradar.processing.tracking.assignment import assign
 from sdrradar.processing.tracking.kalman import RangeFilter
 
-CONFIRM_HITS, CONFIRM_FRAMES = 3, 5
-"""The usual M-of-N rule. It confirms a target seen in 90% of frames 99% of the time, at first
-try."""
-
-MAX_MISSES = 8
-"""In a row. A target seen in only half of the frames loses its track once in about 1000."""
-
-_LEAST_ERROR_CELLS = 0.05
+_LEAST_ERROR_CELLS, _LEAST_ERROR_DEG = 0.05, 0.5
 """Neighbours and distortion move a detection by more than its standard error admits."""
 
-_ACCELERATION, _CELLS_A_FRAME = 2.0, 0.25
-"""A target may change speed by this many m/s², as a car or a walker does, or else by this many
-cells from one frame to the next. One that changed faster would smear its own lobe."""
+_CROSSING_SPEED, _NEAREST = 10.0, 2.0
+"""A new track may be crossing the beam at so many m/s. In turning that into degrees, its range is
+taken as low as its error allows, but at least so many m."""
 
 
-@dataclass
-class _Hypothesis:
-    """A track, whose `id` is 0 until it is confirmed. `age`, `hits` and `missed` count frames."""
+@dataclass(frozen=True)
+class Scale:
+    """The run's frame T in s, its resolution in m and m/s, and the least range of any echo in m."""
+
+    duration: float
+    range_cell: float
+    velocity_cell: float
+    least_range: float = 0.0
+
+
+@dataclass(eq=False)
+class Hypothesis:
+    """A track, whose `id` is 0 until it is confirmed.
+
+    Attributes:
+        angle: In degrees, if there is an array.
+        born, seen: The times in s of its first measurement and of its latest.
+        age, hits, missed: Counts of frames: in all, with a measurement, and since the latest.
+    """
 
     state: RangeFilter
+    angle: RangeFilter | None
     snr_db: float
+    born: float
+    seen: float
     id: int = 0
     age: int = 1
     hits: int = 1
     missed: int = 0
 
+    def as_track(self) -> Track:
+        angle = self.angle
+        return Track(
+            id=self.id,
+            range_m=self.state.r,
+            velocity_mps=self.state.v,
+            range_error_m=math.sqrt(self.state.rr),
+            velocity_error_mps=math.sqrt(self.state.vv),
+            snr_db=self.snr_db,
+            missed=self.missed,
+            angle_deg=min(max(angle.r, -90), 90) if angle else None,
+            angle_error_deg=math.sqrt(angle.rr) if angle else None,
+        )
+
 
 class Tracker(SerialStage[Result, Result]):
-    """A serial stage that gives each result its `tracks`. Ambiguous detections are not tracked.
+    """A serial stage that gives each result its `objects` and `tracks`.
 
     Args:
-        duration: T in s.
-        cell: The resolution in m and in m/s.
+        agility: The density of a target's white-noise acceleration, in m²/s³.
+        gate: See `assign`.
 
     Attributes:
         next_id: The number of the next track to be confirmed.
     """
 
-    warm_up = CONFIRM_HITS - 1
-
-    def __init__(self, duration: float, cell: tuple[float, float], first_id: int = 1) -> None:
-        self.next_id, self._duration = first_id, duration
-        self._floors = np.square(_LEAST_ERROR_CELLS * np.array(cell))
-        self._agility = max(_ACCELERATION * duration, _CELLS_A_FRAME * cell[1]) ** 2 / duration
+    def __init__(self, scale: Scale, agility: float, gate: float, first_id: int) -> None:
+        self.next_id, self._scale, self._agility, self._gate = first_id, scale, agility, gate
         self.reset()
 
     def reset(self) -> None:
         """End every track. Their numbers are not used again."""
-        self._hypotheses: list[_Hypothesis] = []
+        self._hypotheses: list[Hypothesis] = []
         self._time = -math.inf
 
     def __call__(self, result: Result, /) -> Result:
         """A frame without lock saw nothing, so it has no tracks and counts as no miss."""
         if result.sync and not result.sync.locked:
             return result
-        tracks, owners = self.update(result.time_s, result.detections)
-        detections = tuple(
-            replace(each, track=owner) if owner else each
-            for each, owner in zip(result.detections, owners, strict=True)
-        )
-        return replace(result, tracks=tracks, detections=detections)
-
-    def update(
-        self, time: float, detections: Sequence[Detection]
-    ) -> tuple[tuple[Track, ...], list[int]]:
-        """Take the detections at a time in s. Returns the tracks, and each one's track or 0."""
-        if time <= self._time:
+        if result.time_s <= self._time:
             self.reset()
+        elapsed, self._time = result.time_s - self._time, result.time_s
         for each in self._hypotheses:
-            each.state.predict(time - self._time, self._agility, self._duration)
+            each.state.predict(elapsed, self._agility, self._scale.duration)
+            if each.angle:
+                agility = self._agility * _degrees_a_metre(each.state) ** 2
+                each.angle.predict(elapsed, agility, self._scale.duration)
             each.age, each.missed = each.age + 1, each.missed + 1
-        self._time = time
-        usable = [n for n, detection in enumerate(detections) if not detection.ambiguous]
-        owners = dict(zip(usable, self._associate([detections[n] for n in usable]), strict=True))
-        self._hypotheses = [each for each in self._hypotheses if self._survives(each)]
-        tracks = tuple(
-            Track(
-                id=each.id,
-                range_m=each.state.r,
-                velocity_mps=each.state.v,
-                range_error_m=math.sqrt(each.state.rr),
-                velocity_error_mps=math.sqrt(each.state.vv),
-                snr_db=each.snr_db,
-                missed=each.missed,
-            )
-            for each in self._hypotheses
-            if each.id > 0
-        )
-        return tracks, [owners[n].id if n in owners else 0 for n in range(len(detections))]
+        return self._follow(result)
 
-    def _associate(self, detections: Sequence[Detection]) -> list[_Hypothesis]:
-        """Update a track with each detection, or start one from it, and return those tracks."""
-        rows = [
-            (d.range_m, d.velocity_mps, d.range_error_m**2, d.velocity_error_mps**2)
-            for d in detections
+    @abstractmethod
+    def _follow(self, result: Result) -> Result:
+        """Measure the predicted tracks with a frame's detections."""
+
+    def _pair(self, objects: Sequence[Object]) -> dict[int, Hypothesis]:
+        """The track that each object belongs to, by the object's index, where it has one."""
+        known = self._hypotheses
+        if not (objects and known):
+            return {}
+        states = [
+            (s.r, s.v, s.rr, s.rv, s.vv, a.r if a else 0, a.rr if a else 1)
+            for s, a in ((each.state, each.angle) for each in known)
         ]
-        measured, known = np.array(rows).reshape(-1, 4), self._hypotheses
-        measured[:, 2:] += self._floors
-        pairs = {}
-        if detections and known:
-            states = [(s.r, s.v, s.rr, s.rv, s.vv) for s in (each.state for each in known)]
-            confirmed = np.array([each.id > 0 for each in known])
-            pairs = assign(np.array(states), confirmed, measured)
-        owners = []
-        for n, (r, v, r_variance, v_variance) in enumerate(measured.tolist()):
-            if n in pairs:
-                owner = known[pairs[n]]
-                owner.state.update(r, v, r_variance, v_variance)
-                owner.snr_db, owner.hits, owner.missed = detections[n].snr_db, owner.hits + 1, 0
-            else:
-                owner = _Hypothesis(
-                    RangeFilter(r, v, r_variance, 0, v_variance), detections[n].snr_db
-                )
-                known.append(owner)
-            owners.append(owner)
-        return owners
+        confirmed = np.array([each.id > 0 for each in known])
+        measured = np.array([self._measurement(each) for each in objects])
+        pairs = assign(np.array(states), confirmed, measured, self._gate)
+        return {n: known[index] for n, index in pairs.items()}
 
-    def _survives(self, each: _Hypothesis) -> bool:
-        """Confirm a track that has earned it, and say whether it goes on."""
-        if not each.id and each.hits >= CONFIRM_HITS:
-            each.id, self.next_id = self.next_id, self.next_id + 1
-        if not each.id:
-            return each.age - each.hits <= CONFIRM_FRAMES - CONFIRM_HITS
-        return each.missed <= MAX_MISSES
+    def _measurement(self, seen: Object) -> tuple[float, float, float, float, float, float]:
+        return (
+            seen.range_m,
+            seen.velocity_mps,
+            seen.range_error_m**2 + (_LEAST_ERROR_CELLS * self._scale.range_cell) ** 2,
+            seen.velocity_error_mps**2 + (_LEAST_ERROR_CELLS * self._scale.velocity_cell) ** 2,
+            seen.angle_deg or 0,
+            (seen.angle_error_deg or 0) ** 2 + _LEAST_ERROR_DEG**2,
+        )
+
+    def _update(self, track: Hypothesis | None, seen: Object) -> Hypothesis:
+        """Update a track with an object, or start one from it."""
+        r, v, r_variance, v_variance, angle, angle_variance = self._measurement(seen)
+        if track is None:
+            state, turning = RangeFilter(r, v, r_variance, 0, v_variance), None
+            if seen.angle_deg is not None:
+                rate = _CROSSING_SPEED * _degrees_a_metre(state)
+                turning = RangeFilter(angle, 0, angle_variance, 0, rate**2)
+            track = Hypothesis(state, turning, seen.snr_db, self._time, self._time)
+            self._hypotheses.append(track)
+            return track
+        track.state.measure_range(r, r_variance)
+        track.state.measure_velocity(v, v_variance)
+        if track.angle:
+            track.angle.measure_range(angle, angle_variance)
+        track.snr_db, track.seen = seen.snr_db, self._time
+        track.hits, track.missed = track.hits + 1, 0
+        return track
+
+    def _confirm(self, track: Hypothesis) -> None:
+        track.id, self.next_id = self.next_id, self.next_id + 1
+
+
+def _degrees_a_metre(state: RangeFilter) -> float:
+    return math.degrees(1 / max(state.r - 2 * math.sqrt(state.rr), _NEAREST))

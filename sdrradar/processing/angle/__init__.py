@@ -1,0 +1,1 @@
+"""Direction finding with a uniform linear array."""
