@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,11 +46,6 @@ def read_transmission(
             f"{format_quantity(reference.sample_rate.value, 'Hz')} "
             f"is ignored, and it is taken to be at {format_quantity(rate, 'Hz')}.",
         )
-    if replayed and replayed.period and (settings.delay_period or 0) * rate > replayed.period + 0.5:
-        replayed.warnings += (
-            f"{replayed.path.name}: its pulses of {replayed.period} samples are joined with no "
-            "gap, though --delay-period is longer. Pad each with zeros to a whole period.",
-        )
     if replayed and _is_recorded(reference, settings, replayed):
         length = min(reference.length, replayed.length)
         typical = typical_frame(
@@ -68,11 +64,22 @@ def read_transmission(
             f"{MAX_FRAME_SAMPLES:,} for one period. Give one period, "
             "or a file as long as the recording."
         )
-    # A matrix of pulses gives the period, which zeros fill after a shorter pulse.
-    period = replayed.period if replayed and not settings.delay_period else None
-    pulse = np.zeros(max(reference.length, min(period or 0, MAX_FRAME_SAMPLES)), np.complex64)
-    reference.read(0, pulse[: reference.length])
+    pulse = np.empty(reference.length, np.complex64)
+    reference.read(0, pulse)
     return Transmission(pulse)
+
+
+def filling_a_pulse(sent: Transmission, settings: Settings, replayed: Recording) -> Transmission:
+    """The same, with zeros up to the period that a matrix of pulses gives by default."""
+    if not (replayed.period and sent.repeats):
+        return sent
+    if (settings.delay_period or 0) * reference_rate(settings) > replayed.period + 0.5:
+        replayed.warnings += (
+            f"{replayed.path.name}: its pulses of {replayed.period} samples are joined with no "
+            "gap, though --delay-period is longer. Pad each with zeros to a whole period.",
+        )
+    period = 0 if settings.delay_period else min(replayed.period, MAX_FRAME_SAMPLES)
+    return replace(sent, samples=np.pad(sent.samples, (0, max(period - len(sent.samples), 0))))
 
 
 def plan_to_send(

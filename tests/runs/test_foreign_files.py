@@ -112,6 +112,7 @@ def test_a_matrix_of_pulses_gives_the_period_and_the_doppler(axis, sdrradar):
     savemat("a.mat", {"rx": matrix if axis == "rows" else matrix.T, "fs": RATE})
     reference = saved("pulse.cf32", pulse)
     assert strongest(replay("a.mat", reference=reference, pulses=axis)) == [(30, 400)]
+    assert strongest(replay("a.mat", reference=pulse, pulses=axis)) == [(30, 400)]
     options = ["--reference", reference, "--duration", "16.384ms", "--headless"]
     status, _, err = sdrradar("replay", "a.mat", *options)
     assert (status, "--pulses" in err) == (2, True)

@@ -13,7 +13,8 @@ from sdrradar.processing.result import Result
 from sdrradar.processing.sync.search import EARLY_LAGS
 from sdrradar.runs.accounting import SampleAccount
 from sdrradar.runs.pipeline import Pipeline
-from sdrradar.runs.replay.timeline import Part, Timeline
+from sdrradar.runs.replay.parts import Part
+from sdrradar.runs.replay.timeline import Timeline
 from sdrradar.runs.run import Run
 from sdrradar.settings.layers import changed
 from sdrradar.units import format_quantity

@@ -4,21 +4,21 @@ import bisect
 import itertools
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from sdrradar.arrays import Samples
-from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError, MissingOptionError
 from sdrradar.iq import Recording, Sourced
 from sdrradar.planning.channels import layout_of
 from sdrradar.planning.files import open_reference, open_replayed
 from sdrradar.planning.plan import Custom, Plan
 from sdrradar.planning.planner import make_plan
-from sdrradar.planning.references import read_transmission
+from sdrradar.planning.references import filling_a_pulse, read_transmission
 from sdrradar.runs.baseband import at_baseband
-from sdrradar.runs.provenance import OF_CHANNELS, Provenance, read_elapsed, read_scene
+from sdrradar.runs.provenance import OF_CHANNELS
+from sdrradar.runs.replay.parts import Part, parts_of
 from sdrradar.settings import Settings, combine
 from sdrradar.stream.layout import ChannelLayout
 from sdrradar.stream.source import Source, Stretch
@@ -30,25 +30,6 @@ _OF_THE_PROBE = ("bandwidth", "delay_period", "estimator", "waveform", "referenc
 
 _UNREFERENCED_SHARE = 0.05
 """The last frame may run this far past the end of a recorded reference, which costs 0.2 dB."""
-
-
-@dataclass
-class Part:
-    """Captures at one carrier, made under one set of settings.
-
-    Attributes:
-        scenes: Each scene that was played, by its first place on the timeline.
-    """
-
-    provenance: Provenance | None
-    carrier: float | None
-    stretches: list[Stretch] = field(default_factory=list)
-    scenes: list[tuple[int, Scene]] = field(default_factory=list)
-
-    @property
-    def key(self) -> tuple[int, float | None]:
-        """Equal for parts that are processed alike."""
-        return id(self.provenance), self.carrier
 
 
 class Timeline:
@@ -64,7 +45,7 @@ class Timeline:
         self.recording = open_replayed(path, asked)
         self._plans: dict[tuple[int, float | None], Plan] = {}
         try:
-            self.parts = _parts(self.recording)
+            self.parts = parts_of(self.recording)
             if not self.parts:
                 raise InputError(f"{path} holds no samples. Check that it was recorded in full.")
             self._longest = max(s.stop - s.start for part in self.parts for s in part.stretches)
@@ -144,6 +125,7 @@ class Timeline:
             transmission, reference = custom.transmission, self._reference_in(layout)
             if reference and not (settings.waveform or transmission):
                 transmission = read_transmission(reference, settings, self.recording)
+            transmission = transmission and filling_a_pulse(transmission, settings, self.recording)
             if not (settings.sample_rate or settings.bandwidth) and (
                 transmission or self.recording.metadata
             ):
@@ -247,34 +229,3 @@ def _stored(stretches: list[Stretch], channels: Sequence[Recording]) -> Stored:
             channel.read(position, row)
 
     return Stored(stretches, copy)
-
-
-def _parts(recording: Recording) -> list[Part]:
-    """Group the captures into parts, and join those with no gap between into stretches."""
-    name, parts = str(recording.path), list[Part]()
-    provenance = Provenance.read(recording.extension, name)
-    zero = recording.captures[0].time_index
-    end = lost = frame_origin = 0
-    for capture in recording.captures:
-        provenance = Provenance.read(capture.extension, name) or provenance
-        if not capture.length:
-            continue
-        time_index = max(capture.time_index - zero, end)
-        if not parts or (id(provenance), capture.carrier) != parts[-1].key:
-            parts.append(Part(provenance, capture.carrier))
-            frame_origin = time_index
-            if provenance and provenance.scene:
-                parts[-1].scenes.append((0, provenance.scene))
-        part, stop = parts[-1], capture.start + capture.length
-        if scene := read_scene(capture.extension, name):
-            part.scenes.append((time_index, scene))
-        elapsed = read_elapsed(capture.extension, name)
-        if capture.separate or elapsed is not None:
-            frame_origin = time_index - (elapsed or 0)
-        if part.stretches and time_index == end and not capture.separate:
-            part.stretches[-1] = replace(part.stretches[-1], stop=stop)
-        else:
-            lost += time_index - end
-            part.stretches.append(Stretch(capture.start, stop, time_index, lost, frame_origin))
-        end = time_index + capture.length
-    return parts
