@@ -163,7 +163,9 @@ def _ends(signal: SampleReader, channel: int) -> Samples:
 
 def _lacks_q(request: OpenRequest, signal: SampleReader) -> bool:
     """Whether complex numbers hold real samples, as `convert` writes them."""
-    if has_q := bool(_ends(signal, request.channel).imag.any()):
+    with np.errstate(invalid="ignore"):  # A signalling NaN.
+        has_q = _ends(signal, request.channel).imag.any()
+    if has_q:
         request.warn("--real is ignored, as its samples have both I and Q.")
     return not has_q
 

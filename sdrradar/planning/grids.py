@@ -62,10 +62,10 @@ def _reference_grid(settings: Settings, transmission: Transmission, longest: int
     if transmission.repeats:
         if given := settings.delay_period:
             period = whole(rate * given, "fs·τp", "delay_period", given)
-        elif settings.duration and (samples == samples[0]).all():
+        elif (samples == samples[0]).all():
             period = 1  # A constant repeats at any period, so it suits any frame.
         fitting = min(longest, MAX_FRAME_SAMPLES) // period
-        periods = max(min(round(DURATION * rate / period), fitting), 1)
+        periods = max(min(round(max(DURATION * rate, len(samples)) / period), fitting), 1)
         if given := settings.duration:
             periods = whole(given * rate / period, "N = T/τp", "duration", given)
     _check_size(period * periods)

@@ -87,6 +87,9 @@ def make_plan(
         "estimator": _estimator(settings, probe),
         "max_offset": max_offset,
     }
+    if isinstance(probe, PlainCarrier):
+        # Every echo of it looks like another's carrier, or like the leakage's phase noise.
+        settled |= {"interference": settings.interference or "none", "phase_noise": "none"}
     if transmission and transmission.is_stand_in:
         settled["bandwidth"] = settings.bandwidth
     return Plan(

@@ -13,7 +13,7 @@ from sdrradar.arrays import Real, Samples
 from sdrradar.dsp.fft import fast_length
 from sdrradar.errors import InputError
 from sdrradar.sounding.sounder import Sounder, Sounding
-from sdrradar.units import format_quantity, velocity_of
+from sdrradar.units import format_quantity, range_of, velocity_of
 
 Gate: TypeAlias = tuple[float, float]
 """The nearest and furthest range in m."""
@@ -103,7 +103,7 @@ class _ShortTime:
         sounder, (near, far) = self._sounder, gate
         first = -sounder.layout.used.lags.start
         ranges = sounder.range_m[first : first + len(sounder.plan.search.delays)]
-        slack = (sounder.range_m[1] - sounder.range_m[0]) / 2
+        slack = range_of(0.5 / sounder.plan.grid.sample_rate, sounder.plan.speed)
         start, stop = np.searchsorted(ranges, [near - slack, far + slack], "right").tolist()
         return slice(first + start, first + max(stop, start))
 

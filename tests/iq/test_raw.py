@@ -268,3 +268,10 @@ def test_quiet_samples_on_an_offset_are_not_taken_for_text(dtype, offset, spread
     head = numbers.astype(dtype).tobytes()[:512]
     assert not text.is_text(head)
     assert not text.has_text_header(head)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("q", "is_real"), [(0, True), (0x7FA00000, False)])
+def test_complex_numbers_are_real_samples_only_if_q_is_zero(path, q, is_real):
+    np.array([[0x3F000000, q]] * 9, "<u4").tofile(path)
+    assert load(path, real=True)[0].is_real == is_real

@@ -195,3 +195,12 @@ def test_a_loudspeakers_chirp_in_a_room(public_data, caplog):
     assert result.map.range_m[988] == pytest.approx(3.53, abs=0.01)
     assert result.map.carrier_hz == pytest.approx(8e3, rel=0.01)
     assert "--no-real" in caplog.text
+
+
+def test_a_carrier_alone_has_a_spectrogram(sdrradar):
+    saved("a.cf32", 0.1 * tone(-40, 2000, 1e3) + 0.01 * noise(2000))
+    options = ["--reference", saved("one.cf32", np.ones(100)), "--sample-rate=1kHz"]
+    assert sdrradar("spectrogram", "a.cf32", *options, "--window=0.2", "-o", "s.npz")[0] == 0
+    with np.load("s.npz") as found:
+        peaks = found["velocity_mps"][found["power_db"].argmax(axis=0)]
+    assert peaks == pytest.approx(-40 * 0.2998 / 2, abs=0.15)
