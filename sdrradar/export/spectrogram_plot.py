@@ -18,8 +18,8 @@ _MOST_PIXELS = (600, 1500)
 _LEAST_SPAN, _MOST_SPAN = 15.0, 45.0
 """Of the colours, in dB. A foot is about 25 dB under the torso."""
 
-_OVER_NOISE, _SURELY_ECHO = 6.0, 15.0
-"""In dB over the noise: where the colours start, and what the rows are cropped to."""
+_OVER_FLOOR, _SURELY_ECHO = 4.0, 15.0
+"""In dB over the median: where the colours start, and what the rows are cropped to."""
 
 _ROOM, _LEAST_ROWS = 1.3, 24
 """The cropped rows reach so many times further than any echo, and at least so many from zero."""
@@ -51,10 +51,13 @@ def draw(
 
         axes = pyplot.figure(figsize=(12, 5), layout="constrained").add_subplot()
     highest = columns.power_db.max(axis=1) - columns.noise_db
-    top = max(float(highest.max()), _OVER_NOISE + _LEAST_SPAN)
-    bottom = max(top - _MOST_SPAN, _OVER_NOISE)
+    # Phase noise, or a played channel's own noise, may be above the receiver's.
+    sampled = columns.power_db[:, :: math.ceil(len(columns.time_s) / _MOST_PIXELS[1])]
+    floor = max(float(np.median(sampled)) - columns.noise_db, 0)
+    top = max(float(highest.max()), floor + _OVER_FLOOR + _LEAST_SPAN)
+    bottom = max(top - _MOST_SPAN, floor + _OVER_FLOOR)
     step = float(rows[1] - rows[0]) if len(rows) > 1 else 1.0
-    shown, lit = slice(None), rows[highest > max(bottom, _SURELY_ECHO)]
+    shown, lit = slice(None), rows[highest > max(bottom, floor + _SURELY_ECHO)]
     if is_centred and len(lit):
         reach = max(_ROOM * np.abs(lit).max(), _LEAST_ROWS * step)
         shown = slice(*np.searchsorted(rows, [-reach, reach]))

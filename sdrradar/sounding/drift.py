@@ -1,4 +1,4 @@
-"""What changes slowly from frame to frame: the oscillators, the clocks and the static paths.
+"""What changes slowly from frame to frame: the oscillators, the clocks, and the static paths.
 
 Sync and clutter cancellation estimate these from each frame alone. Their estimates therefore hold
 part of any mover, and step at the frame rate. A sounding puts them back, and takes out a smooth
@@ -9,14 +9,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import correlate1d
 
-from sdrradar.arrays import Complex, Real, Samples
-from sdrradar.sounding.layout import Layout
-
-NODES = np.array([-1, 1]) / math.sqrt(12)
-"""In frames from the middle: the Gauss-Legendre nodes. A straight line's values at these two stand
-for the whole frame in a regression."""
+from sdrradar.arrays import Complex, Real
+from sdrradar.sounding.estimates import NODES, Estimates
 
 _WANDER = 3.0
 """A mover disturbs the direct path's amplitude as much as its phase, and oscillators disturb only
@@ -26,26 +21,9 @@ down to them, and is followed more closely."""
 _LEAST_REACH = 1.0
 """In frames. A regression then has the frame on each side of an edge, and no more."""
 
-_SLOPE = np.array([1 / 280, -4 / 105, 1 / 5, -4 / 5, 0, 4 / 5, -1 / 5, 4 / 105, -1 / 280])
-"""The central difference of eighth order."""
-
-
-@dataclass(frozen=True)
-class Estimates:
-    """One frame's own.
-
-    Attributes:
-        phase: What sync took out, in rad and unwrapped: its value at the frame's middle, and its
-            growth in a frame.
-        lag: The same for the delay in samples, from a grid of frames that begins with the first.
-        direct: ``[log amplitude, phase or lag, node]``: the direct path's, at the `NODES`.
-        static: ``[lag]``: the response of the static paths.
-    """
-
-    phase: tuple[float, float]
-    lag: tuple[float, float]
-    direct: Real
-    static: Complex
+_MOST_ASYMMETRY = 0.5
+"""Compression has equal sidebands at ±1/T, and a mover has one. They are put down to a mover once
+their difference is this share of their sum."""
 
 
 @dataclass(frozen=True)
@@ -55,37 +33,7 @@ class Trend:
     phase: float
     lag: float
     static: Complex
-
-
-def slope_of(profile: Complex) -> Complex:
-    """The derivative along lags."""
-    return np.asarray(correlate1d(profile, _SLOPE, mode="nearest"))
-
-
-class Departure:
-    """How the direct path departs from what sync fitted, with all of a frame weighed alike.
-
-    Sync weighs a frame by its envelope. A mover at a multiple of 1/T then looks the same in every
-    frame, and would get into the trend.
-
-    Args:
-        correlation: The probe's autocorrelation.
-    """
-
-    def __init__(self, layout: Layout, correlation: Complex) -> None:
-        reach, zero = len(_SLOPE) // 2, -layout.region.lags.start
-        self._cells = layout.region.index_of(layout.used)[0], slice(zero - reach, zero + reach + 1)
-        lobe = correlation.take(range(-2 * reach, 2 * reach + 1), mode="wrap")
-        self._bend = max(-float(slope_of(slope_of(lobe))[2 * reach].real), 1e-9)
-        times = np.arange(layout.rows) / layout.rows - 0.5
-        lines = (1 + 12 * np.outer(NODES, times)) / layout.rows
-        self._functionals = layout.functionals(lines)
-
-    def __call__(self, cells: Samples, amplitude: float) -> Real:
-        """What to add to `Estimates.direct`, from a map of the whole region."""
-        nearby = self._functionals @ cells[self._cells] / amplitude
-        change = nearby[:, len(_SLOPE) // 2]
-        return np.array([change.real, change.imag, (nearby @ _SLOPE).real / self._bend])
+    compression: complex = 0
 
 
 def trend_at(edge: int, frames: list[Estimates], reach: float, static_reach: float) -> Trend:
@@ -96,17 +44,33 @@ def trend_at(edge: int, frames: list[Estimates], reach: float, static_reach: flo
     """
     middles = np.arange(len(frames)) + 0.5 - edge
     near = np.flatnonzero(np.abs(middles) < static_reach)
-    static = _weights(middles[near], static_reach, 1) @ np.array([frames[n].static for n in near])
+    static = _weights(middles[near], static_reach, 1) @ np.array([frames[n].mean for n in near])
     levels, phases, lags = np.hstack([each.direct for each in frames])
     if not (phases.any() or lags.any()):
         return Trend(0.0, 0.0, static)
+    compression = _compression(frames, phases, _weights(middles, reach, 0))
     times, degree = np.add.outer(middles, NODES).ravel(), 1
     allowed = _WANDER * _scatter(times, levels, reach, 2)
     while reach > _LEAST_REACH and _scatter(times, phases, reach, degree) > allowed:
         reach, degree = max(reach / degree, _LEAST_REACH), 2
     # The delay wanders fs/fc times as much as the phase, and need not be followed as closely.
     lag = float(_weights(times, max(reach, static_reach), degree) @ lags)
-    return Trend(float(_weights(times, reach, degree) @ phases), lag, static)
+    phase = float(_weights(times, reach, degree) @ phases)
+    return Trend(phase, lag, static, compression)
+
+
+def _compression(frames: list[Estimates], phases: Real, weights: Real) -> complex:
+    """The c on which the two sidebands agree, on average over the frames."""
+    if len(frames) < 2:
+        return 0
+    # Sync takes the odd half of a mover at 1/T for a change of frequency, which must be put back.
+    advances = np.gradient(phases.reshape(len(frames), -1).mean(axis=1))
+    upper, lower = weights @ [
+        each.compression + (each.turn - advance) * each.compression_by_turn
+        for each, advance in zip(frames, advances, strict=True)
+    ]
+    asymmetry = abs(upper - lower) / max(abs(upper + lower), 1e-300) / _MOST_ASYMMETRY
+    return complex((upper + lower) / 2 * (1 - min(asymmetry, 1) ** 2))
 
 
 def _regression(times: Real, reach: float, degree: int) -> tuple[Real, Real, Real]:

@@ -42,9 +42,7 @@ class Layout:
         used: The part that is sounded.
         rows: The instants in one frame, evenly spaced from its first sample.
         lead: The rows of `to_time` that come before the frame's first.
-        weights: ``[2·rows, lag]``: `to_time` of a map whose g is 1 at every delay.
-        ramp_errors: As `weights`, for a g that grows by 1 in a frame, less g times `weights`. The
-            filter blurs a frame's ends, and so does not commute with a ramp.
+        weights: `weights_under` a g of 1.
         delay_s: The delay of each lag.
     """
 
@@ -73,29 +71,24 @@ class Layout:
 
         # A recorded reference has another envelope in each frame, and is flat on average.
         power = np.abs(probe.frame) ** 2 if probe.period else np.ones(grid.frame_samples)
-        shares = power / power.sum(dtype=float)
-        self.weights = self._weights_of(shares)
-        sent = np.arange(len(shares)) / len(shares) - 0.5
-        heard = (np.arange(2 * self.rows) - self.lead) / self.rows - 0.5
-        times = heard - lags[:, None] / grid.frame_samples
-        self.ramp_errors = (
-            self._weights_of(shares * sent) - times.T.astype(np.float32) * self.weights
-        )
+        self._shares = np.asarray(power / power.sum(dtype=float), np.float32)
+        self.weights = self.weights_under(1.0)
 
-    def _weights_of(self, shares: Real) -> Real:
-        bins = np.array(self.used.bins)
-        spectrum = fft.fft(shares, DOPPLER_OVERSAMPLING * len(shares))[bins]
+    def weights_under(self, gain: Real | float) -> Real:
+        """``[2·rows, lag]``: `to_time` of a map whose g is this gain of each sent sample."""
+        bins, length = np.array(self.used.bins), DOPPLER_OVERSAMPLING * len(self._shares)
+        spectrum = fft.fft(self._shares.astype(float) * gain, length)[bins]
         spectrum *= np.exp(1j * np.pi * bins / DOPPLER_OVERSAMPLING)
         return self._transformed(spectrum[:, None]).real.copy(order="K")
 
-    def functionals(self, sums: Real) -> Complex:
-        """``[sum, bin]``: applied to the used bins of a map, they give sums of g at zero delay.
+    def functionals(self, sums: Real | Complex) -> Complex:
+        """``[sum, bin]``: applied to the used bins of a map, they give sums of g over the frame.
 
         Args:
             sums: ``[sum, row]``: the weight of each row of the frame.
         """
         own, zero = self.overlap(0)[1], -self.used.lags.start
-        padded = np.zeros((len(sums), 2 * self.rows))
+        padded = np.zeros((len(sums), 2 * self.rows), complex)
         padded[:, own] = sums / np.maximum(self.weights[own, zero], LEAST_WEIGHT)
         return np.asarray(self.rows * fft.ifft(padded)[:, self.used.bins] * self._factors[zero])
 

@@ -10,8 +10,10 @@ from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.errors import InputError
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result, Track, Unprocessed
-from sdrradar.sounding.drift import NODES, Departure, Estimates, Trend, slope_of, trend_at
+from sdrradar.sounding.drift import Trend, trend_at
+from sdrradar.sounding.estimates import Estimates, Estimator, Removed, sent_power, slope_of
 from sdrradar.sounding.layout import LEAST_WEIGHT, Layout
+from sdrradar.sounding.ramps import Ramps
 from sdrradar.sounding.static import StaticSplit, autocorrelation
 from sdrradar.units import range_of
 
@@ -85,6 +87,7 @@ class _Held:
     time_s: float
     noise: float
     tracks: tuple[Track, ...]
+    removed: Removed
     estimates: Estimates
     cells: Samples | None
     series: Samples | None = None
@@ -95,7 +98,8 @@ class Sounder:
 
     Each map goes back to time, as `Layout` describes. Neighbours are overlapped and added, which
     undoes the cut between frames, and the probe's envelope is divided out. What sync and clutter
-    cancellation took from each frame is put back, as `drift` describes.
+    cancellation took from each frame is put back, as `drift` describes. Under sync, the static
+    paths are also freed of an amplifier's compression, which follows the envelope.
 
     Args:
         lookahead: The seconds for which a frame is held, though always until the next comes. With
@@ -115,7 +119,11 @@ class Sounder:
         self.range_m: Real = self.delay_s * range_of(1, plan.search.speed)
         self.correlation = autocorrelation(plan, len(self.layout.region.lags))
         self._split = StaticSplit(plan, self.layout, self.correlation)
-        self._departure = Departure(self.layout, self.correlation) if plan.sync else None
+        self._estimate = Estimator(plan, self.layout, self.correlation)
+        self._sag: Real | None = None
+        if plan.sync and plan.probe.lattice:
+            self._sag = self.layout.weights_under(sent_power(plan.grid.frame_samples))
+        self._ramps = Ramps(plan, self.layout, self.correlation) if plan.sync else None
         static = min(max(math.ceil(_STATIC_SECONDS / duration), _STATIC_FRAMES), _MOST_FRAMES)
         self._reach, self._static_reach = min(_PHASE_REACH * static, _MOST_FRAMES), static
         most = _MOST_HELD_BYTES // (self.layout.region.size * np.dtype(np.complex64).itemsize)
@@ -133,8 +141,10 @@ class Sounder:
         frame = result.map.unprocessed
         soundings = [] if self._continues(result.time_s, frame) else self.flush()
         cells, static = self._split(frame, result.map.noise)
-        estimates = self._estimates(result.time_s, frame, cells, static)
-        self._frames.append(_Held(result.time_s, result.map.noise, result.tracks, estimates, cells))
+        removed = self._removed(result.time_s, frame, static)
+        estimates = self._estimate(removed, cells, abs(frame.gain))
+        held = _Held(result.time_s, result.map.noise, result.tracks, removed, estimates, cells)
+        self._frames.append(held)
         if len(self._frames) - self._done > self._ahead:
             soundings.append(self._next())
         return soundings
@@ -155,26 +165,22 @@ class Sounder:
     def _continues(self, time_s: float, frame: Unprocessed) -> bool:
         if not self._frames:
             return False
-        before = self._frames[-1].estimates
+        before = self._frames[-1].removed
         slip = self._lag(time_s, frame) - before.lag[0] - (before.lag[1] + frame.slide) / 2
         hop = frame.offset - before.phase[1] / (2 * math.pi)
         return max(abs(slip), abs(hop)) < _MOST_SLIP - 1e-3
 
-    def _estimates(
-        self, time_s: float, frame: Unprocessed, cells: Samples, static: Complex
-    ) -> Estimates:
+    def _removed(self, time_s: float, frame: Unprocessed, static: Complex) -> Removed:
         phase, turn = float(np.angle(frame.gain)), 2 * math.pi * frame.offset
         if self._frames:
-            before = self._frames[-1].estimates.phase
+            before = self._frames[-1].removed.phase
             expected = before[0] + (before[1] + turn) / 2
             phase = expected + math.remainder(phase - expected, 2 * math.pi)
         else:
             self._start = time_s
-        lag = self._lag(time_s, frame) * self.plan.sync, frame.slide
-        lines = np.array([(math.log(abs(frame.gain)), 0), (phase, turn), lag])
-        direct = lines @ [np.ones(2), NODES]
-        direct += self._departure(cells, abs(frame.gain)) if self._departure else 0
-        return Estimates((phase, turn), lag, direct, static)
+        return Removed(
+            (phase, turn), (self._lag(time_s, frame) * self.plan.sync, frame.slide), static
+        )
 
     def _next(self) -> Sounding:
         layout, frames, index = self.layout, self._frames, self._done
@@ -187,15 +193,11 @@ class Sounder:
         for neighbour in (-1, 0, 1):
             if 0 <= index + neighbour < len(frames):
                 own, theirs = layout.overlap(neighbour)
-                series = self._series(frames[index + neighbour])[theirs]
-                turn, static, ramp = _put_back(
-                    estimates[index + neighbour], shares[own], neighbour, first, last
-                )
+                frame = frames[index + neighbour]
+                turn, static = _put_back(frame.removed, shares[own], neighbour, first, last)
                 static *= layout.weights[theirs]
-                if self.plan.sync:
-                    series = (series + ramp * layout.ramp_errors[theirs]) * turn
                 total[own] += static
-                total[own] += series
+                total[own] += self._turned(frame, theirs, turn, first, last)
                 weights[own] += layout.weights[theirs]
         total *= 1 / np.maximum(weights, LEAST_WEIGHT, out=weights)
         held = frames[index]
@@ -216,25 +218,36 @@ class Sounder:
             _gate_m=max(_TRACK_CELLS * self.plan.range_cell, _BODY_METRES),
         )
 
-    def _series(self, frame: _Held) -> Samples:
+    def _turned(
+        self, frame: _Held, rows: slice, turn: Samples, first: Trend, last: Trend
+    ) -> Samples:
+        """Some rows of what moves in a frame, with the trend's phase in place of its own."""
         if frame.cells is not None:
             frame.series, frame.cells = self.layout.to_time(frame.cells), None
         assert frame.series is not None
-        return frame.series
+        if self._ramps is None:
+            return frame.series[rows]
+        own = frame.removed
+        slopes = own.phase[1] - last.phase + first.phase, own.lag[1] - last.lag + first.lag
+        turned = self._ramps(own.static, *slopes, rows)
+        turned += frame.series[rows]
+        if self._sag is not None and first.compression:
+            turned -= self._sag[rows] * (first.compression * first.static).astype(np.complex64)
+        turned *= turn
+        return turned
 
 
 def _put_back(
-    own: Estimates, shares: Real, neighbour: int, first: Trend, last: Trend
-) -> tuple[Samples, Samples, Samples]:
+    own: Removed, shares: Real, neighbour: int, first: Trend, last: Trend
+) -> tuple[Samples, Samples]:
     """Change a frame from its own estimates to the trend, at these shares of the way along that.
 
     Args:
         neighbour: How many frames later it is than the one from `first` to `last`.
 
     Returns:
-        ``[time, 1]``: the phasor that turns it; ``[time, lag]``: what its static paths then have
-        beyond the trend's; and ``[lag]``: the growth of that in a frame. They alone are strong
-        enough for the small change of delay to show.
+        ``[time, 1]``: the phasor that turns it, and ``[time, lag]``: what its static paths then
+        have beyond the trend's. They alone are strong enough for the small change of delay to show.
     """
     times = shares - neighbour - 0.5
     phase = own.phase[0] + own.phase[1] * times - first.phase - (last.phase - first.phase) * shares
@@ -245,6 +258,4 @@ def _put_back(
     profiles = [own.static, slope, own.static - first.static, first.static - last.static]
     courses = [turn - 1, -delay * turn, np.ones_like(shares), shares]
     static = np.array(profiles, np.complex64).T @ np.array(courses, np.complex64)
-    ramp = 1j * (own.phase[1] - last.phase + first.phase) * own.static
-    ramp -= (own.lag[1] - last.lag + first.lag) * slope
-    return turn.astype(np.complex64)[:, None], static.T, ramp.astype(np.complex64)
+    return turn.astype(np.complex64)[:, None], static.T

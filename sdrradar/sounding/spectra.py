@@ -21,7 +21,7 @@ Gate: TypeAlias = tuple[float, float]
 EVERYWHERE: Gate = (-math.inf, math.inf)
 
 LEAST_COLUMN_RATE = 50.0
-"""Columns a second. A runner's step then has about fifteen."""
+"""There are more columns a second than this. A runner's step then has about fifteen."""
 
 MAX_HELD = 2**24
 """Instants times delays in one window, which take 200 MB."""
@@ -35,9 +35,9 @@ _LEAST_ROWS = 4
 _HANN_BANDWIDTH = 1.5
 """The noise bandwidth of a Hann window, in units of its inverse length."""
 
-_NOISE_TOP, _ECHO_RISE = 4.0, 4.0
+_NOISE_TOP, _ECHO_RISE = 4.0, 3.0
 """The highest of n cells of noise passes 4 + ln n times its mean once in 55 times. A cell that is
-another four times higher is taken to be all echo."""
+another three times higher is taken to be all echo."""
 
 _AT_ONCE = 2**17
 """Cells transformed at once, so that they stay in the cache."""
@@ -89,7 +89,8 @@ class _ShortTime:
         half = math.ceil(window * rate / 2 - 1e-9) - 1
         taper = np.cos(np.pi * np.arange(-half, half + 1) / (window * rate)) ** 2
         self._taper = (taper / taper.sum()).astype(np.float32)
-        self._hop = max(int(rate * min(window / _COLUMNS_A_WINDOW, 1 / LEAST_COLUMN_RATE)), 1)
+        longest_hop = math.ceil(rate / LEAST_COLUMN_RATE - 1e-6) - 1
+        self._hop = max(min(int(rate * window / _COLUMNS_A_WINDOW), longest_hop), 1)
         self.step = self._hop / rate
         self._size = fast_length(oversampling * window * rate + 1)
         reach = min(int(plan.window.max_doppler * self._size / rate + 1e-9), self._size // 2 - 1)
