@@ -22,6 +22,12 @@ def quantity(value: float, unit: str, digits: int = 4) -> str:
     return format_quantity(value, unit, digits).replace(" u", " µ")
 
 
+def significant(value: float, digits: int) -> str:
+    """A value to so many digits, with an exponent only if it is tiny or huge."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:.15g}".replace("e-0", "e-")
+
+
 def fixed(value: float, step: float, sign: str = "") -> str:
     """A value with just enough decimals to show a change of `step`."""
     is_usable = 0 < step < math.inf

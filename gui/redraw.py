@@ -18,6 +18,7 @@ class _View:
     every: int
     phase: int
     shown: int = 0
+    is_polled: bool = False
 
 
 class RedrawScheduler(QtCore.QObject):
@@ -31,7 +32,7 @@ class RedrawScheduler(QtCore.QObject):
 
     def __init__(self, pictures: PictureBuilder, parent: QtCore.QObject) -> None:
         super().__init__(parent)
-        self._darkroom, self._ticks = pictures, 0
+        self._pictures, self._ticks = pictures, 0
         self._views: list[_View] = []
         self._timer = QtCore.QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
@@ -44,16 +45,21 @@ class RedrawScheduler(QtCore.QObject):
         """Call `show` once in `every` ticks, if the widget is visible and the picture is new."""
         self._views.append(_View(widget, show, every, len(self._views) % every))
 
+    def poll(self, widget: QtWidgets.QWidget, refresh: Callable[[], None], every: int) -> None:
+        """As `add`, for a view that may have news while the picture is the same."""
+        self.add(widget, lambda _: refresh(), every)
+        self._views[-1].is_polled = True
+
     def stop(self) -> None:
         self._timer.stop()
 
     def _tick(self) -> None:
         self._ticks += 1
         self.ticked.emit()
-        if (picture := self._darkroom.newest) is None:
+        if (picture := self._pictures.newest) is None:
             return
         for view in self._views:
-            is_due = self._ticks % view.every == view.phase and view.shown != picture.serial
-            if is_due and view.widget.isVisible():
+            is_new = view.is_polled or view.shown != picture.serial
+            if is_new and self._ticks % view.every == view.phase and view.widget.isVisible():
                 view.shown = picture.serial
                 view.show(picture)

@@ -1,21 +1,22 @@
 """The main window: it builds the panels, and connects them to the worker and to the commands."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sdrradar.errors import InputError
+from sdrradar.runs.replay import ReplayRun
 
 from .dialogs.file_commands import FileCommands
 from .dialogs.file_options import FileOptionsDialog
 from .dialogs.radio import RadioDialog
 from .dialogs.shortcuts import show_shortcuts
 from .docks import Docks
-from .map.panel import MapPanel
 from .map.scene_editor import SceneEditor
 from .model.controller import Controller
+from .model.file_facts import FileFacts, assumes_the_probe
 from .model.preferences import Preferences
-from .model.snapshots import Notice, State
+from .model.snapshots import Notice, Picture, State
 from .model.worker import Worker
 from .panels.commands import Commands
 from .panels.settings.sidebar import Sidebar
@@ -27,6 +28,7 @@ from .panels.transport_bar import TransportBar
 from .panels.waterfall import WaterfallPanel
 from .qt import QAction, QShortcut, Qt, QtCore, QtGui, QtWidgets
 from .redraw import RedrawScheduler
+from .views.stack import ViewStack
 from .widgets import theme
 from .widgets.icons import icon
 
@@ -50,20 +52,23 @@ class Window(QtWidgets.QMainWindow):
         self._restore()
         self._show_state(worker.state)
         self.map.canvas.setFocus()
+        if isinstance(worker.run, ReplayRun) and assumes_the_probe(worker.run):
+            self.controller.change_file_options()
 
     def _build_widgets(self) -> None:
         worker, menus = self._worker, QtWidgets.QMenuBar(self)
         self.setMenuBar(menus)
         self.controller, self.preferences = Controller(worker, self), Preferences(self)
         self.commands = Commands(menus, self.preferences)
-        self.map = MapPanel()
-        self.files = FileCommands(worker, self.controller, self.map)
+        self.views = ViewStack(worker.pictures)
+        self.map, self.banner = self.views.map, self.views.banner
+        self.files = FileCommands(worker, self.controller, self.views)
         self.sidebar = Sidebar(self.controller, self.preferences, self.files)
         self.editor = SceneEditor(
             self.map, self.controller, self.preferences, self.sidebar.scene.snr.value
         )
         self.targets, self.spectrum = TargetsPanel(), SpectrumPanel()
-        self.waterfall = WaterfallPanel(worker.pictures.waterfall, self.map)
+        self.waterfall = WaterfallPanel(worker.pictures, self.views)
         self.tools, self.status = ToolBar(worker, self.commands), StatusBar(worker)
         self.transport = TransportBar(self.controller, self.commands)
         self._redraw = RedrawScheduler(worker.pictures, self)
@@ -73,7 +78,7 @@ class Window(QtWidgets.QMainWindow):
         column = QtWidgets.QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(self.map, 1)
+        column.addWidget(self.views, 1)
         column.addWidget(self.transport)
         self.setCentralWidget(centre)
         self.addToolBar(self.tools)
@@ -88,26 +93,28 @@ class Window(QtWidgets.QMainWindow):
     def _connect_views(self) -> None:
         # The map is drawn at every tick, plots about 8 times a second, and figures that must be
         # read about 4 times.
-        refresh, panel = self._redraw.add, self.map
+        refresh, panel, views = self._redraw.add, self.map, self.views
         refresh(panel, panel.show_picture)
         refresh(panel, lambda _: panel.show_cursor(), every=4)
-        refresh(self.transport, self.transport.show_picture, every=2)
-        refresh(self.waterfall, self.waterfall.show_picture, every=4)
+        refresh(views.spectrogram, views.spectrogram.show_picture, every=8)
+        self._redraw.poll(views.spectrogram, views.spectrogram.refresh, every=3)
+        self._redraw.poll(views.range_time, views.range_time.refresh, every=3)
+        self._redraw.poll(self.waterfall, self.waterfall.refresh, every=4)
         refresh(self.spectrum, self.spectrum.show_picture, every=8)
         refresh(self.tools, self.tools.show_picture, every=4)
         refresh(self.targets, self.targets.show_picture, every=8)
-        refresh(
-            self.status, lambda p: self.status.show_picture(p, panel.heatmap_item.drawn), every=8
-        )
+        refresh(self.status, self._show_place, every=2)
+        refresh(self.status, lambda p: self.status.show_picture(p, views.drawn), every=8)
         self._redraw.ticked.connect(self.tools.show_switches)
         self._redraw.ticked.connect(self.status.show_activity)
         self._redraw.ticked.connect(panel.follow_mouse)
-        for view in (panel, self.targets, self.waterfall, self.controller):
+        for view in (views, self.targets, self.waterfall, self.controller):
             self.preferences.changed.connect(view.set_display)
         self.targets.row_chosen.connect(lambda row: panel.put_cursor_on(row.point, row.track))
         self._worker.state_changed.connect(self._show_state)
-        self._worker.noticed.connect(panel.banner.show_notice)
-        self.files.saver.noticed.connect(panel.banner.show_notice)
+        self.targets.row_opened.connect(lambda row: views.show_micro_doppler(row.track))
+        self._worker.noticed.connect(self.banner.show_notice)
+        self.files.saver.noticed.connect(self.banner.show_notice)
         self.controller.options_needed.connect(self._ask_for_options)
 
     def _connect_commands(self) -> None:
@@ -119,9 +126,11 @@ class Window(QtWidgets.QMainWindow):
         )
         effects: dict[QAction, Callable[[], object]] = {
             commands.open_recording: files.open_recording,
+            commands.file_options: controller.change_file_options,
             commands.open_settings: files.open_settings,
             commands.save_picture: files.save_picture,
-            commands.save_map: files.save_map,
+            commands.save_map: files.save_arrays,
+            commands.save_run: files.save_run,
             commands.save_detections: files.save_detections,
             commands.save_settings: files.save_settings,
             commands.save_scene: files.save_scene,
@@ -137,17 +146,24 @@ class Window(QtWidgets.QMainWindow):
             commands.step_forward: lambda: controller.step(1),
             commands.rewind: lambda: controller.seek(0),
             commands.loop: lambda: controller.set_looping(commands.loop.isChecked()),
-            commands.zoom_in: lambda: self.map.zoom(_ZOOM_STEP),
-            commands.zoom_out: lambda: self.map.zoom(1 / _ZOOM_STEP),
-            commands.fit: self.map.box.fit,
+            commands.zoom_in: lambda: self.views.current.zoom(_ZOOM_STEP),
+            commands.zoom_out: lambda: self.views.current.zoom(1 / _ZOOM_STEP),
+            commands.fit: lambda: self.views.current.box.fit(),
             commands.clear_hold: controller.clear_hold,
             commands.full_screen: self._toggle_full_screen,
             commands.reset_layout: self.docks.reset,
             commands.help: lambda: show_shortcuts(self, commands.listing),
         }
+        for index, action in enumerate(commands.views):
+            effects[action] = partial(self.views.setCurrentIndex, index)
         for action, effect in effects.items():
             action.triggered.connect(lambda _=False, effect=effect: effect())
         QShortcut(QtGui.QKeySequence("Del"), self, self.editor.remove_hovered)
+
+    def _show_place(self, picture: Picture) -> None:
+        """Both at once, so that they never disagree."""
+        self.transport.show_picture(picture)
+        self.status.show_place(picture)
 
     def _show_state(self, state: State) -> None:
         before, self._state = self._state, state
@@ -155,7 +171,8 @@ class Window(QtWidgets.QMainWindow):
             self.commands,
             self.sidebar,
             self.editor,
-            self.map,
+            self.views,
+            self.waterfall,
             self.targets,
             self.tools,
             self.status,
@@ -166,17 +183,17 @@ class Window(QtWidgets.QMainWindow):
         if (state.source, state.failure) != (before.source, before.failure):
             restart = ("Restart", self.controller.restart)
             stopped = Notice(f"The radar has stopped. {state.failure}", "error", restart)
-            self.map.banner.set_persistent(stopped if state.failure else None)
+            self.banner.set_persistent(stopped if state.failure else None)
         elif state.stall != before.stall and not state.failure:
-            self.map.banner.set_persistent(Notice(state.stall, "warning") if state.stall else None)
+            self.banner.set_persistent(Notice(state.stall, "warning") if state.stall else None)
 
     def _choose_radio(self) -> None:
         dialog = RadioDialog(self, self.controller, str(self._store.value("radio", "")))
         dialog.accepted.connect(lambda: self._store.setValue("radio", dialog.radio))
         dialog.show()
 
-    def _ask_for_options(self, path: Path, tried: Mapping[str, Any], problem: InputError) -> None:
-        FileOptionsDialog(self, self.controller, path, tried, problem).show()
+    def _ask_for_options(self, facts: FileFacts, tried: Mapping[str, Any], problem: str) -> None:
+        FileOptionsDialog(self, self.controller, facts, tried, problem).show()
 
     def _toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)

@@ -2,19 +2,26 @@
 
 import itertools
 import time
+from functools import partial
 from pathlib import Path
 
+from sdrradar.export.spectrograms import RangeTime, Spectrogram
 from sdrradar.iq.sigmf.names import META_SUFFIX, pair_of
+from sdrradar.runs.replay import ReplayRun
 
-from ..map.panel import MapPanel
 from ..model.controller import Controller
 from ..model.file_saver import FileSaver
+from ..model.history.exporting import exported
+from ..model.snapshots import Notice, Picture
 from ..model.worker import Worker
+from ..views.stack import ViewStack
+from ..views.time_plot import TimePlot
+from ..widgets import plots
 from .file_chooser import FileChooser
 
 RECORDINGS = [
     "Recordings (*.sigmf-meta *.sigmf *.sigmf-collection *.cf32 *.cs16 *.cs8 *.cu8 *.cfile "
-    "*.iq *.raw *.bin *.dat *.wav *.npy *.npz *.mat *.blue)",
+    "*.iq *.raw *.bin *.dat *.wav *.npy *.npz *.mat *.blue *.sc16q11 *.rspduo *.complex16s)",
     "All files (*)",
 ]
 
@@ -22,9 +29,9 @@ RECORDINGS = [
 class FileCommands:
     """The file commands. A save captures what is on show at once, before it asks for a name."""
 
-    def __init__(self, worker: Worker, controller: Controller, panel: MapPanel) -> None:
-        self._worker, self._controller, self._panel = worker, controller, panel
-        self.chooser, self.saver = FileChooser(panel), FileSaver(panel)
+    def __init__(self, worker: Worker, controller: Controller, views: ViewStack) -> None:
+        self._worker, self._controller, self._views = worker, controller, views
+        self.chooser, self.saver = FileChooser(views), FileSaver(views)
 
     def open_recording(self) -> None:
         self.chooser.open("Open a recording", RECORDINGS, self._controller.open_file)
@@ -57,32 +64,46 @@ class FileCommands:
         self.chooser.save("Record", _stamped("radar"), {META_SUFFIX: "SigMF"}, start)
 
     def save_picture(self) -> None:
-        if picture := self._panel.picture:
-            view = self._panel.snapshot()
+        view, image, title = self._views.current, self._views.snapshot(), "Save the picture"
+        kinds = {".png": "As on screen", ".pdf": "PDF figure", ".svg": "SVG figure"}
+        shown = self._history(view) if isinstance(view, TimePlot) else self._picture
+        if shown:
             self.chooser.save(
-                "Save the picture",
+                title,
                 _stamped("picture"),
-                {".png": "As on screen", ".pdf": "PDF figure", ".svg": "SVG figure"},
-                lambda path: self.saver.picture(path, picture, view),
+                kinds,
+                lambda path: self.saver.picture(path, shown, image),
             )
 
-    def save_map(self) -> None:
-        if picture := self._panel.picture:
+    def save_arrays(self) -> None:
+        view, kinds = self._views.current, {".npz": "NumPy arrays"}
+        shown = self._history(view) if isinstance(view, TimePlot) else self._picture
+        if shown:
+            stem = _stamped(f"{view.kind}-time" if isinstance(view, TimePlot) else "map")
             self.chooser.save(
-                "Save the map",
-                _stamped("map"),
-                {".npz": "NumPy arrays"},
-                lambda path: self.saver.map(path, picture),
+                "Save the arrays", stem, kinds, lambda path: self.saver.arrays(path, shown)
             )
 
     def save_detections(self) -> None:
-        if picture := self._panel.picture:
+        if picture := self._picture:
             self.chooser.save(
-                "Save the detections",
+                "Save this frame's detections",
                 _stamped("detections"),
                 {".csv": "Table", ".json": "JSON, with tracks"},
                 lambda path: self.saver.detections(path, picture),
             )
+
+    def save_run(self) -> None:
+        """A live run is saved up to the moment that the file is named."""
+        run, log = self._worker.run, self._worker.pictures.log
+        if isinstance(run, ReplayRun):
+            save = partial(self.saver.replay, run.path, run.options, run.timeline.custom)
+        else:
+            save = partial(self.saver.log, log)
+        kinds = {".csv": "Tables of detections and of tracks", ".jsonl": "JSON Lines"}
+        self.chooser.save(
+            "Save the whole run's detections and tracks", _stamped("run"), kinds, save
+        )
 
     def save_scene(self) -> None:
         scene, now = self._worker.state.scene, self._scene_time()
@@ -103,8 +124,23 @@ class FileCommands:
             lambda path: self.saver.settings(path, state, now),
         )
 
+    @property
+    def _picture(self) -> Picture | None:
+        """The frame on show, or while the map is out of sight, the newest."""
+        panel = self._views.map
+        return panel.picture if panel.isVisible() else self._worker.pictures.newest
+
     def _scene_time(self) -> float:
-        return self._panel.picture.scene_time if self._panel.picture else 0.0
+        return picture.scene_time if (picture := self._picture) else 0.0
+
+    def _history(self, plot: TimePlot) -> Spectrogram | RangeTime | None:
+        """What is in view, or else None with a notice."""
+        window = self._worker.pictures.micro_doppler.spectrogram.window
+        seen = plot.strip and plot.strip.within(*plots.view_of(plot.box))
+        if not (seen and seen.noise.any()):
+            self.saver.noticed.emit(Notice("There is nothing in this view to save yet.", "error"))
+            return None
+        return exported(seen, plot.plan, window if plot.kind == "velocity" else None)
 
 
 def _stamped(word: str) -> str:

@@ -1,7 +1,21 @@
 """The base class of dialogs that are a form with two buttons."""
 
+from sdrradar.errors import InputError
+from sdrradar.settings.option import flag
+
 from ..qt import Qt, QtWidgets
-from ..widgets.form import Form
+from ..widgets.form import Form, unit_of
+from ..widgets.inputs import needs_unit
+
+_COUNTS = ("channels", "channel", "reference_channel")
+_USUAL_UNITS = {"Hz": "kHz, MHz or GHz", "s": "s, ms or µs"}
+
+
+def typed(name: str, text: str) -> int | str | None:
+    """A setting's value from a field that shows no unit, so that a bare 2.45 is not guessed at."""
+    if (unit := unit_of(name)) in _USUAL_UNITS and needs_unit(text, unit):
+        raise InputError(f"{flag(name)}: {text} needs a unit, such as {_USUAL_UNITS[unit]}.")
+    return int(text) if name in _COUNTS and text.isdecimal() and len(text) < 20 else text or None
 
 
 class FormDialog(QtWidgets.QDialog):

@@ -14,7 +14,8 @@ from ..qt import QtWidgets
 from ..widgets.form import help_of
 from ..widgets.inputs import Choice, Switch
 from ..widgets.labels import label
-from .form_dialog import FormDialog
+from ..wording import in_fields
+from .form_dialog import FormDialog, typed
 
 _NAMES = {"pluto": "ADALM-Pluto", "soapy": "SoapySDR"}
 _EXAMPLES = {"pluto": "such as ip:192.168.2.1", "soapy": "such as driver=lime"}
@@ -70,7 +71,7 @@ class RadioDialog(FormDialog):
         try:
             options = checked(self._options())
         except InputError as error:
-            self.problem.setText(str(error))
+            self.problem.setText(in_fields(str(error)))
             self.problem.show()
         else:
             self._controller.open_live(options)
@@ -81,7 +82,7 @@ class RadioDialog(FormDialog):
             return {"scene": self.scene.value}
         return read_preset(self.preset.value) | {
             "radio": self.radio,
-            "carrier": self.carrier.text(),
+            "carrier": typed("carrier", self.carrier.text().strip()),
             "receive_only": self.receive_only.isChecked(),
         }
 

@@ -5,11 +5,13 @@ from typing import Any
 from sdrradar.arrays import Real
 from sdrradar.export.pooling import max_pool
 
-from ..model.heatmap import Heatmap, Point, Span, decibels
+from ..model.heatmap import LEAST_POWER, Heatmap, Point, Span, decibels
 from ..widgets import plots
 from ..widgets.scales import ColourScale
 
-_THICKNESS = 64
+THICKNESS = 64
+"""Of a strip beside the map, in pixels."""
+
 # A cut reaches below the colour scale's floor, so that the noise shows in it.
 _BELOW_FLOOR_DB = 10
 
@@ -25,18 +27,18 @@ class Cuts:
         self.range_curve = plots.curve(self.range_box)
         self.velocity_curve = plots.curve(self.velocity_box)
         self._levels = Span(0, 0)
-        self.set_shown(True)
+        self.set_shown(True, THICKNESS)
 
-    def set_shown(self, is_shown: bool) -> None:
+    def set_shown(self, is_shown: bool, height: int) -> None:
         self.is_shown = is_shown
         for item in (self.range_box, self.range_axis, self.velocity_box, self.velocity_axis):
             item.setVisible(is_shown)
         self.range_axis.setWidth(58)
         self.velocity_axis.setHeight(36)
         for item in (self.range_box, self.range_axis):
-            item.setFixedHeight(_THICKNESS * is_shown)
+            item.setFixedHeight(height * is_shown)
         for item in (self.velocity_box, self.velocity_axis):
-            item.setFixedWidth(_THICKNESS * is_shown)
+            item.setFixedWidth(THICKNESS * is_shown)
 
     def show_cuts(self, heatmap: Heatmap, through: Point, colours: ColourScale) -> None:
         if not self.is_shown:
@@ -50,15 +52,17 @@ class Cuts:
             self.velocity_axis.setTicks(ticks)
         plots.set_view(self.range_box, x, levels)
         plots.set_view(self.velocity_box, levels, y)
-        places, level = _trace(heatmap.power[:, row], heatmap.x, x, self.range_box.width())
+        places, level = trace(heatmap.power[:, row], heatmap.x, x, self.range_box.width())
         self.range_curve.setData(places, level.clip(levels.low + 1))
-        places, level = _trace(heatmap.power[column], heatmap.y, y, self.velocity_box.height())
+        places, level = trace(heatmap.power[column], heatmap.y, y, self.velocity_box.height())
         self.velocity_curve.setData(level.clip(levels.low + 1), places)
 
 
-def _trace(power: Real, whole: Span, view: Span, pixels: float) -> tuple[Real, Real]:
+def trace(
+    power: Real, whole: Span, view: Span, pixels: float, least: float = LEAST_POWER
+) -> tuple[Real, Real]:
     """The positions and levels in dB of a cut's visible part, with one more sample at each end."""
     step = whole.length / len(power)
     part, span = whole.crop(Span(view.low - step, view.high + step), len(power))
-    level = decibels(max_pool(power[part], (int(pixels),)))
+    level = decibels(max_pool(power[part], (int(pixels),)), least)
     return span.centres(len(level)), level

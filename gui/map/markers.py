@@ -7,17 +7,17 @@ from sdrradar.runs.scoring import truth_of
 from ..model.heatmap import Point
 from ..model.preferences import DisplayOptions
 from ..model.snapshots import Picture
-from ..qt import Qt, QtCore, QtGui
+from ..qt import QtCore, QtGui
 from ..widgets import theme
 from ..widgets.overlay import PlotOverlay
 from .symbols import draw_symbol
+from .track_labels import TrackLabels
 
 # Limits on what is drawn, so that a flood of false alarms cannot stall the window.
 _MOST_MARKS, _MOST_LABELS = 300, 40
 # How near the mouse must be to grab a target: just outside the arms of its truth mark.
 _REACH_PIXELS = 12
 _CURSOR_GAP = 14
-_LABEL_CORNERS = ((10, -21), (10, 8), (-34, -21), (-34, 8))
 # A trail is 6 s long, or 40 frames if those are longer.
 _TRAIL_POINTS, _TRAIL_SPACING_SECONDS = 40, 0.15
 
@@ -43,10 +43,10 @@ class Trails:
             self._noted_at = result.time_s
         before, self.lines = self.lines, {}
         for track in result.tracks:
-            line = self.lines[track.id] = before.get(track.id) or QtGui.QPolygonF()
-            if len(line) > 1 and not is_due:
-                line.remove(len(line) - 1)
-            elif len(line) == _TRAIL_POINTS:
+            line = self.lines[track.id] = before.get(track.id, QtGui.QPolygonF())
+            if line.size() > 1 and not is_due:
+                line.remove(line.size() - 1)
+            elif line.size() == _TRAIL_POINTS:
                 line.remove(0)
             line.append(QtCore.QPointF(track.range_m, track.velocity_mps))
 
@@ -64,8 +64,8 @@ class Markers(PlotOverlay):
         self._picture: Picture | None = None
         self._cursor: Point | None = None
         self._display, self._trails = DisplayOptions(), Trails()
-        self._trail_pen, self._label_pen = theme.pen(theme.TRACK, 1, 190), theme.pen(theme.TRACK)
-        self._cursor_pen, self._shadow_pen = theme.pen("white", 1, 70), theme.pen("black")
+        self.labels, self._trail_pen = TrackLabels(), theme.pen(theme.TRACK, 1, 190)
+        self._cursor_pen = theme.pen("white", 1, 70)
 
     def show_picture(self, picture: Picture, display: DisplayOptions) -> None:
         if picture is not self._picture:
@@ -122,17 +122,13 @@ class Markers(PlotOverlay):
             painter.drawPolyline(self.to_pixels.map(self._trails.lines[track.id]))
 
     def _draw_labels(self, painter: QtGui.QPainter, picture: Picture) -> None:
-        """Put each label at the first corner of its track that is free and on the map."""
-        taken, area = list[QtCore.QRectF](), self.rect()
-        for track in picture.result.tracks[:_MOST_LABELS]:
-            at = self.pixel(track.range_m, track.velocity_mps)
-            for x, y in _LABEL_CORNERS:
-                box = QtCore.QRectF(at.x() + x, at.y() + y, 24, 13)
-                if area.contains(box) and not any(map(box.intersects, taken)):
-                    side = Qt.AlignmentFlag.AlignLeft if x > 0 else Qt.AlignmentFlag.AlignRight
-                    for shift, pen in ((1, self._shadow_pen), (0, self._label_pen)):
-                        painter.setPen(pen)
-                        flags = side | Qt.TextFlag.TextDontClip
-                        painter.drawText(box.translated(shift, shift), flags, f"T{track.id}")
-                    taken.append(box)
-                    break
+        """A label points to its track's strongest detection, or else to the track itself."""
+        result = picture.result
+        seen = result.detections[: _MOST_MARKS * self._display.shows_detections]
+        marks = [self.pixel(each.range_m, each.velocity_mps) for each in seen]
+        own = {each.track: at for each, at in zip(seen[::-1], marks[::-1], strict=True)}
+        anchors = {
+            track.id: own.get(track.id, self.pixel(track.range_m, track.velocity_mps))
+            for track in result.tracks
+        }
+        self.labels.draw(painter, anchors, marks, self.size())

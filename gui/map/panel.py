@@ -9,18 +9,21 @@ from ..model.preferences import DisplayOptions
 from ..model.snapshots import Picture, State
 from ..qt import QtGui, QtWidgets
 from ..widgets import plots
-from ..widgets.banner import Banner
 from ..widgets.colour_bar import ColourBar
 from ..widgets.heatmap_item import HeatmapItem
 from ..widgets.scales import AutoScale, ColourScale, Units
 from .cursor import Cursor
-from .cuts import Cuts
+from .cuts import THICKNESS, Cuts
 from .markers import Markers
 from .readout import Readout
+from .static_strip import StaticStrip
 from .symbols import Symbol
 from .view_box import MapViewBox
 
 _GAP, _FADED = 10, 0.3
+# In a short window, each strip above the map takes no more than this share of the height.
+_STRIP_SHARE = 1 / 8
+_UNCHOSEN = ("Strongest", "Highest")
 
 
 class MapPanel(QtWidgets.QWidget):
@@ -41,12 +44,12 @@ class MapPanel(QtWidgets.QWidget):
         self.canvas, self.box, self.readout = plots.canvas(), MapViewBox(), Readout()
         self.heatmap_item, self.markers = HeatmapItem(self.box), Markers(self.box)
         self.cuts, self._bar = Cuts(self.box), ColourBar()
+        self.static = StaticStrip(self.box)
         self.x_axis = plots.axis("bottom", self.box, 36)
         self.y_axis = plots.axis("left", self.box, 58)
         self.y_axis.setTickDensity(1.5)
         self._bar.axis.setTickDensity(1.5)
         self._lay_out()
-        self.banner = Banner(self)
         self.box.hovered.connect(self._hover)
         self.box.clicked.connect(self._click)
         self.box.sigRangeChanged.connect(self._note_motion)
@@ -54,6 +57,7 @@ class MapPanel(QtWidgets.QWidget):
     def _lay_out(self) -> None:
         cuts, grid = self.cuts, self.canvas.ci
         rows = (
+            (self.static.axis, self.static.box),
             (cuts.range_axis, cuts.range_box),
             (self.y_axis, self.box, cuts.velocity_box, self._bar.box, self._bar.axis),
             (None, self.x_axis, cuts.velocity_axis),
@@ -63,7 +67,7 @@ class MapPanel(QtWidgets.QWidget):
                 if item is not None:
                     grid.addItem(item, row, column)
         grid.setContentsMargins(4, 8, 8, 2)
-        grid.layout.setRowSpacing(0, _GAP)
+        grid.layout.setRowSpacing(1, _GAP)
         for column in (1, 2):
             grid.layout.setColumnSpacing(column, _GAP)
         layout = QtWidgets.QVBoxLayout(self)
@@ -71,12 +75,12 @@ class MapPanel(QtWidgets.QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.readout)
         layout.addWidget(self.canvas)
-        self.setMinimumSize(420, 260)
+        self.setMinimumSize(420, 230)
 
     def set_display(self, display: DisplayOptions) -> None:
         self._display = display
         self.box.set_locked(display.locks_axes)
-        self.cuts.set_shown(display.shows_cuts)
+        self._size_strips()
         self._auto_scale.reset()
         if self.picture:
             self.show_picture(self.picture)
@@ -103,6 +107,8 @@ class MapPanel(QtWidgets.QWidget):
         if before and before.source != picture.source:
             self.map_cursor.release()
             self.box.fit()
+        if before is None or (before.static is None) != (picture.static is None):
+            self._size_strips()
         self._bar.show_colours(self.colours)
         self.heatmap_item.show_heatmap(heatmap, self.colours)
         self.markers.show_picture(picture, self._display)
@@ -121,6 +127,7 @@ class MapPanel(QtWidgets.QWidget):
         point, reason = self.map_cursor.locate(self.picture, *plots.view_of(self.box))
         self.markers.show_cursor(None if reason == "Highest" else point)
         self.cuts.show_cuts(heatmap, point, self.colours)
+        self.static.show_static(self.picture, None if reason in _UNCHOSEN else point[0])
         places = (
             f"{fixed(value * unit.factor, span.length / count * unit.factor / 10)} {unit.symbol}"
             for value, unit, span, count in zip(
@@ -156,15 +163,17 @@ class MapPanel(QtWidgets.QWidget):
             self.map_cursor.follow(track)
         self.show_cursor()
 
-    def snapshot(self) -> QtGui.QImage:
-        """The panel as it is on screen, less any message."""
-        self.banner.hide()
-        image = self.grab().toImage()
-        self.banner.setVisible(self.banner.notice is not None)
-        return image
-
     def resizeEvent(self, event: QtGui.QResizeEvent | None) -> None:
-        self.banner.place()
+        self._size_strips()
+
+    def _size_strips(self) -> None:
+        display, height = self._display, min(THICKNESS, round(_STRIP_SHARE * self.height()))
+        has_static = (
+            display.shows_static and self.picture is not None and self.picture.static is not None
+        )
+        self.cuts.set_shown(display.shows_cuts, height)
+        self.static.set_thickness(height * has_static)
+        self.canvas.ci.layout.setRowSpacing(0, _GAP * has_static)
 
     def _fade(self) -> None:
         if self._state and self.picture:

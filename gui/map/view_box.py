@@ -1,4 +1,4 @@
-"""The map's plotting area: its limits, zooming, panning and mouse gestures."""
+"""A plotting area like the map's: its limits, zooming, panning and mouse gestures."""
 
 from collections.abc import Callable
 from typing import Any
@@ -26,6 +26,7 @@ class MapViewBox(pg.ViewBox):  # type: ignore[misc]
     menu_wanted = Signal(tuple)
     hovered = Signal(object)
     dragged = Signal(int, tuple)
+    zoom_changed = Signal()
 
     def __init__(self) -> None:
         super().__init__(enableMenu=False, defaultPadding=0)
@@ -58,6 +59,7 @@ class MapViewBox(pg.ViewBox):  # type: ignore[misc]
         if not self._is_locked:
             self.is_zoomed = False
             self._confine()
+            self.zoom_changed.emit()
 
     def zoom(self, factor: float, centre: Point | None) -> None:
         if not self._is_locked:
@@ -76,6 +78,7 @@ class MapViewBox(pg.ViewBox):  # type: ignore[misc]
         pairs = zip(plots.view_of(self), self._extent or (), strict=False)
         # The margin of 0.1% keeps rounding from counting as a zoom.
         self.is_zoomed = any(view.length < 0.999 * whole.length for view, whole in pairs)
+        self.zoom_changed.emit()
 
     def _point(self, position: Any) -> Point:
         point = self.mapToView(position)

@@ -1,11 +1,13 @@
 """The user's operations on the radar. Each queues a task for the worker, and returns at once."""
 
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from sdrradar.emulator.scene import Scene
-from sdrradar.errors import InputError, MissingOptionError, RadarError
+from sdrradar.errors import InputError, RadarError
 from sdrradar.planning.plan import Plan
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
@@ -14,12 +16,24 @@ from sdrradar.settings import Settings, read_config
 
 from ..formatting import cause_of
 from ..qt import QtCore, Signal
+from .file_facts import FileFacts, examine
 from .preferences import DisplayOptions
 from .snapshots import Notice
 from .sources import open_live, open_replay, preset_changes
 from .worker import Worker
 
 _Run = TypeVar("_Run", bound=Run)
+_OF_THE_SOURCE = {
+    "radio",
+    "seed",
+    "scene",
+    "format",
+    "channel",
+    "variable",
+    "pulses",
+    "real",
+    "swap_iq",
+}
 
 SceneEdit = Callable[[Scene, float, Plan], Scene]
 """Gives a new scene from the one being played, its time in s and the plan."""
@@ -30,8 +44,8 @@ class Controller(QtCore.QObject):
 
     A task for a live run is dropped if a replay is running when its turn comes, and vice versa.
 
-    `options_needed` is emitted when a file cannot be opened without more options. It carries the
-    file's path, the options that were tried, and their `InputError`.
+    `options_needed` is emitted when a file is not to be opened without more options. It carries
+    the `FileFacts`, the options that were tried, and why they failed.
     """
 
     options_needed = Signal(object, object, object)
@@ -54,8 +68,7 @@ class Controller(QtCore.QObject):
 
         def task() -> None:
             given = {k: v for k, v in read_config(path).items() if k in Settings.model_fields}
-            source = ("radio", "seed", "scene", "format", "channel", "variable", "swap_iq")
-            cleared = dict.fromkeys(Settings.model_fields.keys() - source)
+            cleared = dict.fromkeys(Settings.model_fields.keys() - _OF_THE_SOURCE)
             self._apply(cleared | given)
 
         self._submit(task)
@@ -65,7 +78,7 @@ class Controller(QtCore.QObject):
             pictures = self._worker.pictures
             pictures.persistence.frames = display.averaged_frames
             pictures.persistence.holds = display.holds
-            pictures.waterfall.seconds = display.waterfall_seconds
+            pictures.range_time.set_seconds(display.waterfall_seconds)
 
         self._worker.tasks.put(task, "display")
 
@@ -82,8 +95,16 @@ class Controller(QtCore.QObject):
         self._worker.request_run(lambda: self._open_live(options))
 
     def open_file(self, path: Path, options: Mapping[str, Any] | None = None) -> None:
-        """Replay a file under these options alone. Nothing carries over from the last run."""
-        self._worker.request_run(lambda: self._open_file(path, options or {}))
+        """Replay a file under these options alone. With None, those of a foreign file are asked."""
+        self._worker.request_run(lambda: self._open_file(path, options))
+
+    def ask_about(self, path: Path, options: Mapping[str, Any], problem: str = "") -> None:
+        """Have a file's options asked for, beginning with these."""
+        self._worker.tasks.put(lambda: self._ask_about(path, options, problem))
+
+    def change_file_options(self) -> None:
+        if isinstance(run := self._worker.run, ReplayRun):
+            self.ask_about(run.path, run.options)
 
     def restart(self) -> None:
         """Open the same source again, with the same options."""
@@ -114,16 +135,15 @@ class Controller(QtCore.QObject):
             gain = f"{run.plan.settings.tx_gain:g} dB"
             self._notify(Notice(f"Connected with the transmitter off. Its gain is {gain}."))
 
-    def _open_file(self, path: Path, options: Mapping[str, Any]) -> None:
+    def _open_file(self, path: Path, options: Mapping[str, Any] | None) -> None:
         try:
-            run = open_replay(path, options)
+            if options is None and not (facts := examine(path)).is_own:
+                self.options_needed.emit(facts, {}, "")
+                return
+            run = open_replay(path, options or {})
         except InputError as error:
-            problem = error
-
-            def ask() -> None:
-                self.options_needed.emit(path, options, problem)
-
-            if options or isinstance(error, MissingOptionError):
+            ask = partial(self.ask_about, path, options or {}, str(error))
+            if options:
                 ask()
             else:
                 self._notify(Notice(str(error), "error", ("Options…", ask)))
@@ -133,6 +153,12 @@ class Controller(QtCore.QObject):
             self._worker.replace_run(run)
             notes = run.timeline.notes
             self._notify(Notice("\n".join(notes), "warning" if len(notes) > 1 else "info"))
+
+    def _ask_about(self, path: Path, options: Mapping[str, Any], problem: str) -> None:
+        facts = FileFacts(path)
+        with suppress(RadarError, OSError):
+            facts = examine(path)
+        self.options_needed.emit(facts, options, problem)
 
     # Live runs
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from sdrradar.arrays import Real
 from sdrradar.export.pooling import max_pool
+from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Map
 
 Point = tuple[float, float]
 """A range in m and a velocity in m/s."""
 
 # −60 dB keeps the logarithm of zero finite, and is below the lowest floor that can be chosen.
-_LEAST_POWER = 1e-6
+LEAST_POWER = 1e-6
 
 
 class Span(NamedTuple):
@@ -28,9 +29,9 @@ class Span(NamedTuple):
         return self.high - self.low
 
     @classmethod
-    def around(cls, centres: Real) -> "Span":
-        """The interval that evenly spaced samples cover: half a step beyond each end."""
-        half = float(centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
+    def around(cls, centres: Real, cell: float = 1.0) -> "Span":
+        """The interval that evenly spaced samples cover. A single one covers a `cell`."""
+        half = (float(centres[1] - centres[0]) if len(centres) > 1 else cell) / 2
         return cls(float(centres[0]) - half, float(centres[-1]) + half)
 
     def centres(self, count: int) -> Real:
@@ -57,12 +58,13 @@ class Heatmap:
     y: Span
 
     @classmethod
-    def of(cls, source: Map) -> "Heatmap":
+    def of(cls, source: Map, plan: Plan) -> "Heatmap":
         """The map with range as x and velocity as y."""
         power = np.abs(source.ambiguity.T)
         power *= 1 / math.sqrt(source.noise)
         power *= power
-        return cls(power, Span.around(source.range_m), Span.around(source.velocity_mps))
+        ranges = Span.around(source.range_m, plan.range_cell)
+        return cls(power, ranges, Span.around(source.velocity_mps, plan.velocity_cell))
 
     def has_axes_of(self, other: "Heatmap") -> bool:
         return (self.power.shape, self.x, self.y) == (other.power.shape, other.x, other.y)
@@ -82,9 +84,9 @@ class Heatmap:
         return Heatmap(max_pool(self.power, (width, height)), self.x, self.y)
 
 
-def decibels(power: Real) -> Real:
-    """A new array in dB, no lower than −60."""
-    level: Real = np.maximum(power, _LEAST_POWER)
+def decibels(power: Real, least: float = LEAST_POWER) -> Real:
+    """A new array in dB, of no less than the `least` power."""
+    level: Real = np.maximum(power, least)
     np.log10(level, out=level)
     level *= 10
     return level

@@ -26,6 +26,7 @@ class DisplayOptions(Document):
         floor_db: The bottom of the colour scale, over the noise.
         top_db: Its top, unless that `follows_peak`.
         shows_delay: Label in µs and Hz, in place of m and m/s.
+        waterfall_seconds: How far back the pictures against time reach.
     """
 
     colour_map: ColourMap = "inferno"
@@ -37,6 +38,7 @@ class DisplayOptions(Document):
     shows_delay: bool = False
     locks_axes: bool = False
     shows_cuts: bool = True
+    shows_static: bool = True
     shows_detections: bool = True
     shows_tracks: bool = True
     shows_trails: bool = True

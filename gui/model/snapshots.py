@@ -23,10 +23,11 @@ class Picture:
         source: Which of the sources that were opened it came from.
         made_at: When it was made, by `time.monotonic`.
         heatmap: The map over range and velocity, after any averaging or max-hold.
+        static: ``[range]``: the power of the static paths that were cancelled, over full scale.
         scene: The truth, where it is known.
         scene_time: The scene's time at the middle of the frame, in s.
         clipped_at: When the latest frame that clipped was made, or minus infinity.
-        position: In a replay, the frame's place in the file.
+        position: The frame's number, which in a replay is its place in the file.
     """
 
     serial: int
@@ -34,6 +35,7 @@ class Picture:
     made_at: float
     result: Result
     heatmap: Heatmap
+    static: Real | None
     plan: Plan
     scene: Scene | None
     scene_time: float

@@ -8,7 +8,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
 from sdrradar.errors import InputError, RadarError
+from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result
+from sdrradar.runs.advice import doubts
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.progress import Progress, Step, begin
 from sdrradar.runs.replay import ReplayRun
@@ -61,6 +63,8 @@ class Worker(QtCore.QObject):
         self._on_result, self._is_finite = on_result, is_finite
         self._replacements, self._is_stopping, self._will_resume = 0, False, False
         self._progress, self._making_since, self._was_muted = Progress(), math.inf, False
+        self._doubts: list[str] = []
+        self._doubted: Plan | None = None
         self._thread = threading.Thread(target=self._work, name="radar")
         # Muting has a thread of its own, so it waits for no frame and freezes no window.
         self._switch = ThreadPoolExecutor(1, "transmit switch")
@@ -101,6 +105,7 @@ class Worker(QtCore.QObject):
     # The window's thread calls these.
 
     def start(self) -> None:
+        self.pictures.micro_doppler.start()
         self._thread.start()
 
     def request_run(self, task: Task) -> None:
@@ -116,6 +121,7 @@ class Worker(QtCore.QObject):
         self.run.interrupt()
         self.set_transmit(False)
         self.tasks.put(lambda: None)
+        self.pictures.micro_doppler.stop()
         if self._thread.ident:
             self._thread.join()
         self._switch.shutdown()
@@ -194,6 +200,7 @@ class Worker(QtCore.QObject):
             if not isinstance(run, ReplayRun) and not self._is_stopping:
                 raise RadarError("The radio's stream has ended.")
             self.playback.end()
+            self.pictures.micro_doppler.flush()
             self._publish()
             return not self._is_finite
         self.playback.advance(run.plan.grid.duration)
@@ -202,7 +209,15 @@ class Worker(QtCore.QObject):
         self._making_since = math.inf
         if run.plan is not self.state.plan or self.state.stall:
             self._publish()
+        if run.plan is not self._doubted:
+            self._mention_doubts(run)
         return wants_more
+
+    def _mention_doubts(self, run: Run) -> None:
+        """Those that are new with these settings."""
+        before, self._doubts, self._doubted = self._doubts, doubts(run), run.plan
+        if news := [each for each in self._doubts if each not in before]:
+            self.noticed.emit(Notice("\n".join(news), "warning"))
 
     def _set_transmit(self, run: Run, on: bool) -> None:
         try:

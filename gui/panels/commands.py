@@ -29,11 +29,13 @@ class Commands:
     def _file_menu(self) -> None:
         self._begin("&File")
         self.open_recording = self._add("&Open a recording…", "Ctrl+O", "Or drop it on the window.")
+        self.file_options = self._add("&How to read this recording…")
         self.open_settings = self._add("&Load settings…", "Ctrl+L")
         self._menu.addSeparator()
         self.save_picture = self._add("Save the &picture…", "Ctrl+P")
-        self.save_map = self._add("Save the &map…", "Ctrl+M")
-        self.save_detections = self._add("Save the &detections…", "Ctrl+D")
+        self.save_map = self._add("Save the view's &arrays…", "Ctrl+M")
+        self.save_detections = self._add("Save this frame's &detections…", "Ctrl+D")
+        self.save_run = self._add("Save the whole &run's detections…", "Ctrl+Shift+D")
         self.save_settings = self._add("Save the &settings…", "Ctrl+S")
         self.save_scene = self._add("Save the s&cene…")
         self._menu.addSeparator()
@@ -65,9 +67,14 @@ class Commands:
 
     def _view_menu(self) -> None:
         self._begin("&View")
+        self.views = [
+            self._add(text, str(number))
+            for number, text in enumerate(("&Map", "Micro-D&oppler", "Ran&ge against time"), 1)
+        ]
+        self._menu.addSeparator()
         self.zoom_in = self._add("Zoom &in", "+, =")
-        self.zoom_out = self._add("Zoom &out", "-")
-        self.fit = self._add("Show the &whole map", "F")
+        self.zoom_out = self._add("&Zoom out", "-")
+        self.fit = self._add("Show the &whole view", "F")
         self._add_toggle("&Lock the axes", "L", "locks_axes")
         self._add_toggle("&Units of µs and Hz", "U", "shows_delay")
         self._menu.addSeparator()
@@ -76,6 +83,7 @@ class Commands:
         self._menu.addSeparator()
         self._add_toggle("&Detections", "D", "shows_detections")
         self._add_toggle("&Truth", "T", "shows_truth")
+        self._add_toggle("&Static scene", "S", "shows_static")
         self._add_toggle("&Cuts", "C", "shows_cuts")
         self._menu.addSeparator()
         self.panels = QtWidgets.QMenu("&Panels", self._menu)
@@ -91,6 +99,7 @@ class Commands:
         for action in (self.record, self.record_as):
             action.setEnabled(is_running and state.is_live)
         self.transmit.setEnabled(state.is_live)
+        self.file_options.setEnabled(not state.is_live)
         self.open_settings.setEnabled(is_running)
         self.save_scene.setEnabled(state.scene is not None)
         self.loop.setChecked(bool(state.transport and state.transport.loops))

@@ -3,9 +3,10 @@
 import time
 from collections import deque
 
-from sdrradar.processing.result import Lock, Result
-from sdrradar.runs.advice import is_too_busy, removed, why_no_lock
+from sdrradar.processing.result import Result
+from sdrradar.runs.advice import is_too_busy, removed
 from sdrradar.runs.live import LiveRun
+from sdrradar.runs.lock_advice import Setup, why_no_lock
 
 from ..formatting import clock, fixed, quantity
 from ..model.snapshots import Picture, State
@@ -13,6 +14,7 @@ from ..model.worker import Worker
 from ..qt import QtGui, QtWidgets
 from ..widgets import theme
 from ..widgets.labels import StatusLabel
+from ..wording import in_fields
 
 # Rates are averaged over this long, so that their digits are steady enough to read.
 _RATE_SECONDS = 2.0
@@ -20,6 +22,7 @@ _RATE_SECONDS = 2.0
 _HEAVY_LOAD = 0.9
 # In pixels: Qt's spacing, and a share of the margins.
 _CELL_GAP = 9
+_LOCK_TIP = "With sync on, the direct path's level in the samples, and its frequency offset."
 _SLOWED = "This machine cannot emulate the scene in real time, so it runs slow."
 
 
@@ -50,11 +53,11 @@ class StatusBar(QtWidgets.QStatusBar):
         self.setSizeGripEnabled(False)
         self.setContentsMargins(8, 0, 8, 0)
         self.activity = StatusLabel(84)
-        self.lock = StatusLabel(290, "The direct path's level and frequency offset, if sync is on.")
+        self.lock = StatusLabel(290, _LOCK_TIP)
         self.removed = StatusLabel(265, "The interference and phase noise that are removed.")
         self.place = StatusLabel(170, "The frame's number, and its time on the receiver's clock.")
         self.rates = StatusLabel(
-            180, "Frames processed, and pictures drawn. The newest frame is drawn."
+            190, "Frames processed, and pictures drawn. The newest frame is drawn."
         )
         self.load = StatusLabel(
             84, "The time that a frame takes to process, over the time it lasts."
@@ -85,10 +88,12 @@ class StatusBar(QtWidgets.QStatusBar):
         """Poll the worker, which says nothing by itself while it is held up."""
         state, hold_up, newest = self._state, self._worker.hold_up(), self._worker.pictures.newest
         text, colour, detail = self._activity(is_held_up=hold_up is not None)
-        self.activity.show_text(f"● {text}", colour, detail)
+        self.activity.show_text(f"● {text}", colour, in_fields(detail))
         if hold_up or state.failure or state.stall:
             self._is_current = False
-            self.lock.show_text(hold_up or "", theme.WARNING, state.stall or hold_up or "")
+            self.lock.show_text(
+                hold_up or "", theme.WARNING, in_fields(state.stall or hold_up or "")
+            )
             self.removed.show_text("", theme.MUTED)
         elif not self._is_current and newest and newest.plan is state.plan:
             self._is_current = True
@@ -117,17 +122,20 @@ class StatusBar(QtWidgets.QStatusBar):
             return "Slowed", theme.WARNING, _SLOWED
         return "Live", theme.GOOD, ""
 
+    def show_place(self, picture: Picture) -> None:
+        when = clock(picture.result.time_s, 2)
+        self.place.show_text(f"Frame {picture.position:,} at {when}", theme.MUTED)
+
     def show_picture(self, picture: Picture, pictures_drawn: int) -> None:
         result = picture.result
         if picture.plan is not self._state.plan:
             return
         if self._is_current:
             self._show_signal(result)
-        self.place.show_text(f"Frame {result.frame:,} at {clock(result.time_s, 2)}", theme.MUTED)
         if self._is_running:
             frames = self._frames.rate(picture.made_at, picture.serial)
             pictures = min(self._pictures.rate(time.monotonic(), pictures_drawn), frames)
-            rates = f"{frames:.1f} frames/s, {pictures:.0f} pictures/s"
+            rates = f"{frames:.1f} frames/s, {pictures:.{int(pictures < 10)}f} pictures/s"
             self.rates.show_text(rates if frames else "", theme.MUTED)
         # Smoothed over about three updates, or a second, so that one slow frame does not warn.
         self._load += 0.3 * (picture.load - self._load) if self._load else picture.load
@@ -150,18 +158,19 @@ class StatusBar(QtWidgets.QStatusBar):
             cell.setVisible(room >= 0)
 
     def _show_signal(self, result: Result) -> None:
-        self.lock.show_text(*_lock(result.sync))
+        self.lock.show_text(*_lock(result, Setup.of(self._worker.run)))
         self.removed.show_text(*_removed(result))
 
 
-def _lock(lock: Lock | None) -> tuple[str, str, str]:
-    if lock is None:
+def _lock(result: Result, setup: Setup) -> tuple[str, str, str]:
+    if (lock := result.sync) is None:
         return "Sync off", theme.MUTED, ""
     if not lock.locked:
-        brief, in_full = why_no_lock(lock)
-        return f"No lock: {brief}", theme.WARNING, in_full
+        brief, in_full = why_no_lock(result, setup)
+        return f"No lock: {brief}", theme.WARNING, in_fields(in_full)
     offset = "" if lock.offset_hz is None else f", {fixed(lock.offset_hz, 0.1, '+')} Hz"
-    return f"Locked at {fixed(lock.snr_db or 0, 0.1)} dB{offset}", theme.GOOD, ""
+    detail = f"{_LOCK_TIP} It is {fixed(lock.snr_db or 0, 1)} dB over the map's noise."
+    return f"Locked at {fixed(lock.level_dbfs or 0, 0.1)} dBFS{offset}", theme.GOOD, detail
 
 
 def _removed(result: Result) -> tuple[str, str, str]:

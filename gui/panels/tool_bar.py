@@ -15,6 +15,9 @@ from ..widgets.labels import StatusLabel
 from .commands import Commands
 from .level_meter import LevelMeter
 
+# The name takes whatever room is left. The margin covers the style's padding.
+_LEAST_NAME_PIXELS, _MARGIN_PIXELS = 60, 24
+
 
 class ToolBar(QtWidgets.QToolBar):
     """The transmit switch shows the transmitter's actual state, not the last request."""
@@ -29,12 +32,14 @@ class ToolBar(QtWidgets.QToolBar):
         self.addSeparator()
         self._button("radio", commands.connect_radio).setText("Radio…")
         self._button("open", commands.open_recording).setText("Open…")
-        self.source, self.meter = StatusLabel(300), LevelMeter()
+        self.source, self.meter = StatusLabel(_LEAST_NAME_PIXELS), LevelMeter()
         policies = QtWidgets.QSizePolicy.Policy
         self.source.setSizePolicy(policies.Expanding, policies.Preferred)
         self.addSeparator()
         self.addWidget(self.source)
         self.addWidget(self.meter)
+        # A tool bar that is too narrow hides its last widget, and that one warns of clipping.
+        self.setMinimumWidth(self.sizeHint().width() + _MARGIN_PIXELS)
 
     def show_state(self, state: State) -> None:
         name = state.name

@@ -1,46 +1,42 @@
-"""Velocity against time, in which a gait or a fan's blades show."""
-
-from dataclasses import replace
+"""A small picture against time, beside whatever has the map's place."""
 
 from ..formatting import plain_tip
-from ..map.panel import MapPanel
-from ..model.preferences import DisplayOptions
-from ..model.snapshots import Picture
-from ..model.waterfall_buffer import WaterfallBuffer
+from ..model.history.columns import Strip
+from ..model.picture_builder import PictureBuilder
+from ..views.stack import ViewStack
+from ..views.time_plot import TimePlot
 from ..widgets import plots
-from ..widgets.heatmap_item import HeatmapItem
-from ..widgets.plots import PlotPanel
-from ..widgets.scales import Units
+from ..widgets.overlay import Caption
 
-_NOISE_PEAK_DB = 6
-"""Added to the floor, as the maximum over some 30 cells of noise is 6 dB over their mean."""
-
-_TIP = "The highest level at each velocity, over the ranges in view. Zoom the map to pick a target."
+_TIP = "It follows the map's zoom. Double-click to see it at full size."
 
 
-class WaterfallPanel(PlotPanel):
-    """The waterfall, which takes its range gate, velocity axis and colours from the map."""
+class WaterfallPanel(TimePlot):
+    """Shows micro-Doppler, or else range: when the other is at full size, or is not being made."""
 
-    def __init__(self, buffer: WaterfallBuffer, map_panel: MapPanel) -> None:
-        super().__init__("Time (s)", tip=plain_tip(_TIP))
-        self._buffer, self._map, self._display = buffer, map_panel, DisplayOptions()
-        self._heatmap_item = HeatmapItem(self.box, blends=False)
-        map_panel.box.sigRangeChanged.connect(self._follow_map)
+    def __init__(self, pictures: PictureBuilder, views: ViewStack) -> None:
+        super().__init__(pictures, "velocity", is_small=True)
+        self._views, self.caption = views, Caption(self.box)
+        self.setMinimumSize(*plots.LEAST_PANEL)
+        self.box.setToolTip(plain_tip(_TIP))
+        self.box.set_locked(True)
+        self.box.double_clicked.connect(self._enlarge)
 
-    def set_display(self, display: DisplayOptions) -> None:
-        self._display = display
-        self._follow_map()
+    def refresh(self) -> None:
+        views, source = self._views, self._pictures.micro_doppler
+        has_spectrogram = source.is_fed and not (source.is_shown or source.spectrogram.problem)
+        self.kind = "velocity" if has_spectrogram else "range"
+        self.caption.show_text(views.spectrogram.gate_name if has_spectrogram else "")
+        super().refresh()
+        if self.strip and views.map.picture:
+            ranges, velocities = plots.view_of(views.map.box)
+            plots.set_view(
+                self.box, self.times_of(self.strip), velocities if has_spectrogram else ranges
+            )
 
-    def show_picture(self, picture: Picture) -> None:
-        heatmap = self._buffer.heatmap()
-        if heatmap:
-            plots.set_view(self.box, heatmap.x, plots.view_of(self._map.box)[1])
-        unit, colours = Units.of(self._display, picture.plan).y, self._map.colours
-        plots.label_axis(self.y_axis, unit.symbol, unit.factor)
-        floor_db = min(colours.floor_db + _NOISE_PEAK_DB, colours.top_db - 1)
-        self._heatmap_item.show_heatmap(heatmap, replace(colours, floor_db=floor_db))
+    def _scroll(self, strip: Strip) -> None:
+        """It has no zoom of its own to keep."""
 
-    def _follow_map(self) -> None:
-        if self._map.picture:
-            self._buffer.gate = plots.view_of(self._map.box)[0] if self._map.box.is_zoomed else None
-            self.show_picture(self._map.picture)
+    def _enlarge(self) -> None:
+        views = self._views
+        views.setCurrentWidget(views.spectrogram if self.kind == "velocity" else views.range_time)

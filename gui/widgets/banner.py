@@ -1,7 +1,10 @@
-"""Messages shown over the foot of the map. They neither shift the layout nor block input."""
+"""Messages shown over the foot of the view. They neither shift the layout nor block input."""
+
+import time
 
 from ..model.snapshots import Notice
 from ..qt import Qt, QtCore, QtWidgets
+from ..wording import in_fields
 from . import theme
 from .labels import label
 
@@ -9,6 +12,8 @@ _COLOURS = {"info": theme.ACCENT, "warning": theme.WARNING, "error": theme.DANGE
 # Time to read a sentence or two. An error stays longer, as it has a remedy to follow. A notice with
 # a button stays twice as long.
 _LASTS_MS = {"info": 6000, "warning": 8000, "error": 20000}
+# A warning that comes this soon after a notice joins it, as that has not been read yet.
+_TOGETHER_SECONDS = 2.0
 # In pixels, characters and pixels. Even a very long message must leave most of the map visible.
 _MOST_WIDTH, _MOST_LETTERS, _ABOVE_AXIS = 720, 700, 48
 
@@ -23,7 +28,7 @@ class Banner(QtWidgets.QFrame):
     def __init__(self, over: QtWidgets.QWidget) -> None:
         super().__init__(over)
         self.notice: Notice | None = None
-        self._over = over
+        self._over, self._shown_at = over, 0.0
         self._persistent: Notice | None = None
         self.text = label(wraps=True)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -44,7 +49,12 @@ class Banner(QtWidgets.QFrame):
         self.hide()
 
     def show_notice(self, notice: Notice) -> None:
-        if not (notice.level == "warning" and self.notice and self.notice.level == "error"):
+        shown, now = self.notice, time.monotonic()
+        is_unread = now - self._shown_at < _TOGETHER_SECONDS
+        if shown and is_unread and notice.level == "warning" and notice.text not in shown.text:
+            notice = Notice(f"{shown.text}\n{notice.text}", "warning", shown.offer)
+        if not (notice.level == "warning" and shown and shown.level == "error"):
+            self._shown_at = now
             self._show(notice)
             self._timer.start(_LASTS_MS[notice.level] * (2 if notice.offer else 1))
 
@@ -73,7 +83,7 @@ class Banner(QtWidgets.QFrame):
     def _show(self, notice: Notice | None) -> None:
         self.notice = notice
         if notice:
-            self.text.setText(notice.text[:_MOST_LETTERS])
+            self.text.setText(in_fields(notice.text[:_MOST_LETTERS]))
             self.offer.setText(notice.offer[0] if notice.offer else "")
             self.offer.setVisible(notice.offer is not None)
             self._close.setVisible(notice is not self._persistent)

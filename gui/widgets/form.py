@@ -8,6 +8,7 @@ from sdrradar.settings.option import flag
 
 from ..formatting import plain_tip
 from ..qt import QtWidgets
+from ..wording import in_fields
 from .labels import label
 
 _Widget = TypeVar("_Widget", bound=QtWidgets.QWidget)
@@ -17,7 +18,12 @@ _LABEL_WIDTH = 92
 
 def help_of(name: str) -> str:
     """A setting's tooltip: its `--help` text, and its flag on the command line."""
-    return f"{option_of(Settings.model_fields[name]).help}\n{flag(name)}"
+    return f"{in_fields(option_of(Settings.model_fields[name]).help)}\n{flag(name)}"
+
+
+def unit_of(name: str) -> str | None:
+    """A setting's unit: "" for a plain number, and None if it is no real number."""
+    return option_of(Settings.model_fields[name]).unit
 
 
 class Form(QtWidgets.QWidget):

@@ -20,16 +20,17 @@ class HeatmapItem(PlotOverlay):
         drawn: How many different fields have reached the screen.
     """
 
-    def __init__(self, box: Any, *, blends: bool = True) -> None:
+    def __init__(self, box: Any) -> None:
         super().__init__(box, depth=-1)
-        self.drawn, self._blends = 0, blends
+        self.drawn = 0
         self._heatmap: Heatmap | None = None
         self._colours, self._is_new = ColourScale(), False
 
     def show_heatmap(self, heatmap: Heatmap | None, colours: ColourScale) -> None:
-        self._is_new |= heatmap is not self._heatmap
-        self._heatmap, self._colours = heatmap, colours
-        self.update()
+        if heatmap is not self._heatmap or colours != self._colours:
+            self._is_new |= heatmap is not self._heatmap
+            self._heatmap, self._colours = heatmap, colours
+            self.update()
 
     def draw(self, painter: QtGui.QPainter) -> None:
         if self._heatmap is None:
@@ -42,9 +43,7 @@ class HeatmapItem(PlotOverlay):
         sizes = device.width() / seen.power.shape[0], device.height() / seen.power.shape[1]
         painter.setRenderHint(
             QtGui.QPainter.RenderHint.SmoothPixmapTransform,
-            self._blends
-            and min(sizes) >= 1
-            and max(sizes) > _COARSE_PIXELS * painter.deviceTransform().m11(),
+            min(sizes) >= 1 and max(sizes) > _COARSE_PIXELS * painter.deviceTransform().m11(),
         )
         shown = seen.pooled(int(device.width()), int(device.height()))
         painter.drawImage(target, _image(shown, self._colours))

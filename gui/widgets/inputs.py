@@ -3,14 +3,18 @@
 None reacts to the wheel unless it has the focus, so scrolling a panel cannot retune a radio.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..formatting import quantity
+from ..formatting import quantity, significant
 from ..qt import Qt, QtCore, QtGui, QtWidgets, Signal
 from . import theme
 
-_PREFIXED_UNITS = ("Hz", "s", "m")
+# Lengths stay in metres, as on the map's axis.
+_PREFIXED_UNITS = ("Hz", "s")
+# With a prefix on show, nobody types this many digits of kilohertz or megahertz.
+_PLAINLY_HERTZ = 1e5
 
 
 class Choice(QtWidgets.QComboBox):
@@ -20,20 +24,30 @@ class Choice(QtWidgets.QComboBox):
 
     def __init__(self, values: Mapping[str, Any], placeholder: str = "") -> None:
         super().__init__()
-        self._values = list(values.values())
+        self.values = dict(values)
         self.setPlaceholderText(placeholder)
-        self.addItems(values)
+        self.addItems(list(values))
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)
-        self.activated.connect(lambda index: self.chosen.emit(self._values[index]))
+        self.activated.connect(lambda index: self.chosen.emit(self.values[self.itemText(index)]))
 
     @property
     def value(self) -> Any:
-        return self._values[self.currentIndex()]
+        return self.values.get(self.currentText())
 
     def show_value(self, value: Any) -> None:
-        self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+        values = list(self.values.values())
+        self.setCurrentIndex(values.index(value) if value in values else -1)
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        """Offer these instead, unless the list is open under the user's hand."""
+        popup = self.view()
+        if values != self.values and not (popup and popup.isVisible()):
+            chosen, self.values = self.value, dict(values)
+            self.clear()
+            self.addItems(list(values))
+            self.show_value(chosen)
 
     def paintEvent(self, event: QtGui.QPaintEvent | None) -> None:
         """A style sheet can give a flat box an arrow only from a file, so it is drawn here."""
@@ -68,32 +82,54 @@ class Switch(QtWidgets.QCheckBox):
 
 
 class QuantityEdit(QtWidgets.QLineEdit):
-    """A number typed with or without its unit. It signals the text, or None once emptied."""
+    """A number, in the unit on show unless another is typed. It signals text, or None."""
 
     chosen = Signal(object)
 
     def __init__(self, unit: str, digits: int = 6) -> None:
         super().__init__()
-        self._unit, self._digits = unit, digits
+        self._unit, self._digits, self._shown_unit = unit, digits, ""
         self.editingFinished.connect(self._finish)
         self.returnPressed.connect(self.clearFocus)
 
     def show_value(self, value: float | str | None) -> None:
         if self.isModified():
             return
-        if value is None:
-            self.clear()
-        elif isinstance(value, str):
-            self.setText(value)
-        elif self._unit in _PREFIXED_UNITS:
-            self.setText(quantity(value, self._unit, self._digits))
-        else:
-            self.setText(f"{value:.{self._digits}g} {self._unit}".strip())
+        text = "" if value is None else value if isinstance(value, str) else self._text_of(value)
+        self._shown_unit = text.partition(" ")[2]
+        if text != self.text():
+            self.setText(text)
+            self.setCursorPosition(0)
+
+    def _text_of(self, value: float) -> str:
+        if self._unit in _PREFIXED_UNITS:
+            return quantity(value, self._unit, self._digits)
+        return f"{significant(value, self._digits)} {self._unit}".strip()
 
     def _finish(self) -> None:
         if self.isModified():
             self.setModified(False)
-            self.chosen.emit(self.text().strip() or None)
+            self.chosen.emit(self._value_of(self.text().strip()) if self.text().strip() else None)
+
+    def _value_of(self, text: str) -> Any:
+        return f"{text} {self._shown_unit}".strip() if needs_unit(text, self._unit) else text
+
+
+class CountEdit(QuantityEdit):
+    """A whole number. Anything else is signalled as text, to be refused with its reason."""
+
+    def __init__(self) -> None:
+        super().__init__("", digits=20)
+
+    def _value_of(self, text: str) -> Any:
+        return int(text) if re.fullmatch(r"[0-9]{1,20}", text) else text
+
+
+def needs_unit(text: str, unit: str) -> bool:
+    """Whether text is a bare number, and not plainly in SI units as 4e6 and 48000 Hz are."""
+    if not re.fullmatch(r"[-+−]?([0-9]+\.?[0-9]*|\.[0-9]+)", text):
+        return False
+    return unit != "Hz" or float(text.lstrip("−")) < _PLAINLY_HERTZ
 
 
 class Stepper(QtWidgets.QDoubleSpinBox):

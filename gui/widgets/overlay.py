@@ -6,6 +6,7 @@ A pyqtgraph item for each marker would spend more time in Python than the radar 
 from typing import Any
 
 from ..qt import Qt, QtCore, QtGui, QtWidgets
+from . import theme
 from .plots import view_of
 
 
@@ -50,3 +51,23 @@ class PlotOverlay(QtWidgets.QGraphicsWidget):
             x_scale, 0, 0, -y_scale, -self.x_view.low * x_scale, self.y_view.high * y_scale
         )
         self.update()
+
+
+class Caption(PlotOverlay):
+    """Plain text in a plot's top right corner, or wrapped in its middle."""
+
+    def __init__(self, box: Any, *, is_central: bool = False) -> None:
+        super().__init__(box, depth=20)
+        self.text, self._is_central = "", is_central
+
+    def show_text(self, text: str) -> None:
+        if text != self.text:
+            self.text = text
+            self.update()
+
+    def draw(self, painter: QtGui.QPainter) -> None:
+        sides, margin = Qt.AlignmentFlag, self.size().width() / 8 if self._is_central else 4
+        corner = Qt.Alignment(sides.AlignRight) | sides.AlignTop
+        option = QtGui.QTextOption(sides.AlignCenter if self._is_central else corner)
+        painter.setPen(QtGui.QColor(theme.TEXT))
+        painter.drawText(self.rect().adjusted(margin, 0, -margin, 0), self.text, option)

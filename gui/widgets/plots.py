@@ -10,6 +10,9 @@ from . import theme
 
 _TICK_PIXELS = 11
 
+LEAST_PANEL = (140, 110)
+"""The width and height in pixels under which a plot is all axes."""
+
 
 def canvas() -> Any:
     """A widget that lays out plots in a grid, with no gaps."""
@@ -91,4 +94,4 @@ class PlotPanel(QtWidgets.QWidget):
         layout = QtWidgets.QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(grid)
-        self.setMinimumSize(180, 110)
+        self.setMinimumSize(*LEAST_PANEL)

@@ -30,6 +30,15 @@ class Unit(NamedTuple):
     def title(self) -> str:
         return f"{self.name} ({self.symbol})"
 
+    @property
+    def short_title(self) -> str:
+        """Without a qualifier such as "Bistatic"."""
+        return f"{_capital(self.name.split()[-1])} ({self.symbol})"
+
+
+def _capital(word: str) -> str:
+    return word[0].upper() + word[1:]
+
 
 class Units(NamedTuple):
     x: Unit
@@ -40,6 +49,8 @@ class Units(NamedTuple):
         if display.shows_delay:
             delay = Unit("Delay", "µs", 1e6 * delay_of(1, plan.speed))
             return cls(delay, Unit("Doppler", "Hz", doppler_of(1, plan.carrier, plan.speed)))
+        if plan.bistatic:
+            return cls(Unit("Bistatic range", "m", 1), Unit("Bistatic velocity", "m/s", 1))
         return cls(Unit("Range", "m", 1), Unit("Velocity", "m/s", 1))
 
 

@@ -54,7 +54,7 @@ class Report:
         """Write one result, and say whether more are wanted."""
         self.last, self._title = result, run.plan.probe.name
         self.limit.count(result, run.plan.grid.duration)
-        for text in self._adviser.news(result, expects_gaps=run.settings.burst is not None):
+        for text in self._adviser.news(result, run):
             _log.warning(text)
         if self._csv_path:
             self._table = self._table or CsvTable(

@@ -11,7 +11,8 @@ from contextlib import contextmanager, suppress
 
 from sdrradar.cli.windows_console import takes_escapes
 from sdrradar.processing.result import Lock, Result
-from sdrradar.runs.advice import is_too_busy, removed, why_no_lock
+from sdrradar.runs.advice import is_too_busy, removed
+from sdrradar.runs.lock_advice import in_brief
 from sdrradar.runs.progress import Progress
 from sdrradar.units import format_quantity
 
@@ -136,7 +137,11 @@ def _columns() -> float:
 
 
 def _lock(lock: Lock) -> str:
-    return f"locked at {lock.snr_db:.0f} dB" if lock.locked else f"NO LOCK: {why_no_lock(lock)[0]}"
+    return (
+        f"locked at {lock.level_dbfs:.0f} dBFS"
+        if lock.locked
+        else f"NO LOCK: {in_brief(lock.reason)}"
+    )
 
 
 def _removed(result: Result) -> list[str]:

@@ -117,11 +117,11 @@ def _label_tracks(axes: "Axes", result: Result) -> None:
     own = {each.track: each for each in reversed(result.detections)}
     named = [own.get(track.id, track) for track in result.tracks]
     places = [(each.range_m, each.velocity_mps) for each in (*named, *result.detections)]
-    area = axes.bbox.size * 72 / axes.figure.dpi
+    area = axes.bbox.width * 72 / axes.figure.dpi, axes.bbox.height * 72 / axes.figure.dpi
     points = axes.transLimits.transform(np.reshape(places, (-1, 2))) * area
     texts = [f"T{track.id}" for track in result.tracks]
     sizes = np.reshape([(0.7 * len(text), 1.1) for text in texts], (-1, 2)) * _LABEL_POINTS
-    placed = place_labels(points[: len(named)], sizes, points[len(named) :], tuple(area))
+    placed = place_labels(points[: len(named)], sizes, points[len(named) :], area)
     for text, size, place, point, at in zip(texts, sizes, places, points, placed, strict=False):
         if at:
             axes.annotate(

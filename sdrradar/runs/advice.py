@@ -1,7 +1,8 @@
 """Telling the user what looks wrong with the settings or the samples, and only once."""
 
 from sdrradar.probes.plain_carrier import PlainCarrier
-from sdrradar.processing.result import Interference, Lock, Result
+from sdrradar.processing.result import Interference, Result
+from sdrradar.runs.lock_advice import Setup, why_no_lock
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
 from sdrradar.runs.scoring import truth_of
@@ -17,29 +18,13 @@ BUSY_SHARE = 0.4
 """With more of a frame blanked, over 2 dB is lost, and strong echoes scatter faster than feedback
 can gather them."""
 
-_NO_LOCK: dict[str | None, str] = {
-    "absent": "No static path stands above the noise, and moving echoes cannot set zero range. "
-    "Check the transmitter and the waveform, or raise --tx-gain or --max-offset.",
-    "offset": "The strongest path is shifted by more than --max-offset, so it is taken as moving, "
-    "and no static path was found. If the transmitter has its own crystal, raise --max-offset.",
-    "unsteady": "The strongest path fluctuates as a moving person does, and no static path was "
-    "found. Let more of the transmitter reach the receiver directly.",
-    "broken": "The path broke off, as in a frame broken by a gap or a transmit underflow that the "
-    "radio did not report. If this goes on, lower the sample rate or the computer's load.",
+_SENDING = Setup()
+_LESS_GAIN = {
+    "sending": "lower --rx-gain or --tx-gain",
+    "muted": "lower --rx-gain",
+    "listening": "lower --rx-gain",
+    "replay": "record again at a lower gain",
 }
-"""By `Lock.reason`."""
-
-_NO_LOCK_IN_BRIEF: dict[str | None, str] = {
-    "absent": "no static path",
-    "offset": "offset too large",
-    "unsteady": "the path fluctuates",
-    "broken": "the path breaks off",
-}
-
-
-def why_no_lock(lock: Lock) -> tuple[str, str]:
-    """The reason in a few words, and in full with its remedy."""
-    return _NO_LOCK_IN_BRIEF[lock.reason], _NO_LOCK[lock.reason]
 
 
 def is_too_busy(interference: Interference | None) -> bool:
@@ -98,20 +83,20 @@ def doubts(run: Run) -> list[str]:
     return found
 
 
-def troubles(result: Result, dropped_before: int) -> dict[str, str]:
+def troubles(result: Result, dropped_before: int, setup: Setup = _SENDING) -> dict[str, str]:
     """What is amiss in one frame, with its remedy, by a name for its kind."""
-    levels, found = result.levels, {}
+    levels, found, is_replay = result.levels, {}, setup.role == "replay"
     if levels.silent:
         found["silent"] = "The receiver is silent: every sample is the same. Check the source."
     elif result.sync and not result.sync.locked:
         # A path that broke off and stays away is news again, with another remedy.
         found["broken" if result.sync.reason == "broken" else "lock"] = (
-            f"No lock on a direct path, so no ranges are reported. {_NO_LOCK[result.sync.reason]}"
+            f"No lock on a direct path, so no ranges are reported. {why_no_lock(result, setup)[1]}"
         )
     if levels.clipped:
         found["clipped"] = (
             f"{levels.clipped:,} samples reach full scale. "
-            "If they come from an ADC it may be clipping: lower the receive or transmit gain."
+            f"If they come from an ADC it may be clipping: {_LESS_GAIN[setup.role]}."
         )
     if levels.invalid:
         found["invalid"] = (
@@ -120,7 +105,9 @@ def troubles(result: Result, dropped_before: int) -> dict[str, str]:
     if result.interference and is_too_busy(result.interference):
         found["busy"] = (
             f"The channel is too busy: {result.interference.blanked:.0%} of the frame lay under "
-            "others' packets, and was blanked. Find a quieter carrier with `sdrradar survey`."
+            "others' packets, and was blanked."
+            + " Find a quieter carrier with `sdrradar survey`."
+            * (not is_replay)
         )
     if result.fell_back:
         found["fit"] = (
@@ -142,8 +129,9 @@ class Adviser:
         self._seen_at: dict[str, int] = {}
         self._count = self._dropped = 0
 
-    def news(self, result: Result, *, expects_gaps: bool) -> list[str]:
-        found = troubles(result, result.dropped_samples if expects_gaps else self._dropped)
+    def news(self, result: Result, run: Run) -> list[str]:
+        dropped = self._dropped if run.settings.burst is None else result.dropped_samples
+        found = troubles(result, dropped, Setup.of(run))
         self._count, self._dropped = self._count + 1, result.dropped_samples
         fresh = [
             f"Frame {result.frame}: {text}"

@@ -38,6 +38,7 @@ def open_console(qtbot, store):
 
     def open_console(run):
         consoles.append(Console(run, store))
+        consoles[-1].until_ready()
         return consoles[-1]
 
     yield open_console

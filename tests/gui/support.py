@@ -83,7 +83,11 @@ class Console:
         self.window.activateWindow()
         self.worker.start()
         self.map = self.window.map
-        until(lambda: self.picture and self.window.isActiveWindow())
+
+    def until_ready(self):
+        """It has drawn a picture, and it or a dialog of its own takes the keys."""
+        active = QtWidgets.QApplication.activeWindow
+        until(lambda: self.picture and active() and self.window in (active(), active().parent()))
 
     @property
     def picture(self):

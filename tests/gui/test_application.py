@@ -58,7 +58,7 @@ def test_a_failure_is_raised_with_the_transmitter_off(frames):
         return True
 
     def has_read_the_cause():
-        return frames is None and "unplugged" in window().map.banner.text.text()
+        return frames is None and "unplugged" in window().banner.text.text()
 
     with live_run(radio) as run, pytest.raises(RadioError, match="unplugged"):
         show(run, unplug, has_read_the_cause, frames)
@@ -72,7 +72,7 @@ def test_a_run_opened_in_the_window_is_closed_and_ends_an_earlier_failure(record
     radio.is_unplugged = True
 
     def go_on_with_a_file():
-        if window().map.banner.notice and not runs:
+        if window().banner.notice and not runs:
             runs.append(None)
             window().controller.open_file(recording)
         return len(runs) > 1
@@ -88,7 +88,7 @@ def test_an_exception_in_a_slot_mutes_and_does_not_abort(monkeypatch):
     monkeypatch.setattr(MapPanel, "show_picture", lambda *_: 1 / 0)
 
     def is_shown_and_muted():
-        return "ZeroDivisionError" in window().map.banner.text.text() and not radio.on_air
+        return "ZeroDivisionError" in window().banner.text.text() and not radio.on_air
 
     with live_run(radio) as run, pytest.raises(ZeroDivisionError):
         show(run, lambda *_: True, is_shown_and_muted)

@@ -1,6 +1,7 @@
 """Settings, the transmitter, the scene and failures, on a live radar."""
 
 import json
+import re
 import threading
 from pathlib import Path
 
@@ -10,7 +11,10 @@ from pyqtgraph.Qt import QtCore, QtWidgets
 from sdrradar.gui.dialogs.radio import RadioDialog
 from sdrradar.gui.model import sources
 from sdrradar.gui.qt import QAction
+from sdrradar.gui.widgets.inputs import QuantityEdit
+from sdrradar.gui.wording import in_fields
 from sdrradar.runs.live import run as live
+from sdrradar.units import parse_quantity
 from tests.gui.support import PATIENCE, PLACE, Bench, Qt, choose, live_run, type_in, until
 
 
@@ -40,8 +44,8 @@ def test_a_bad_setting_shows_its_message_and_leaves_the_radar_running(console, n
     before = field.text()
     type_in(field, text)
     assert console.fresh_picture().plan is plan
-    assert words in console.map.banner.text.text()
-    assert console.map.banner.isVisible()
+    assert words in console.window.banner.text.text()
+    assert console.window.banner.isVisible()
     assert field.text() == before
     assert console.worker.is_transmitting
 
@@ -96,7 +100,7 @@ def test_the_transmitter_goes_off_while_the_worker_is_stuck(open_console):
 def test_a_failure_shows_its_cause_mutes_and_can_be_got_over(open_console):
     radio = Bench()
     console = open_console(live_run(radio))
-    banner = console.map.banner
+    banner = console.window.banner
     radio.is_unplugged = True
     until(lambda: "unplugged" in banner.text.text() and not radio.on_air)
     console.worker.set_transmit(True).result()
@@ -107,6 +111,8 @@ def test_a_failure_shows_its_cause_mutes_and_can_be_got_over(open_console):
     until(lambda: console.picture.source == 1)
     assert radio.is_closed
     assert console.worker.failure is None
+    console.settle()
+    banner.dismiss()  # A failure's message cannot be dismissed.
     assert not banner.isVisible()
 
 
@@ -137,7 +143,7 @@ def test_a_real_radio_needs_a_carrier_and_comes_up_silent_at_low_gain(open_conso
 def test_a_radio_that_cannot_be_opened_leaves_the_old_one_running(console):
     console.window.controller.open_live({"radio": "nonesuch:1", "carrier": 2.45e9})
     assert console.fresh_picture().source == 0
-    assert "no radio called" in console.map.banner.text.text()
+    assert "no radio called" in console.window.banner.text.text()
 
 
 def test_targets_are_added_dragged_and_removed_on_the_map(console):
@@ -206,3 +212,44 @@ def test_it_fits_a_small_screen_and_no_two_commands_share_a_key(replay):
     assert len(keys) == len(set(keys)) > 20
     replay.press("F1")
     replay.dialog(QtWidgets.QDialog).close()
+
+
+def test_a_bare_number_is_in_the_unit_on_show(qtbot):
+    for unit, shown, typed, meant in (
+        ("Hz", 4e6, "2", 2e6),
+        ("Hz", 4e6, "500 kHz", 5e5),
+        ("Hz", 4e6, "2e6", 2e6),
+        ("Hz", 2.45e9, "915000000", 915e6),
+        ("s", 0.02, "5", 0.005),
+        ("s", 1e-4, "50", 5e-5),
+        ("m", 1500, "300", 300),
+    ):
+        qtbot.addWidget(field := QuantityEdit(unit))
+        field.show_value(shown)
+        with qtbot.waitSignal(field.chosen) as signal:
+            type_in(field, typed)
+        assert parse_quantity(signal.args[0], unit) == meant
+
+
+@pytest.mark.parametrize(
+    ("said", "shown"),
+    [
+        ("Lower --tx-gain or --max-delay.", "Lower “Transmit gain” or “Delay to”."),
+        ("Use --sync none.", "Use “Sync to the direct path” off."),
+        ("Choose another name, or give --overwrite.", "Choose another name."),
+        ("give --image-level -20dB", "give the settings file's “image-level” -20dB"),
+        ("Run: sdrradar mute --radio pluto:ip:127.0.0.1", None),
+        ("`sdrradar doctor --scan` lists them.", None),
+        ("Cannot read a--carrier or --carrier.cf32", None),
+    ],
+)
+def test_advice_names_fields_but_leaves_commands_and_file_names_alone(said, shown):
+    assert in_fields(said) == (shown or said)
+
+
+def test_a_refusal_names_a_field_that_the_window_has(console):
+    type_in(console.window.sidebar.radar.inputs["max_range"], "90000")
+    text = until(console.window.banner.text.text)
+    titles = {each.text() for each in console.window.findChildren(QtWidgets.QLabel)}
+    assert "--" not in text
+    assert set() < set(re.findall("“(.*?)”", text)) <= titles

@@ -8,6 +8,7 @@ import pytest
 from pyqtgraph.Qt import QtCore, QtGui, QtTest, QtWidgets
 
 from sdrradar.emulator.scene import Scene
+from sdrradar.export.tables import json_line
 from sdrradar.gui.dialogs.file_options import FileOptionsDialog
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
@@ -23,7 +24,7 @@ def save(console, action, path):
 
 
 def test_a_run_is_recorded_and_then_replayed(console, tmp_path):
-    button, banner = console.window.tools.record, console.map.banner
+    button, banner = console.window.tools.record, console.window.banner
     button.click()
     until(lambda: console.worker.run.recorder and console.worker.run.recorder.seconds > 0.1)
     until(lambda: button.isChecked() and "MB" in button.text())
@@ -57,15 +58,16 @@ def test_a_raw_file_is_asked_what_it_lacks(console, recording, tmp_path):
     shutil.copy(recording.with_suffix(".sigmf-data"), tmp_path / "samples.bin")
     console.press("Ctrl+O")
     console.name_file(tmp_path / "samples.bin")
-    for name, answers in (
-        ("--format", {"format": "cf32"}),
-        ("sample rate", {"sample_rate": "400kHz", "delay_period": "200us"}),
-    ):
-        dialog = console.dialog(FileOptionsDialog)
-        assert name in dialog.problem.text()
-        for option, text in answers.items():
-            dialog.fields[option].setText(text)
-        dialog.confirm.click()
+    dialog = console.dialog(FileOptionsDialog)
+    dialog.fields["format"].setEditText("cf32")
+    dialog.fields["sample_rate"].setText("400")
+    assert not dialog.confirm.isEnabled(), "it has not been told what was sent"
+    choose(dialog.sent, "pulsone")
+    dialog.fields["delay_period"].setText("200us")
+    dialog.confirm.click()
+    assert dialog.problem.text().startswith("“Sample rate”: 400 needs a unit")
+    dialog.fields["sample_rate"].setText("400kHz")
+    dialog.confirm.click()
     until(lambda: console.picture.source == 1)
     assert console.picture.result.detections[0].range_m == pytest.approx(PLACE[0], abs=100)
 
@@ -74,7 +76,7 @@ def test_a_file_that_cannot_be_read_leaves_the_radar_running(console, tmp_path):
     (tmp_path / "broken.sigmf-meta").write_text("{")
     console.drop(tmp_path / "broken.sigmf-meta")
     assert console.fresh_picture().source == 0
-    assert "broken.sigmf-meta" in console.map.banner.text.text()
+    assert "broken.sigmf-meta" in console.window.banner.text.text()
 
 
 @pytest.mark.parametrize("value", [0, np.nan, 1e11])
@@ -163,3 +165,52 @@ def test_saved_settings_and_scenes_give_the_same_radar_again(console, tmp_path):
     console.window.controller.apply({"waveform": "pulsone", "taper": "hann"})
     console.window.controller.apply_config(tmp_path / "radar.toml")
     assert dict(console.fresh_picture().plan.settings) | {"scene": None} == dict(now.plan.settings)
+
+
+def test_single_pulses_in_one_of_several_arrays_open_in_one_round(console, tmp_path):
+    sent = np.exp(2j * np.pi * np.random.default_rng(0).random(1001))
+    noise = np.random.default_rng(1).standard_normal(3003) / 100
+    arrays = {"gain": np.ones(2, complex), "tx": sent, "rx": np.tile(np.roll(sent, 91), 3) + noise}
+    np.savez(tmp_path / "pulses.npz", **arrays, fs=1e6, fc=2.5e9)
+    console.drop(tmp_path / "pulses.npz")
+    dialog = console.dialog(FileOptionsDialog)
+    dialog.fields["duration"].setText("1.001ms")
+    dialog.confirm.click()
+    until(lambda: console.picture.source == 1)
+    window, table = console.window, console.window.targets
+    assert console.picture.result.detections[0].delay_s == pytest.approx(91e-6, rel=0.01)
+    assert console.picture.heatmap.y == pytest.approx((-30, 30), abs=0.1)
+    until(lambda: table.columnCount() == 4)  # There is no velocity to list.
+    assert window.sidebar.radar.velocity_cell.text() == "59.9 m/s  (999 Hz)"
+
+
+def test_a_foreign_file_from_the_command_line_is_asked_what_was_sent(open_console, tmp_path):
+    np.ones(8000, np.complex64).tofile(tmp_path / "odd.cf32")
+    console = open_console(ReplayRun(tmp_path / "odd.cf32", {"sample_rate": 4e5, "pfa": 1e-6}))
+    dialog = console.dialog(FileOptionsDialog)
+    choose(dialog.sent, "chirp-train")
+    dialog.confirm.click()
+    until(lambda: console.picture.source == 1)
+    assert (console.state.plan.probe.name, console.state.settings.pfa) == ("chirp-train", 1e-6)
+
+
+def test_a_whole_replay_is_saved_whatever_was_played(replay, tmp_path):
+    replay.press("Home")
+    replay.until_paused_at(0)
+    replay.window.commands.save_run.trigger()
+    replay.name_file(tmp_path / "run.csv")
+    until(lambda: any("Saved 12 frames" in notice.text for notice in replay.notices))
+    found, tracks = (
+        list(csv.DictReader((tmp_path / name).read_text().splitlines()))
+        for name in ("run.csv", "run.tracks.csv")
+    )
+    assert [int(row["frame"]) for row in found] == list(range(12))
+    assert [(int(row["frame"]), row["id"]) for row in tracks] == [(n, "1") for n in range(2, 12)]
+
+
+def test_a_whole_live_run_is_saved(console, tmp_path):
+    until(lambda: len(console.results) > 40)
+    save(console, console.window.commands.save_run, tmp_path / "run.jsonl")
+    lines = (tmp_path / "run.jsonl").read_text().splitlines(keepends=True)
+    assert len(lines) > 40
+    assert lines == list(map(json_line, console.results[: len(lines)]))

@@ -1,6 +1,7 @@
 """What the map shows, and where."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from sdrradar.gui.map.panel import MapPanel
 from sdrradar.gui.model.heatmap import Heatmap
 from sdrradar.gui.model.picture_builder import PictureBuilder
 from sdrradar.gui.model.preferences import DisplayOptions
-from sdrradar.gui.panels.target_rows import rows_of
+from sdrradar.gui.panels.target_rows import columns_of, rows_of
 from sdrradar.gui.widgets import plots
 from sdrradar.gui.widgets.scales import Units
 from sdrradar.runs.live import LiveRun
@@ -144,10 +145,7 @@ def test_the_cursor_reads_the_map_in_either_units_and_cuts_through_it(replay):
     assert replay.map.y_axis.scale * PLACE[1] == pytest.approx(800, rel=0.01)
 
 
-def test_the_waterfall_and_the_spectrum_follow_the_radar(replay):
-    waterfall = replay.worker.pictures.waterfall.heatmap()
-    velocities = waterfall.y.centres(waterfall.power.shape[1])
-    assert velocities[waterfall.power[-1].argmax()] == pytest.approx(PLACE[1], abs=4)
+def test_the_spectrum_follows_the_radar(replay):
     until(lambda: replay.window.spectrum.curve.getData()[0].size)
     assert plots.view_of(replay.window.spectrum.box)[0] == (-2e5, 2e5)
 
@@ -177,7 +175,7 @@ def test_the_table_sorts_by_value_and_a_row_takes_the_cursor(open_console):
 def test_ghosts_are_flagged():
     picture = picture_of(Scene.load("paper-four"), waveform="chirp-pair", bandwidth=4e6)
     rows, plan = rows_of(picture.result), picture.plan
-    names = [row.texts(Units.of(DisplayOptions(), plan), plan)[0] for row in rows]
+    names = list(map(columns_of(plan, Units.of(DisplayOptions(), plan))[0].text, rows))
     assert names.count("ambig.") == sum(each.ambiguous for each in picture.result.detections) > 0
 
 
@@ -188,3 +186,38 @@ def test_the_meter_warns_of_clipping(open_console):
     until(lambda: meter.text.endswith("dBFS"))
     console.window.sidebar.radar.inputs["rx_gain"].setValue(30)
     until(lambda: meter.text == "CLIPPING")
+
+
+def test_the_static_scene_is_shown_in_dbfs_while_it_is_cancelled(panel):
+    walls = {"leakage": {"gain_db": -20}, "clutter": [{"range_m": 15000, "gain_db": -40}]}
+    picture = picture_of(Scene.model_validate(walls), waveform="spread-pulsone")
+    panel.show_picture(picture)
+    ranges, levels = panel.static.curve.getData()
+    assert levels.max() == pytest.approx(picture.result.levels.rms_dbfs, abs=0.3)
+    assert levels[abs(ranges - 15000).argmin()] == pytest.approx(levels.max() - 20, abs=0.5)
+    panel.put_cursor_on((15000, 0), None)
+    assert f"{20 - levels.max():.0f}" == f"{float(panel.static.caption.text.split()[-2][1:]):.0f}"
+    panel.show_picture(picture_of(SCENE))
+    assert not panel.static.box.isVisible()
+
+
+def test_near_tracks_have_labels_that_are_apart(open_console):
+    targets = [
+        {"range_m": 9000, "velocity_mps": speed, "snr_db": 35, "moving": False}
+        for speed in (100, 122, 144)
+    ]
+    scene = Scene.model_validate({"target": targets})
+    console = open_console(live_run(scene=scene, taper="hann"))
+    boxes = until(lambda: len(found := console.map.markers.labels.boxes) == 3 and found)
+    assert not any(one.intersects(other) for one, other in combinations(boxes.values(), 2))
+
+
+def test_a_small_window_keeps_the_meter_and_every_column_in_sight(replay):
+    window, table = replay.window, replay.window.targets
+    until(table.rowCount)
+    for size in ((900, 560), (1366, 740)):
+        window.resize(*size)
+        replay.settle()
+        assert (window.width(), window.height()) == size
+        assert window.tools.meter.visibleRegion().boundingRect() == window.tools.meter.rect()
+        assert table.horizontalHeader().length() <= table.viewport().width()

@@ -1,4 +1,4 @@
-"""Averaging, max-hold, the waterfall's buffer, and pacing."""
+"""Averaging, max-hold, the colour scale, and pacing."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,6 @@ from sdrradar.gui.model import playback
 from sdrradar.gui.model.heatmap import Heatmap, Span
 from sdrradar.gui.model.persistence import Persistence
 from sdrradar.gui.model.preferences import DisplayOptions
-from sdrradar.gui.model.waterfall_buffer import WaterfallBuffer
 from sdrradar.gui.model.worker import TaskQueue
 from sdrradar.gui.panels.status_bar import RateMeter
 from sdrradar.gui.widgets.scales import AutoScale
@@ -36,30 +35,6 @@ def test_max_hold_keeps_each_peak_and_changes_no_earlier_picture():
     assert persistence.add(heatmap([[2, 7]])).power.tolist() == [[5, 7]]
     assert first.power.tolist() == [[5, 1]]
     assert persistence.add(heatmap([[1, 1]], Span(-2, 2))).power.tolist() == [[1, 1]]
-
-
-def test_the_waterfall_takes_the_gated_ranges_and_leaves_lost_frames_empty():
-    waterfall = WaterfallBuffer()
-    waterfall.seconds, waterfall.gate = 4, Span(1.2, 1.8)
-    for time in (0, 1, 2, 3, 5):
-        waterfall.add(heatmap([[99, 99], [time, 1]]), time, 1)
-    assert waterfall.heatmap().power.tolist() == [[2, 1], [3, 1], [0, 0], [5, 1]]
-    assert waterfall.heatmap().x == (-4, 0)
-
-
-def test_the_waterfall_loses_no_frame_when_they_outnumber_its_columns():
-    waterfall = WaterfallBuffer()
-    for frame in range(200):
-        waterfall.add(heatmap([[50 if frame == 77 else 1]]), frame / 1000, 1e-3)
-    assert np.count_nonzero(waterfall.heatmap().power == 50) == 1
-
-
-def test_the_waterfall_forgets_what_is_later_when_time_goes_back():
-    waterfall = WaterfallBuffer()
-    waterfall.seconds = 5
-    for time, level in ((0, 1), (1, 2), (2, 9), (3, 9), (2, 3)):
-        waterfall.add(heatmap([[level]]), time, 1)
-    assert waterfall.heatmap().power.ravel().tolist() == [0, 0, 1, 2, 3]
 
 
 def test_the_colour_scale_rises_at_once_and_falls_late():

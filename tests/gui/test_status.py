@@ -50,14 +50,14 @@ def test_a_slow_change_shows_its_step_in_place_of_the_lock_and_can_be_muted(
         until(lambda: switch.text() == "Transmitter off")
     finally:
         release.set()
-    until(lambda: status.lock.text == "No lock: no static path")
+    until(lambda: status.lock.text == "No lock: the transmitter is off")
     assert not radio.on_air
 
 
 def test_with_no_whole_frame_it_says_why_and_still_takes_commands(open_console):
     radio = Broken()
     console = open_console(live_run(radio, LEAKY))
-    status, banner = console.window.status, console.map.banner
+    status, banner = console.window.status, console.window.banner
     radio.is_broken = True
     until(lambda: status.activity.text == "● No frames")
     assert "Locked" not in status.lock.text
@@ -95,11 +95,14 @@ def test_a_busy_channel_and_a_lock_without_an_offset_are_worded(replay):
     until(lambda: status.lock.text == "Sync off")
     result = replace(
         picture.result,
-        sync=Lock(locked=True, snr_db=60),
+        sync=Lock(locked=True, snr_db=60, level_dbfs=-30),
         interference=Interference(blanked=0.55, carriers=()),
     )
     status.show_picture(replace(picture, result=result), 0)
-    assert (status.lock.text, status.removed.text) == ("Locked at 60.0 dB", "Too busy: 55% blanked")
+    assert (status.lock.text, status.removed.text) == (
+        "Locked at −30.0 dBFS",
+        "Too busy: 55% blanked",
+    )
 
 
 def test_the_processing_tab_sets_the_stages_and_takes_an_offset_in_ppm(open_console):

@@ -24,7 +24,12 @@ class DisplayPanel(Form):
         add("averaged_frames", "Average", Choice(counts), "Of power. Detection is unchanged.")
         add("holds", "", Switch("Max-hold"), "Keep the highest level that each point has had.")
         spans = {f"{seconds} s": seconds for seconds in (2, 5, 10, 20, 60, 120, 300)}
-        add("waterfall_seconds", "Waterfall", Choice(spans), "How far back the waterfall reaches.")
+        add(
+            "waterfall_seconds",
+            "History",
+            Choice(spans),
+            "How far back the views against time reach.",
+        )
 
         self.add_heading("Axes")
         add("shows_delay", "Units", Choice({"m and m/s": False, "µs and Hz": True}))
@@ -35,6 +40,7 @@ class DisplayPanel(Form):
         add("shows_tracks", "", Switch("Track labels"))
         add("shows_trails", "", Switch("Trails"))
         add("shows_truth", "", Switch("Truth"), "Where the scene's targets really are.")
+        add("shows_static", "", Switch("Static scene"), "What clutter cancellation takes out.")
         add("shows_cuts", "", Switch("Cuts through the cursor"))
 
     def set_display(self, display: DisplayOptions) -> None:

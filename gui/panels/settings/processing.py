@@ -4,7 +4,7 @@ from typing import Any
 
 from ...model.controller import Controller
 from ...model.snapshots import State
-from ...widgets.inputs import Choice, Switch
+from ...widgets.inputs import Choice
 from .settings_form import SettingsForm
 
 
@@ -12,23 +12,22 @@ class ProcessingPanel(SettingsForm):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self.add_heading("Alignment")
-        self.add_setting("sync", "", Switch("Sync to the direct path", "none", "direct-path"))
-        self.add_quantity("max_offset", "Largest offset")
-        self.add_quantity("range_offset", "Range offset")
+        self.add_switch("sync", "none", "direct-path")
+        self.add_quantity("max_offset")
+        self.add_quantity("range_offset")
+        self.add_quantity("propagation_speed", empty="that of light")
 
         self.add_heading("Map")
-        self.add_setting("interference", "", Switch("Remove interference", "none", "remove"))
-        self.add_setting("clutter", "", Switch("Cancel static clutter", "none", "static"))
-        self.add_setting("phase_noise", "", Switch("Remove its phase noise", "none", "remove"))
-        self.add_setting("taper", "", Switch("Hann taper", "none", "hann"))
+        self.add_switch("interference", "none", "remove")
+        self.add_switch("clutter", "none", "static")
+        self.add_switch("phase_noise", "none", "remove")
+        self.add_switch("taper", "none", "hann")
 
         self.add_heading("Detection")
-        self.add_setting(
-            "response", "", Switch("Learn the radio's response", "ideal", "direct-path")
-        )
-        self.add_quantity("pfa", "False alarms")
-        self.add_setting("estimator", "Estimator", Choice({"peaks": "peaks", "fit": "fit"}))
-        self.add_quantity("model_error", "Model error")
+        self.add_switch("response", "ideal", "direct-path")
+        self.add_quantity("pfa")
+        self.add_setting("estimator", Choice({"peaks": "peaks", "fit": "fit"}))
+        self.add_quantity("model_error")
 
     def show_state(self, state: State) -> None:
         """A switch is greyed while the stage that it builds on is off."""

@@ -1,4 +1,4 @@
-"""The Radar tab: the radio and the waveform, with the resolution and window that they give."""
+"""The Radar tab: the radio, the waveform, the window that is searched, and the antennas."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from sdrradar.settings import presets
 from sdrradar.waveforms import waveform_names
 
-from ...formatting import quantity
+from ...formatting import quantity, significant
 from ...model.controller import Controller
 from ...model.snapshots import State
 from ...qt import QtWidgets
@@ -15,6 +15,8 @@ from ...widgets.labels import label
 from .settings_form import SettingsForm
 
 _REFERENCE = "reference"
+# Emptying either field of a pair restores the default.
+_SAME = (("max_range", "max_delay"), ("max_velocity", "max_doppler"))
 
 
 class RadarPanel(SettingsForm):
@@ -25,12 +27,13 @@ class RadarPanel(SettingsForm):
         self._open_reference = open_reference
         self._state: State | None = None
         self.add_heading("Radio")
-        self.add_quantity("carrier", "Carrier", digits=10)
+        self.add_quantity("carrier", digits=10)
         self._live_rows: list[QtWidgets.QWidget] = [
-            self.add_setting(name, title, Stepper(-200, 200, "dB", decimals=1))
-            for name, title in (("tx_gain", "Transmit gain"), ("rx_gain", "Receive gain"))
+            self.add_setting(name, Stepper(-200, 200, "dB", decimals=1))
+            for name in ("tx_gain", "rx_gain")
         ]
-        self.add_quantity("sample_rate", "Sample rate", digits=9)
+        self.add_quantity("sample_rate", digits=9)
+        self._live_rows.append(self.add_quantity("burst", empty="streaming"))
 
         self.add_heading("Waveform")
         self.preset = Choice({name: name for name in presets()}, "Choose…")
@@ -39,19 +42,27 @@ class RadarPanel(SettingsForm):
             self.add_row("Preset", self.preset, "Sets the probe and the window.")
         )
         waveforms = {name: name for name in waveform_names()} | {"from a file…": _REFERENCE}
-        self.add_setting("waveform", "Probe", Choice(waveforms))
-        self.add_quantity("bandwidth", "Bandwidth")
-        self.add_quantity("duration", "Frame")
-        self.add_quantity("delay_period", "Delay period")
+        self.add_setting("waveform", Choice(waveforms))
+        self.add_quantity("bandwidth")
+        self.add_quantity("duration")
+        self.add_quantity("delay_period")
+        self.add_quantity("spread_root")
 
         self.add_heading("Window")
-        self.add_quantity("max_range", "Range to", digits=5)
-        self.add_quantity("max_velocity", "Velocity to ±", digits=4)
+        self.add_quantity("max_range", digits=5)
+        self.add_quantity("max_velocity", digits=4)
+        self.add_quantity("max_delay", digits=4)
+        self.add_quantity("max_doppler", digits=4)
 
         self.add_heading("Resolution")
         self.range_cell = self.add_row("Range", label(), "c/2B, and 1/B.")
         self.velocity_cell = self.add_row("Velocity", label(), "c/(2·fc·T), and 1/T.")
-        self._reach = self.add_row("Window", label(), "The window in delay and Doppler.")
+
+        self.add_heading("Antennas")
+        self.add_quantity("channels")
+        self.add_quantity("channel")
+        self.add_quantity("reference_channel", empty="none")
+        self.add_quantity("spacing", digits=4, empty="one antenna")
 
     def show_state(self, state: State) -> None:
         super().show_state(state)
@@ -61,11 +72,10 @@ class RadarPanel(SettingsForm):
             self.show_row(row, state.is_live)
         delay, doppler = 1 / plan.grid.bandwidth, 1 / plan.probe.coherent_time
         self.range_cell.setText(f"{quantity(plan.range_cell, 'm', 3)}  ({quantity(delay, 's', 3)})")
-        self.velocity_cell.setText(f"{plan.velocity_cell:.3g} m/s  ({quantity(doppler, 'Hz', 3)})")
-        window = plan.window
-        self._reach.setText(
-            f"{quantity(window.max_delay, 's', 3)}, ±{quantity(window.max_doppler, 'Hz', 3)}"
-        )
+        speed = significant(plan.velocity_cell, 3)
+        self.velocity_cell.setText(f"{speed} m/s  ({quantity(doppler, 'Hz', 3)})")
+        self.show_row(self.inputs["spread_root"], plan.settings.spread_root is not None)
+        self.show_row(self.inputs["channel"], plan.channels.count > 1 and not plan.channels.spacing)
 
     def _values(self, state: State) -> dict[str, Any]:
         plan = state.plan
@@ -73,14 +83,16 @@ class RadarPanel(SettingsForm):
             "waveform": state.plan.settings.waveform or _REFERENCE,
             "max_range": plan.max_range,
             "max_velocity": plan.max_velocity,
+            "max_delay": plan.window.max_delay,
+            "max_doppler": plan.window.max_doppler,
+            "channels": plan.channels.count,
         }
 
     def _choose(self, name: str, value: Any) -> None:
         if (name, value) == ("waveform", _REFERENCE) and self._state:
             self.show_state(self._state)  # The probe stays as it is until a file is chosen.
             self._open_reference()
-        elif name in ("max_range", "max_velocity") and value is None:
-            alternative = "max_delay" if name == "max_range" else "max_doppler"
-            self._controller.apply({name: None, alternative: None})
+        elif value is None and (same := next((pair for pair in _SAME if name in pair), None)):
+            self._controller.apply(dict.fromkeys(same))
         else:
             super()._choose(name, value)

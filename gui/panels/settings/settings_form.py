@@ -2,13 +2,11 @@
 
 from typing import Any, TypeVar
 
-from sdrradar.settings import Settings
-from sdrradar.settings.layers import option_of
-
 from ...model.controller import Controller
 from ...model.snapshots import State
-from ...widgets.form import Form, help_of
-from ...widgets.inputs import Input, QuantityEdit
+from ...widgets.form import Form, help_of, unit_of
+from ...widgets.inputs import CountEdit, Input, QuantityEdit, Switch
+from ...wording import FIELDS
 
 _Input = TypeVar("_Input", bound=Input)
 
@@ -25,14 +23,22 @@ class SettingsForm(Form):
         self.inputs: dict[str, Input] = {}
         self._controller = controller
 
-    def add_setting(self, name: str, title: str, widget: _Input) -> _Input:
+    def add_setting(self, name: str, widget: _Input) -> _Input:
         self.inputs[name] = widget
         widget.chosen.connect(lambda value: self._choose(name, value))
-        return self.add_row(title, widget, help_of(name))
+        return self.add_row(
+            "" if isinstance(widget, Switch) else FIELDS[name], widget, help_of(name)
+        )
 
-    def add_quantity(self, name: str, title: str, digits: int = 6) -> QuantityEdit:
-        unit = option_of(Settings.model_fields[name]).unit
-        return self.add_setting(name, title, QuantityEdit(unit or "", digits))
+    def add_quantity(self, name: str, digits: int = 6, empty: str = "") -> QuantityEdit:
+        """`empty` says what no value means."""
+        unit = unit_of(name)
+        field = CountEdit() if unit is None else QuantityEdit(unit, digits)
+        field.setPlaceholderText(empty)
+        return self.add_setting(name, field)
+
+    def add_switch(self, name: str, off: object, on: object) -> Switch:
+        return self.add_setting(name, Switch(FIELDS[name], off, on))
 
     def show_state(self, state: State) -> None:
         self.setEnabled(state.failure is None)

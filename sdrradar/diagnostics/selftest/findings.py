@@ -9,8 +9,7 @@ from sdrradar.diagnostics.selftest.analysis import Figures
 from sdrradar.diagnostics.selftest.noise import decibels
 from sdrradar.diagnostics.selftest.procedure import Rate
 from sdrradar.planning.plan import Plan
-from sdrradar.processing.result import Lock
-from sdrradar.runs.advice import why_no_lock
+from sdrradar.runs.lock_advice import Setup, explain
 from sdrradar.units import as_typed, format_quantity, velocity_of
 
 _PEAK_DBFS, _LEAST_RAISE_DB = -12.0, 3.0
@@ -95,7 +94,7 @@ def _lock(figures: Figures, plan: Plan) -> Iterator[Finding]:
     elif figures.unlocked:
         reason = Counter(figures.unlocked).most_common(1)[0][0]
         count = f"{len(figures.unlocked)} of {len(figures.unlocked) + figures.locked} frames"
-        _, remedy = why_no_lock(Lock(locked=False, reason=reason))
+        remedy = explain(reason or "absent", Setup())
         ports = "Join TX to RX through a 30 dB attenuator, or fit both antennas. "
         yield Finding(
             "lock",
