@@ -14,6 +14,10 @@ _QUIET_FRAMES = 250
 _HIGHEST_SOUND = 1e5
 """In Hz. Real samples of a lower carrier are more likely sound than radio."""
 
+_BACKLOG_FRAMES = 10
+"""Whoever turns the transmitter off expects no lock. So many frames after it is back on may still
+date from that time, or be passed over by the search."""
+
 BUSY_SHARE = 0.4
 """With more of a frame blanked, over 2 dB is lost, and strong echoes scatter faster than feedback
 can gather them."""
@@ -128,10 +132,15 @@ class Adviser:
     def __init__(self) -> None:
         self._seen_at: dict[str, int] = {}
         self._count = self._dropped = 0
+        self._since_muted = _BACKLOG_FRAMES
 
     def news(self, result: Result, run: Run) -> list[str]:
         dropped = self._dropped if run.settings.burst is None else result.dropped_samples
-        found = troubles(result, dropped, Setup.of(run))
+        setup = Setup.of(run)
+        found = troubles(result, dropped, setup)
+        self._since_muted = 0 if setup.role == "muted" else self._since_muted + 1
+        if self._since_muted <= _BACKLOG_FRAMES:
+            found = {kind: text for kind, text in found.items() if kind not in ("lock", "broken")}
         self._count, self._dropped = self._count + 1, result.dropped_samples
         fresh = [
             f"Frame {result.frame}: {text}"

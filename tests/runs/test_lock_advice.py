@@ -7,7 +7,7 @@ import pytest
 
 from sdrradar.emulator.scene import Scene
 from sdrradar.processing.result import Lock
-from sdrradar.runs.advice import troubles
+from sdrradar.runs.advice import Adviser, troubles
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.lock_advice import Setup, why_no_lock
 from sdrradar.settings import Settings
@@ -49,3 +49,12 @@ def test_a_replay_is_told_of_no_option_of_a_live_run(reason):
     names = [name.replace("-", "_") for name in re.findall(r"--([a-z-]+)", said)]
     assert "No lock" in said
     assert not [name for name in names if option_of(Settings.model_fields[name]).only == "live"]
+
+
+def test_no_lock_is_news_only_once_the_transmitter_has_been_on_for_a_while():
+    with LiveRun(SMALL, scene=Scene()) as run:
+        adviser, result = Adviser(), run.next()
+        run.set_transmit(False)
+        assert adviser.news(result, run) == []
+        run.set_transmit(True)
+        assert [len(adviser.news(result, run)) for _ in range(12)] == [0] * 10 + [1, 0]
