@@ -1,5 +1,6 @@
 """A channel as a tapped delay line, and its file: NumPy's .npz, written and read in pieces."""
 
+import mmap
 import shutil
 import struct
 import tempfile
@@ -18,7 +19,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from sdrradar.arrays import Complex, Real, Samples
+from sdrradar.arrays import Complex, Indices, Real, Samples
 from sdrradar.documents import check_version
 from sdrradar.errors import InputError
 from sdrradar.iq.atomic_write import atomic_files, reporting_failure
@@ -56,6 +57,15 @@ class MeasuredChannel:
     carrier_hz: float | None = None
     gaps_s: Real = field(default_factory=lambda: np.zeros((0, 2)))
     noise_dbfs: float | None = None
+
+    def rows(self, which: slice | Indices) -> Complex:
+        """A copy of these rows of `gain`, which leaves none of the file's pages in memory."""
+        rows, source = np.array(self.gain[which]), self.gain.base
+        while isinstance(source, np.ndarray):
+            source = source.base
+        if isinstance(source, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
+            source.madvise(mmap.MADV_DONTNEED)
+        return rows
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "MeasuredChannel":
@@ -132,7 +142,8 @@ def _array(path: Path, archive: zipfile.ZipFile, name: str, kinds: str) -> NDArr
         # A member's local header has 30 bytes, and ends with the lengths of two further fields.
         raw.seek(member.header_offset + 26)
         start += member.header_offset + 30 + sum(struct.unpack("<HH", raw.read(4)))
-    return np.memmap(path, dtype, "r", start, shape, "F" if is_fortran else "C")
+        mapped = mmap.mmap(raw.fileno(), 0, access=mmap.ACCESS_READ)
+    return np.ndarray(shape, dtype, mapped, start, order="F" if is_fortran else "C")
 
 
 def _check(channel: MeasuredChannel, path: Path) -> None:
@@ -153,7 +164,7 @@ def _check(channel: MeasuredChannel, path: Path) -> None:
         raise InputError(f"{path}: carrier_hz must be more than 0. Leave it out if it is unknown.")
     step = max(_PIECE_BYTES // gain[0].nbytes, 1)
     for first in range(0, len(gain), step):
-        is_sound = (np.abs(gain[first : first + step]) <= _MAX_GAIN).all(axis=1)
+        is_sound = (np.abs(channel.rows(slice(first, first + step))) <= _MAX_GAIN).all(axis=1)
         if not is_sound.all():
             raise InputError(
                 f"{path}: row {first + is_sound.argmin()} of gain has NaN, infinity or a value "

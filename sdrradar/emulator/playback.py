@@ -106,7 +106,7 @@ class Playback:
         """``[time, lag]``."""
         times = np.clip(times % self._period if self._loops else times, 0, self._times[-1])
         rows, weights = interpolation(self._times, times)
-        gain = np.asarray(self._channel.gain[rows], np.complex64)
+        gain = np.asarray(self._channel.rows(rows), np.complex64)
         return np.ascontiguousarray(weights @ (gain @ self._spread), np.complex64)
 
 

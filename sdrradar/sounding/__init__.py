@@ -14,6 +14,7 @@ and returns what has become complete:
 
 | Class | Gives |
 |---|---|
+| `follower.Follower` | a base for those that take a whole run, across changes of plan |
 | `sounder.Sounder` | a `Sounding` a frame: ``gain[time, delay]``, continuous across frames |
 | `spectra.Spectrogram` | columns against `Spectrogram.velocity_mps`, for a gate of ranges |
 | `spectra.RangeHistory` | columns against `RangeHistory.range_m` |

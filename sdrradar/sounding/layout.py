@@ -20,7 +20,7 @@ _LEAST_ROW_RATE = 100.0
 _LEAST_PERIODS = 4
 """With fewer in a frame, the window is no wider than the spectrum of the frame's own envelope."""
 
-LEAST_WEIGHT = 0.01
+_LEAST_WEIGHT = 0.01
 """Of the mean. Gain is not known where the probe is weaker than this, which is a fifth of its power
 at the end of a Gaussian frame."""
 
@@ -73,6 +73,7 @@ class Layout:
         power = np.abs(probe.frame) ** 2 if probe.period else np.ones(grid.frame_samples)
         self._shares = np.asarray(power / power.sum(dtype=float), np.float32)
         self.weights = self.weights_under(1.0)
+        self._envelopes: dict[tuple[int, ...], Real] = {}
 
     def weights_under(self, gain: Real | float) -> Real:
         """``[2·rows, lag]``: `to_time` of a map whose g is this gain of each sent sample."""
@@ -89,7 +90,7 @@ class Layout:
         """
         own, zero = self.overlap(0)[1], -self.used.lags.start
         padded = np.zeros((len(sums), 2 * self.rows), complex)
-        padded[:, own] = sums / np.maximum(self.weights[own, zero], LEAST_WEIGHT)
+        padded[:, own] = sums / np.maximum(self.weights[own, zero], _LEAST_WEIGHT)
         return np.asarray(self.rows * fft.ifft(padded)[:, self.used.bins] * self._factors[zero])
 
     def to_time(self, cells: Samples) -> Samples:
@@ -111,6 +112,16 @@ class Layout:
         first = neighbour * self.rows - self.lead
         own = slice(max(first, 0), min(first + 2 * self.rows, self.rows))
         return own, slice(own.start - first, own.stop - first)
+
+    def envelope(self, neighbours: tuple[int, ...]) -> Real:
+        """``[row, lag]``: the sum of these frames' `weights` over the rows of frame 0."""
+        if neighbours not in self._envelopes:
+            total = np.zeros_like(self.weights[: self.rows], order="F")
+            for neighbour in neighbours:
+                own, theirs = self.overlap(neighbour)
+                total[own] += self.weights[theirs]
+            self._envelopes[neighbours] = np.maximum(total, _LEAST_WEIGHT)
+        return self._envelopes[neighbours]
 
 
 def _check(plan: Plan) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result, Track, Unprocessed
 from sdrradar.sounding.drift import Trend, trend_at
 from sdrradar.sounding.estimates import Estimates, Estimator, Removed, sent_power, slope_of
-from sdrradar.sounding.layout import LEAST_WEIGHT, Layout
+from sdrradar.sounding.layout import Layout
 from sdrradar.sounding.ramps import Ramps
 from sdrradar.sounding.static import StaticSplit, autocorrelation
 from sdrradar.units import range_of
@@ -45,7 +46,7 @@ class Sounding:
 
     Attributes:
         time_s: ``[time]``, on the receiver's clock.
-        moving: ``[time, delay]``: the output less `static`, at `Sounder.delay_s`.
+        moving: ``[time, delay]``: the output less the static paths, at `Sounder.delay_s`.
         static_ends: ``[first or last, delay]``: the static paths, at this frame's start and at the
             next one's.
         weights: ``[time, delay]``: the probe's power then, over its mean. Noise goes as 1/weights.
@@ -63,21 +64,30 @@ class Sounding:
     tracks: tuple[Track, ...]
     _gate_m: float = field(repr=False)
 
-    def static(self, delays: slice = slice(None)) -> Samples:
-        """``[time, delay]``: what changes too slowly to count as moving."""
-        first, last = self.static_ends[:, delays, None].astype(np.complex64)
-        shares = np.arange(len(self.time_s), dtype=np.float32) / len(self.time_s)
-        return np.asarray((first + (last - first) * shares).T)
-
-    @property
+    @cached_property
     def gain(self) -> Samples:
         """``[time, delay]``: the whole output, whether or not the run cancels clutter."""
-        return self.moving + self.static()
+        gain = between(self.static_ends, len(self.time_s))
+        gain += self.moving
+        return gain
+
+    @cached_property
+    def activity(self) -> Real:
+        """``[delay]``: the energy of what moves."""
+        parts = np.ascontiguousarray(self.moving.T).view(np.float32)
+        return np.asarray(np.einsum("ij,ij->i", parts, parts))
 
     def gate_of(self, track_id: int) -> tuple[float, float] | None:
         """The ranges in m round a track, or None if this frame does not have it."""
         track = next((each for each in self.tracks if each.id == track_id), None)
         return (track.range_m - self._gate_m, track.range_m + self._gate_m) if track else None
+
+
+def between(ends: Complex, rows: int) -> Samples:
+    """``[row, delay]``: straight lines from ``ends[0]`` to one row short of ``ends[1]``."""
+    shares = np.arange(rows) / rows
+    lines = np.array([ends[0], ends[1] - ends[0]], np.complex64)
+    return np.asarray((lines.T @ np.array([np.ones(rows), shares], np.complex64)).T)
 
 
 @dataclass(eq=False)
@@ -189,17 +199,16 @@ class Sounder:
         last = self._edge = trend_at(index + 1, estimates, self._reach, self._static_reach)
         shares = np.arange(layout.rows) / layout.rows
         total = np.zeros((layout.rows, len(self.delay_s)), np.complex64, order="F")
-        weights = np.zeros_like(total, np.float32)
-        for neighbour in (-1, 0, 1):
-            if 0 <= index + neighbour < len(frames):
-                own, theirs = layout.overlap(neighbour)
-                frame = frames[index + neighbour]
-                turn, static = _put_back(frame.removed, shares[own], neighbour, first, last)
-                static *= layout.weights[theirs]
-                total[own] += static
-                total[own] += self._turned(frame, theirs, turn, first, last)
-                weights[own] += layout.weights[theirs]
-        total *= 1 / np.maximum(weights, LEAST_WEIGHT, out=weights)
+        neighbours = tuple(n for n in (-1, 0, 1) if 0 <= index + n < len(frames))
+        for neighbour in neighbours:
+            own, theirs = layout.overlap(neighbour)
+            frame = frames[index + neighbour]
+            turn, static = _put_back(frame.removed, shares[own], neighbour, first, last)
+            static *= layout.weights[theirs]
+            total[own] += static
+            total[own] += self._turned(frame, theirs, turn, first, last)
+        weights = layout.envelope(neighbours)
+        total *= 1 / weights
         held = frames[index]
         if index:
             frames[index - 1].series = None

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import fft
 
-from sdrradar.arrays import Real, Samples
+from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dsp.fft import fast_length
 from sdrradar.errors import InputError
 from sdrradar.sounding.sounder import Sounder, Sounding
@@ -120,7 +120,8 @@ class _ShortTime:
         held.append(sounding)
         starts = range(self._next, len(held) * rows - length + 1, self._hop)
         if starts and lags.stop > lags.start:
-            gain = np.hstack([self._shown(each, lags).T for each in held])
+            chosen, cancels = self._chosen(lags), self._sounder.plan.clutter
+            gain = np.hstack([(each.moving if cancels else each.gain).T[chosen] for each in held])
             times = np.concatenate([each.time_s for each in held])
             middle = (lags.start + lags.stop) // 2
             noises = np.concatenate([1 / each.weights[:, middle] for each in held])
@@ -134,9 +135,9 @@ class _ShortTime:
             held.popleft()
             self._next -= rows
 
-    def _shown(self, sounding: Sounding, lags: slice) -> Samples:
-        moving = sounding.moving[:, lags]
-        return moving if self._sounder.plan.clutter else moving + sounding.static(lags)
+    def _chosen(self, lags: slice) -> slice | Indices:
+        """Those of a gate's lags that are transformed."""
+        return lags
 
     def _magnitudes(self, tapered: Samples) -> Iterator[Real]:
         """``[lag, bin]`` in the FFT's order, a few lags at a time."""
@@ -169,8 +170,8 @@ class Spectrogram(_ShortTime):
 
     Args:
         window: The Hann window's whole length in s. It may be shorter or longer than a frame.
-        most_delays: Of a wider gate, only so many delays are transformed: those that vary most in
-            each window. It bounds the cost, and may miss an echo that is under about 17 dB.
+        most_delays: Of a wider gate, only so many delays are transformed: those where most moves,
+            and any strongest static path. It bounds the cost, and may miss a weak echo.
 
     Attributes:
         velocity_mps: Ascending, and spaced by under a quarter of what 1/window resolves.
@@ -197,13 +198,16 @@ class Spectrogram(_ShortTime):
         cells = (lags.stop - lags.start) / self._sounder.plan.grid.oversampling
         return self._columns(found, len(self._bins), sounding.noise, cells)
 
+    def _chosen(self, lags: slice) -> slice | Indices:
+        if not self._most_delays or lags.stop - lags.start <= self._most_delays:
+            return lags
+        energy = np.sum([each.activity[lags] for each in self._held], axis=0)
+        if not self._sounder.plan.clutter:
+            energy[np.abs(self._held[-1].static_ends[0, lags]).argmax()] = np.inf
+        order = np.argpartition(-energy, self._most_delays)
+        return np.asarray(lags.start + order[: self._most_delays])
+
     def _strongest(self, tapered: Samples) -> Real:
-        if self._most_delays and len(tapered) > self._most_delays:
-            energy = np.square(tapered.view(np.float32)).sum(axis=1)
-            energy -= np.abs(tapered @ self._taper) ** 2 / np.sum(self._taper**2)
-            # The strongest static path is kept too.
-            energy[np.abs(tapered.sum(axis=1)).argmax()] = np.inf
-            tapered = tapered[np.argpartition(-energy, self._most_delays)[: self._most_delays]]
         highest = np.max([each.max(axis=0) for each in self._magnitudes(tapered)], axis=0)
         return np.asarray(highest[self._bins])
 
