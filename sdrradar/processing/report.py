@@ -29,7 +29,9 @@ class Report:
         if frame.response:
             echoes["lag_error"] = np.hypot(echoes["lag_error"], frame.response.zero_error)
         swaying = np.zeros(len(echoes), bool)
-        if frame.ambiguity is not None and search.coherent_time >= search.grid.duration:
+        # A chirp pair's map has ridges on both sides of every echo.
+        has_lobes = search.coherent_time >= search.grid.duration
+        if search.notched and has_lobes and frame.ambiguity is not None:
             swaying = is_swaying(echoes, frame.ambiguity, search.window.region(search.grid))
         rows = (dict(zip(ECHO.names or (), row, strict=True)) for row in echoes.tolist())
         detections = (

@@ -12,7 +12,7 @@ from sdrradar.emulator.truth import Truth, truths_at
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Detection, Result
 from sdrradar.processing.tracking.kinds import KINDS
-from sdrradar.processing.tracking.objects import warm_up_frames
+from sdrradar.processing.tracking.objects import could_confirm
 from sdrradar.units import SPEED_OF_LIGHT
 
 LEAST_FOUND = 0.95
@@ -52,6 +52,7 @@ class Score:
     found: int = 0
     false: int = 0
     ghosts: int = 0
+    _began: float = field(default=math.inf, repr=False)
     _least: float = field(default=LEAST_FOUND, repr=False)
     _by_chance: float = field(default=0.0, repr=False)
     _squared_range: float = field(default=0.0, repr=False)
@@ -100,7 +101,8 @@ class Score:
         if kind:
             self._least, cell = LEAST_TRACKED, np.maximum(cell, (kind.length, _SURGES * kind.surge))
             is_expected = np.abs(truth[:, 1]) >= max(kind.least_speed, plan.velocity_cell / 2)
-            is_expected &= self.frames >= warm_up_frames(plan.grid.duration)
+            self._began = min(self._began, result.time_s)
+            is_expected &= could_confirm(result.time_s - self._began, plan.grid.duration)
         seen = np.array([(each.range_m, each.velocity_mps) for each in reports]).reshape(-1, 2)
         errors = seen[None] - truth[:, None]
         distance = np.abs(errors / cell).max(axis=2)

@@ -6,14 +6,14 @@ spread. It then claims the weaker detections that its limbs, wheels and mirror i
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Self
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sdrradar.arrays import Indices, Mask, Real
-from sdrradar.processing.result import Detection, Object
+from sdrradar.processing.result import Object
 from sdrradar.processing.tracking.kinds import Kind
+from sdrradar.processing.tracking.parts import Parts
 from sdrradar.processing.tracking.tracker import Hypothesis, Scale
 
 _UNRESOLVED_CELLS = 0.25
@@ -29,52 +29,16 @@ _LIMB, _IMAGE = 0.6, 0.03
 """Over the body's power, the most that is put down to its limbs, −2 dB; and to what has the other
 sign, −15 dB: an arm's backswing, an IQ image, or an echo by way of a wall."""
 
+_BLADE, _LEAST_TWINS = 0.2, 4
+"""A rotor's lines are at least 7 dB under its body, and it takes two pairs to tell them from
+chance."""
+
 _PRIOR = 2.0
 """Power where a track expects its body counts this many times, as a torso fades now and then. More
 would hold a track on a limb that it had strayed to."""
 
 _NEAR = 0.1
 """The `nearness` within which a detection is where a track expects it: about two spreads."""
-
-
-@dataclass(frozen=True)
-class Parts:
-    """Detections as arrays, each ``[detection]``. Without an array, angles are 0.
-
-    Attributes:
-        powers: Their SNRs.
-        precisions: The standard error of each gain, over the gain.
-    """
-
-    ranges: Real
-    velocities: Real
-    angles: Real
-    range_errors: Real
-    velocity_errors: Real
-    angle_errors: Real
-    powers: Real
-    precisions: Real
-    ghosts: Mask
-    swaying: Mask
-
-    @classmethod
-    def of(cls, detections: Sequence[Detection]) -> Self:
-        rows = [
-            (
-                *(d.range_m, d.velocity_mps, d.angle_deg or 0),
-                *(d.range_error_m, d.velocity_error_mps, d.angle_error_deg or 0),
-                *(
-                    10 ** (d.snr_db / 10),
-                    d.gain_error / (abs(d.gain) or 1),
-                    d.may_be_ghost,
-                    d.swaying,
-                ),
-            )
-            for d in detections
-        ]
-        *numbers, ghosts, swaying = np.array(rows, float).reshape(-1, 10).T
-        names = (each.name for each in fields(cls))
-        return cls(**dict(zip(names, (*numbers, ghosts > 0, swaying > 0), strict=True)))
 
 
 @dataclass
@@ -102,10 +66,10 @@ class Grouping:
         self._surge = math.hypot(kind.surge, _UNRESOLVED_CELLS * scale.velocity_cell)
         self._depth = math.hypot(kind.length / 2, _UNRESOLVED_CELLS * scale.range_cell)
 
-    def groups(self, is_fixed: Mask, tracks: Sequence[Hypothesis]) -> list[Group]:
-        """Strongest first, with help from predicted tracks and from knowing the fixed lines."""
+    def groups(self, is_foliage: Mask, is_fixed: Mask, tracks: Sequence[Hypothesis]) -> list[Group]:
+        """Strongest first, with help from predicted tracks and from what is known to be clutter."""
         parts = self._parts
-        is_free, is_clutter = np.ones(len(is_fixed), bool), is_fixed | parts.swaying
+        is_free, is_clutter = np.ones(len(is_fixed), bool), is_foliage | is_fixed | parts.swaying
         nearness = self.nearness(tracks)
         apart = self.apart(parts.ranges, parts.angles, parts.range_errors, parts.angle_errors)
         slower = np.subtract.outer(parts.velocities, parts.velocities) / self._surge
@@ -126,11 +90,23 @@ class Grouping:
             is_limb = is_within & (parts.velocities * velocity > 0)
             limits = kernel[n] @ (parts.powers * is_free) * np.where(is_limb, _LIMB, _IMAGE)
             is_member = is_core | (is_within & (density < limits))
-            sways = bool(core @ is_clutter > core.sum() / 2)
+            if self._kind.has_rotors:
+                is_member |= self._rotor_lines(n, is_here & (density < _BLADE * density[n]))
+            # Where a fan's lines are too close to resolve, they beat, and seem unsteady.
+            is_among = (apart[n] < SIGMAS**2) & (np.abs(slower[n]) < SIGMAS**2) & is_fixed
+            sways = bool(max(2 * core @ is_clutter, parts.powers @ is_among) > core.sum())
             groups.append(Group(np.flatnonzero(is_member), core, sways, parents.get(n)))
             is_free &= ~is_member
             parents = dict.fromkeys(np.flatnonzero(is_limb).tolist(), groups[-1]) | parents
         return groups
+
+    def _rotor_lines(self, body: int, is_weak: Mask) -> Mask:
+        """All of some weak detections, if enough have a twin on the body's other side."""
+        offsets = self._parts.velocities[is_weak] - self._parts.velocities[body]
+        offsets = offsets[np.abs(offsets) > SIGMAS * self._surge]
+        misses = np.abs(np.add.outer(offsets, offsets))
+        twins = (misses < _UNRESOLVED_CELLS * self._scale.velocity_cell).any(axis=1).sum()
+        return is_weak & bool(twins >= max(_LEAST_TWINS, len(offsets) / 2))
 
     def apart(self, ranges: Real, angles: Real, range_errors: Real, angle_errors: Real) -> Real:
         """``[place, detection]``: the squared distance in range and angle, in spreads."""

@@ -17,6 +17,7 @@ class Kind:
         reach: The fastest part's speed over the body's.
         least_speed: A slower object starts no track, as it may be a branch or a curtain.
         agility: The density of its white-noise acceleration, in m²/s³.
+        has_rotors: It may have lines far to both sides of its body, as a drone has.
     """
 
     length: float
@@ -24,6 +25,7 @@ class Kind:
     reach: float
     least_speed: float
     agility: float
+    has_rotors: bool = False
 
 
 KINDS = {
@@ -32,5 +34,7 @@ KINDS = {
     "people": Kind(length=1.5, surge=0.2, reach=3.6, least_speed=0.4, agility=0.5),
     # The top of a wheel has twice the speed. The ends of a car that passes close by differ in their
     # radial velocity, and traffic brakes at about 3 m/s².
-    "vehicles": Kind(length=8.0, surge=0.3, reach=2.1, least_speed=1.0, agility=4.0),
+    "vehicles": Kind(
+        length=8.0, surge=0.3, reach=2.1, least_speed=1.0, agility=4.0, has_rotors=True
+    ),
 }

@@ -12,7 +12,7 @@ import numpy as np
 
 from sdrradar.arrays import Indices, Mask, Real
 from sdrradar.dd.gaussian import ALPHA
-from sdrradar.processing.tracking.grouping import Parts
+from sdrradar.processing.tracking.parts import Parts
 from sdrradar.processing.tracking.tracker import Scale
 
 _SIGMAS, _WANDER = 3.0, 0.004

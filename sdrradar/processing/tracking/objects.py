@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sdrradar.processing.result import Object, Result
-from sdrradar.processing.tracking.grouping import Group, Grouping, Parts
+from sdrradar.processing.tracking.foliage import Foliage
+from sdrradar.processing.tracking.grouping import Group, Grouping
 from sdrradar.processing.tracking.kinds import Kind
 from sdrradar.processing.tracking.lines import FixedLines
+from sdrradar.processing.tracking.parts import Parts
 from sdrradar.processing.tracking.tracker import Hypothesis, Scale, Tracker
 
 MAX_PARTS = 256
@@ -19,7 +21,8 @@ CONFIRM_SECONDS, _CONFIRM_BESIDE_SECONDS = 0.5, 1.5
 body's limb must last for three, as no limb holds a velocity that long."""
 
 _MOST_MISSED = 0.3
-"""Of the frames in that time. A fluctuating echo that is 5 dB over the threshold misses so many."""
+"""Of the frames in that time, or else one. A fluctuating echo that is 5 dB over the threshold
+misses so many."""
 
 COAST_SECONDS, MEMORY_SECONDS = 1.0, 3.0
 """A track without measurements is shown for a stride. Its number is kept for longer, since a body
@@ -39,18 +42,21 @@ class _Record:
 
     Attributes:
         moved: The latest time in s at which its object was clearly no clutter.
+        moves: The frames in which that was so.
         has_sign: The sign of its velocity has been sure at least once.
         is_beside: It could be on another body's limb.
     """
 
     moved: float
+    moves: int = 0
     has_sign: bool = False
     is_beside: bool = False
 
 
-def warm_up_frames(duration: float) -> int:
-    """The frames of this length in s that pass before the first track is confirmed."""
-    return max(math.ceil(CONFIRM_SECONDS / duration) - 1, 1)
+def could_confirm(elapsed: float, duration: float, wait: float = CONFIRM_SECONDS) -> bool:
+    """Whether two frames of this duration that begin so many seconds apart span the wait."""
+    # Half a frame allows for the times at which sync starts the frames.
+    return elapsed > 0 and elapsed + 1.5 * duration > wait
 
 
 class ObjectTracker(Tracker):
@@ -62,11 +68,11 @@ class ObjectTracker(Tracker):
 
     @property
     def warm_up(self) -> int:
-        return warm_up_frames(self._scale.duration)
+        return max(math.ceil(CONFIRM_SECONDS / self._scale.duration) - 1, 1)
 
     def reset(self) -> None:
         super().reset()
-        self._lines = FixedLines(self._scale)
+        self._foliage, self._lines = Foliage(self._scale), FixedLines(self._scale)
         self._records: dict[Hypothesis, _Record] = {}
 
     def _follow(self, result: Result) -> Result:
@@ -75,7 +81,7 @@ class ObjectTracker(Tracker):
         grouping = Grouping(parts, self._kind, self._scale)
         shown = [each for each in self._hypotheses if self._is_shown(each)]
         grouping.settle_signs([each for each in self._hypotheses if each in shown or not each.id])
-        groups = grouping.groups(self._lines(parts), shown)
+        groups = grouping.groups(self._foliage(parts, self._time), self._lines(parts), shown)
         has_angles = any(each.angle_deg is not None for each in detections[:1])
         seen = [grouping.as_object(each, has_angles) for each in groups]
         pairs = self._pair(seen)
@@ -106,15 +112,20 @@ class ObjectTracker(Tracker):
         )
 
     def _take(self, track: Hypothesis | None, group: Group, seen: Object) -> Hypothesis | None:
-        """Update or start a track. What may be clutter only continues one that is shown."""
+        """Update or start a track. What may be clutter neither starts one nor brings one back."""
         is_moving = not group.is_clutter and abs(seen.velocity_mps) >= self._kind.least_speed
-        if not (is_moving or (track and self._is_shown(track))):
+        if not (is_moving or (track and (not track.id or self._is_shown(track)))):
             return None
         if is_moving and track and track.id and self._has_left(track, seen):
             self._records[track].moved, track = -math.inf, None
+        if track and seen.velocity_mps * track.state.v > 0 and seen.snr_db < track.snr_db:
+            # When a torso fades, a limb may stand in for it, so a surprise is only half believed.
+            error = math.hypot(seen.velocity_error_mps, seen.velocity_mps - track.state.v)
+            seen = replace(seen, velocity_error_mps=error)
         track = self._update(track, seen)
         record = self._records.setdefault(track, _Record(self._time))
         record.moved = self._time if is_moving else record.moved
+        record.moves += is_moving
         record.has_sign |= not seen.ambiguous
         record.is_beside = group.parent is not None or (record.is_beside and not track.id)
         return track
@@ -138,9 +149,9 @@ class ObjectTracker(Tracker):
             is_lost = record.is_beside and not self._is_shown(each)
             return not is_lost and self._time - record.moved <= MEMORY_SECONDS
         wait = _CONFIRM_BESIDE_SECONDS if record.is_beside else CONFIRM_SECONDS
-        if each.age - each.hits > _MOST_MISSED * max(each.age, wait / frame):
+        if each.age - record.moves > max(_MOST_MISSED * max(each.age, wait / frame), 1):
             return False
-        # Half a frame allows for the times at which sync starts the frames.
-        if each.hits > 1 and record.has_sign and each.seen - each.born + 1.5 * frame > wait:
+        has_lasted = could_confirm(each.seen - each.born, frame, wait)
+        if has_lasted and record.moves > 1 and record.has_sign:
             self._confirm(each)
         return True

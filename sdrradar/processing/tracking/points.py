@@ -2,7 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from sdrradar.processing.result import Detection, Object, Result
+from sdrradar.processing.tracking.foliage import Foliage
+from sdrradar.processing.tracking.parts import Parts
 from sdrradar.processing.tracking.tracker import Hypothesis, Scale, Tracker
 
 CONFIRM_HITS, CONFIRM_FRAMES = 3, 5
@@ -21,7 +25,7 @@ cells from one frame to the next. One that changed faster would smear its own lo
 
 
 class PointTracker(Tracker):
-    """Possible ghosts are not tracked."""
+    """Possible ghosts and foliage are not tracked."""
 
     warm_up = CONFIRM_HITS - 1
 
@@ -29,9 +33,14 @@ class PointTracker(Tracker):
         change = max(_ACCELERATION * scale.duration, _CELLS_A_FRAME * scale.velocity_cell)
         super().__init__(scale, change**2 / scale.duration, _GATE, first_id)
 
+    def reset(self) -> None:
+        super().reset()
+        self._foliage = Foliage(self._scale)
+
     def _follow(self, result: Result) -> Result:
         objects = [_as_object(each) for each in result.detections]
-        usable = [n for n, each in enumerate(result.detections) if not each.may_be_ghost]
+        parts = Parts.of(result.detections)
+        usable = np.flatnonzero(~(parts.ghosts | self._foliage(parts, self._time))).tolist()
         pairs = self._pair([objects[n] for n in usable])
         owners = {n: self._update(pairs.get(k), objects[n]) for k, n in enumerate(usable)}
         self._hypotheses = [each for each in self._hypotheses if self._survives(each)]
