@@ -29,6 +29,7 @@ from .panels.waterfall import WaterfallPanel
 from .qt import QAction, QShortcut, Qt, QtCore, QtGui, QtWidgets
 from .redraw import RedrawScheduler
 from .views.stack import ViewStack
+from .views.target_menu import TargetMenu
 from .widgets import theme
 from .widgets.icons import icon
 
@@ -67,6 +68,9 @@ class Window(QtWidgets.QMainWindow):
         self.editor = SceneEditor(
             self.map, self.controller, self.preferences, self.sidebar.scene.snr.value
         )
+        self.target_menu = TargetMenu(
+            self.views, self.editor, self.controller, self.files.save_settings
+        )
         self.targets, self.spectrum = TargetsPanel(), SpectrumPanel()
         self.waterfall = WaterfallPanel(worker.pictures, self.views)
         self.tools, self.status = ToolBar(worker, self.commands), StatusBar(worker)
@@ -96,6 +100,7 @@ class Window(QtWidgets.QMainWindow):
         refresh, panel, views = self._redraw.add, self.map, self.views
         refresh(panel, panel.show_picture)
         refresh(panel, lambda _: panel.show_cursor(), every=4)
+        refresh(views.plan, views.plan.show_picture, every=2)
         refresh(views.spectrogram, views.spectrogram.show_picture, every=8)
         self._redraw.poll(views.spectrogram, views.spectrogram.refresh, every=3)
         self._redraw.poll(views.range_time, views.range_time.refresh, every=3)
@@ -113,6 +118,7 @@ class Window(QtWidgets.QMainWindow):
         self.targets.row_chosen.connect(lambda row: panel.put_cursor_on(row.point, row.track))
         self._worker.state_changed.connect(self._show_state)
         self.targets.row_opened.connect(lambda row: views.show_micro_doppler(row.track))
+        self.targets.menu_wanted.connect(self.target_menu.show_for)
         self._worker.noticed.connect(self.banner.show_notice)
         self.files.saver.noticed.connect(self.banner.show_notice)
         self.controller.options_needed.connect(self._ask_for_options)

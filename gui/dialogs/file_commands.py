@@ -67,7 +67,9 @@ class FileCommands:
         view, image, title = self._views.current, self._views.snapshot(), "Save the picture"
         kinds = {".png": "As on screen", ".pdf": "PDF figure", ".svg": "SVG figure"}
         shown = self._history(view) if isinstance(view, TimePlot) else self._picture
-        if shown:
+        if view is self._views.plan:
+            kinds, shown = {".png": kinds[".png"]}, None
+        if shown or view is self._views.plan:
             self.chooser.save(
                 title,
                 _stamped("picture"),

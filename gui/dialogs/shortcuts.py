@@ -11,6 +11,7 @@ _MOUSE = {
     "Drag": "Pan, or move an emulated target",
     "Shift+drag": "Zoom to a box",
     "Click": "Pin or release the cursor",
+    "Right-click": "A target's micro-Doppler, or mark it as straight ahead",
     "Double-click": "Add an emulated target",
     "Del": "Remove the target under the mouse",
 }

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..model.heatmap import Point, Span
 from ..model.snapshots import Picture
+from ..model.targets import seen_in
 
 
 class Cursor:
@@ -41,7 +42,7 @@ class Cursor:
                 return (track.range_m, track.velocity_mps), f"Track {track.id}"
         if self.hover:
             return self.hover, "Cursor"
-        for each in result.detections:
+        for each in seen_in(picture):
             if x.low <= each.range_m <= x.high and y.low <= each.velocity_mps <= y.high:
                 return (each.range_m, each.velocity_mps), "Strongest"
         heatmap = picture.heatmap.within(x, y)

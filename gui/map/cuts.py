@@ -9,9 +9,7 @@ from ..model.heatmap import LEAST_POWER, Heatmap, Point, Span, decibels
 from ..widgets import plots
 from ..widgets.scales import ColourScale
 
-THICKNESS = 64
-"""Of a strip beside the map, in pixels."""
-
+_WIDTH = 64
 # A cut reaches below the colour scale's floor, so that the noise shows in it.
 _BELOW_FLOOR_DB = 10
 
@@ -27,18 +25,19 @@ class Cuts:
         self.range_curve = plots.curve(self.range_box)
         self.velocity_curve = plots.curve(self.velocity_box)
         self._levels = Span(0, 0)
-        self.set_shown(True, THICKNESS)
+        self.set_shown(False, 0)
 
     def set_shown(self, is_shown: bool, height: int) -> None:
+        """`height` is that of the cut along range, in pixels. At 0 it is hidden."""
         self.is_shown = is_shown
-        for item in (self.range_box, self.range_axis, self.velocity_box, self.velocity_axis):
-            item.setVisible(is_shown)
         self.range_axis.setWidth(58)
         self.velocity_axis.setHeight(36)
         for item in (self.range_box, self.range_axis):
+            item.setVisible(is_shown and height > 0)
             item.setFixedHeight(height * is_shown)
         for item in (self.velocity_box, self.velocity_axis):
-            item.setFixedWidth(THICKNESS * is_shown)
+            item.setVisible(is_shown)
+            item.setFixedWidth(_WIDTH * is_shown)
 
     def show_cuts(self, heatmap: Heatmap, through: Point, colours: ColourScale) -> None:
         if not self.is_shown:

@@ -8,21 +8,20 @@ from ..model.heatmap import Point
 from ..model.preferences import DisplayOptions
 from ..model.snapshots import Picture, State
 from ..qt import QtGui, QtWidgets
-from ..widgets import plots
+from ..widgets import plots, theme
 from ..widgets.colour_bar import ColourBar
 from ..widgets.heatmap_item import HeatmapItem
 from ..widgets.scales import AutoScale, ColourScale, Units
 from .cursor import Cursor
-from .cuts import THICKNESS, Cuts
+from .cuts import Cuts
 from .markers import Markers
-from .readout import Readout
+from .readout import Readout, symbols_of
 from .static_strip import StaticStrip
-from .symbols import Symbol
 from .view_box import MapViewBox
 
-_GAP, _FADED = 10, 0.3
-# In a short window, each strip above the map takes no more than this share of the height.
-_STRIP_SHARE = 1 / 8
+_GAP = 10
+# In pixels. In a shorter panel, the static scene takes the place of the cut along range.
+_STRIP_HEIGHT, _ROOM_FOR_BOTH = 50, 400
 _UNCHOSEN = ("Strongest", "Highest")
 
 
@@ -137,7 +136,7 @@ class MapPanel(QtWidgets.QWidget):
         level = 10 * math.log10(max(float(heatmap.power[heatmap.cell(*point)]), 1e-6))
         values = (reason, *places, f"{fixed(level, 0.1)} dB")
         self.readout.show_values(
-            values, _mode(self._display), _symbols(self.picture, self._display)
+            values, _mode(self._display), symbols_of(self.picture, self._display)
         )
 
     def follow_mouse(self) -> None:
@@ -167,20 +166,18 @@ class MapPanel(QtWidgets.QWidget):
         self._size_strips()
 
     def _size_strips(self) -> None:
-        display, height = self._display, min(THICKNESS, round(_STRIP_SHARE * self.height()))
-        has_static = (
-            display.shows_static and self.picture is not None and self.picture.static is not None
-        )
-        self.cuts.set_shown(display.shows_cuts, height)
-        self.static.set_thickness(height * has_static)
+        display, picture = self._display, self.picture
+        has_static = display.shows_static and picture is not None and picture.static is not None
+        is_crowded = has_static and self.height() < _ROOM_FOR_BOTH
+        self.cuts.set_shown(display.shows_cuts, 0 if is_crowded else _STRIP_HEIGHT)
+        self.static.set_thickness(_STRIP_HEIGHT * has_static)
         self.canvas.ci.layout.setRowSpacing(0, _GAP * has_static)
 
     def _fade(self) -> None:
         if self._state and self.picture:
-            state = self._state
-            is_stale = state.failure or state.stall or self.picture.source < state.source
+            is_stale = self._state.outdates(self.picture)
             for layer in (self.heatmap_item, self.markers):
-                layer.setOpacity(_FADED if is_stale else 1)
+                layer.setOpacity(theme.FADED if is_stale else 1)
 
     def _hover(self, point: Point | None) -> None:
         self.map_cursor.hover = point
@@ -204,14 +201,3 @@ def _mode(display: DisplayOptions) -> str:
         "Axes locked": display.locks_axes,
     }
     return " · ".join(name for name, is_on in modes.items() if is_on)
-
-
-def _symbols(picture: Picture, display: DisplayOptions) -> tuple[Symbol, ...]:
-    has_ambiguous = any(each.ambiguous for each in picture.result.detections)
-    shown: dict[Symbol, bool] = {
-        "ambiguous": display.shows_detections and has_ambiguous,
-        "detection": display.shows_detections,
-        "track": display.shows_trails,
-        "truth": display.shows_truth and picture.scene is not None,
-    }
-    return tuple(symbol for symbol, is_shown in shown.items() if is_shown)

@@ -1,16 +1,36 @@
 """The line above the map: the cursor's values, and the key to the marks."""
 
+from ..model.preferences import DisplayOptions
+from ..model.snapshots import Picture
+from ..model.targets import has_objects, may_be_ghost, seen_in
 from ..qt import Qt, QtCore, QtGui, QtWidgets
 from ..widgets import theme
 from .symbols import SIZE, Symbol, draw_symbol
 
 _NAMES: dict[Symbol, str] = {
     "detection": "Detection",
+    "object": "Object",
+    "part": "Detection",
     "track": "Track",
     "ambiguous": "Ambiguous",
     "truth": "Truth",
 }
 _MARGIN, _LABEL_WIDTH, _VALUE_WIDTH = 10, 66, 86
+
+
+def symbols_of(
+    picture: Picture, display: DisplayOptions, *, has_parts: bool = True
+) -> tuple[Symbol, ...]:
+    """Those that a plot of this picture has."""
+    plan, shows = picture.plan, display.shows_detections
+    shown: dict[Symbol, bool] = {
+        "ambiguous": shows and any(may_be_ghost(each, plan) for each in seen_in(picture)),
+        "part": shows and has_parts and has_objects(plan),
+        "object" if has_objects(plan) else "detection": shows,
+        "track": display.shows_trails,
+        "truth": display.shows_truth and picture.scene is not None,
+    }
+    return tuple(symbol for symbol, is_shown in shown.items() if is_shown)
 
 
 class Readout(QtWidgets.QWidget):

@@ -1,4 +1,4 @@
-"""Editing the emulator's targets on the map, and the map's context menu."""
+"""Editing the emulator's targets on the map."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,7 @@ from ..model.heatmap import Point
 from ..model.preferences import Preferences
 from ..model.scene_edits import with_target, with_target_moved, without_target
 from ..model.snapshots import State
-from ..qt import Qt, QtCore, QtGui, QtWidgets
+from ..qt import QtCore, QtWidgets
 from .panel import MapPanel
 
 
@@ -27,7 +27,6 @@ class SceneEditor(QtCore.QObject):
         panel.box.grab = self._target_near
         panel.box.double_clicked.connect(self.add)
         panel.box.dragged.connect(self.move)
-        panel.box.menu_wanted.connect(self._show_menu)
 
     def show_state(self, state: State) -> None:
         self._can_edit = state.is_emulator and state.failure is None
@@ -56,16 +55,11 @@ class SceneEditor(QtCore.QObject):
             self.remove(index)
 
     def _target_near(self, point: Point) -> int | None:
-        return self._panel.markers.target_near(point) if self._can_edit else None
+        return self._panel.markers.truth_near(point) if self._can_edit else None
 
-    def _show_menu(self, point: Point) -> None:
-        menu, index = QtWidgets.QMenu(self._panel), self._target_near(point)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        if index is not None:
+    def add_actions(self, menu: QtWidgets.QMenu, point: Point) -> None:
+        """Offer what can be done to the scene at a point of the map."""
+        if (index := self._target_near(point)) is not None:
             menu.addAction("Remove this target", lambda: self.remove(index))
         elif self._can_edit:
             menu.addAction("Add a target here", lambda: self.add(point))
-        if self._panel.map_cursor.is_held:
-            menu.addAction("Release the cursor", self._panel.release_cursor)
-        menu.addAction("Show the whole map", self._panel.box.fit)
-        menu.popup(QtGui.QCursor.pos())

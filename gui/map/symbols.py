@@ -6,13 +6,15 @@ from typing import Literal
 from ..qt import QtCore, QtGui
 from ..widgets import theme
 
-Symbol = Literal["detection", "ambiguous", "truth", "track"]
+Symbol = Literal["detection", "object", "part", "ambiguous", "truth", "track"]
 
 SIZE = 22
 """The side of the square that holds a symbol, in pixels."""
 
 _COLOURS = {
     "detection": theme.DETECTION,
+    "object": theme.DETECTION,
+    "part": theme.DETECTION,
     "ambiguous": theme.AMBIGUOUS,
     "truth": theme.TRUTH,
     "track": theme.TRACK,
@@ -42,8 +44,10 @@ def _sprite(symbol: Symbol, density: float) -> QtGui.QImage:
 def _outline(symbol: Symbol) -> QtGui.QPainterPath:
     """A symbol's path. Its centre is left open, so that the peak under it shows."""
     path = QtGui.QPainterPath()
-    if symbol == "detection":
+    if symbol in ("detection", "object"):
         path.addEllipse(QtCore.QPointF(0, 0), 6, 6)
+    elif symbol == "part":
+        path.addEllipse(QtCore.QPointF(0, 0), 1.5, 1.5)
     elif symbol == "ambiguous":
         path.moveTo(0, -7)
         for x, y in ((7, 0), (0, 7), (-7, 0), (0, -7)):

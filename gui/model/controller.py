@@ -56,9 +56,15 @@ class Controller(QtCore.QObject):
 
     # Settings
 
-    def apply(self, changes: Mapping[str, Any]) -> None:
-        """Change options, where None restores a default."""
-        self._submit(lambda: self._apply(changes), key=frozenset(changes))
+    def apply(self, changes: Mapping[str, Any], notice: Notice | None = None) -> None:
+        """Change options, where None restores a default. The notice is shown if that works."""
+
+        def task() -> None:
+            self._apply(changes)
+            if notice:
+                self._notify(notice)
+
+        self._submit(task, key=frozenset(changes))
 
     def apply_preset(self, name: str) -> None:
         self._submit(lambda: self._apply(preset_changes(name)), key="preset")
@@ -152,7 +158,8 @@ class Controller(QtCore.QObject):
         else:
             self._worker.replace_run(run)
             notes = run.timeline.notes
-            self._notify(Notice("\n".join(notes), "warning" if len(notes) > 1 else "info"))
+            offer = ("Options…", self.change_file_options) if options else None
+            self._notify(Notice("\n".join(notes), "warning" if len(notes) > 1 else "info", offer))
 
     def _ask_about(self, path: Path, options: Mapping[str, Any], problem: str) -> None:
         facts = FileFacts(path)
@@ -235,7 +242,7 @@ class Controller(QtCore.QObject):
 
     def _seek(self, run: ReplayRun, frame: int) -> None:
         run.seek(min(max(frame, 0), run.timeline.frames - 1))
-        self._worker.pictures.persistence.clear()
+        self._worker.pictures.jump()
         self._worker.playback.steps = 1
 
     def _submit(self, action: Callable[[], None], key: Hashable = None) -> None:

@@ -1,5 +1,6 @@
 """What a recording says of itself, so that one dialog can ask for all the rest."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,7 @@ from sdrradar.settings import combine
 _MOST_ARRAYS = 12
 # Anything shorter is a parameter, not samples.
 _LEAST_SAMPLES = 16
+_SENT = re.compile(r"(?<![a-z])(tx|ref|sent|transmit)", re.IGNORECASE)
 _SAY_WHAT_WAS_SENT = {"waveform", "bandwidth", "delay_period"} | {
     f"reference{suffix}" for suffix in ("", "_channel", "_variable")
 }
@@ -76,13 +78,15 @@ def _facts(path: Path, options: Mapping[str, Any]) -> FileFacts:
 
 
 def _of_arrays(path: Path, names: tuple[str, ...]) -> FileFacts:
-    """The longest array is taken for what was received, and the next for what was sent."""
+    """The longest array is taken as received, and the next as sent, unless a name says which."""
     found = {}
     for name in names[:_MOST_ARRAYS]:
         with suppress(InputError):
             found[name] = _facts(path, {"variable": name})
     longest = sorted(found, key=lambda name: -found[name].length)
     usable = [name for name in longest if found[name].length >= _LEAST_SAMPLES]
+    usable.sort(key=lambda name: bool(_SENT.search(name)))
+    usable[1:] = sorted(usable[1:], key=lambda name: not _SENT.search(name))
     return replace(
         found[usable[0]] if usable else FileFacts(path),
         choices={"variable": (*usable, *(name for name in names if name not in usable))},

@@ -41,8 +41,8 @@ class FileSaver(QtCore.QObject):
         super().__init__(parent)
         self._thread = ThreadPoolExecutor(1, "saver")
 
-    def picture(self, path: Path, shown: Shown, view: QtGui.QImage) -> None:
-        """PNG is the `view` as on screen. PDF and SVG are a figure."""
+    def picture(self, path: Path, shown: Shown | None, view: QtGui.QImage) -> None:
+        """PNG is the `view` as on screen. PDF and SVG are a figure, if there is one to draw."""
 
         def write() -> None:
             if path.suffix.lower() == ".png":
@@ -50,10 +50,10 @@ class FileSaver(QtCore.QObject):
                     raise RadarError(f"Cannot write {path}. Check that the disk has room.")
             elif isinstance(shown, Picture):
                 plot(shown.result, file=path, title=shown.plan.probe.name)
-            else:
+            elif shown:
                 shown.save(path)
 
-        self._save(path, PICTURE_SUFFIXES, write)
+        self._save(path, PICTURE_SUFFIXES if shown else (".png",), write)
 
     def arrays(self, path: Path, shown: Shown) -> None:
         def write() -> None:

@@ -15,6 +15,7 @@ from .history.micro_doppler import MicroDoppler
 from .history.range_time import RangeTime
 from .history.run_log import RunLog
 from .history.spectrogram import Request
+from .history.trails import Trails
 from .persistence import Persistence
 from .preferences import DisplayOptions
 from .snapshots import Picture
@@ -30,7 +31,7 @@ class PictureBuilder:
 
     def __init__(self) -> None:
         seconds = DisplayOptions().waterfall_seconds
-        self.persistence, self.log = Persistence(), RunLog()
+        self.persistence, self.log, self._trails = Persistence(), RunLog(), Trails()
         self.range_time, self.micro_doppler = RangeTime(seconds), MicroDoppler(Request(seconds))
         self.newest: Picture | None = None
         self._clipped_at, self._sent_power = -math.inf, 1.0
@@ -41,12 +42,17 @@ class PictureBuilder:
             each.clear()
         self.log, self._clipped_at = RunLog(), -math.inf
 
+    def jump(self) -> None:
+        """The next frame does not follow the last, and its tracks are numbered afresh."""
+        self.persistence.clear()
+        self._trails.clear()
+
     def add(self, result: Result, run: Run, source: int) -> None:
         """Make `newest` from a result that has a map. `source` is as in `Picture`."""
         assert result.map is not None
         plan, before, static = run.plan, self.newest, result.map.static
         if not before or before.plan is not plan:
-            self.persistence.clear()
+            self.jump()
             self._sent_power = energy(plan.probe.frame) / plan.grid.frame_samples
         heatmap, is_live = Heatmap.of(result.map, plan), not isinstance(run, ReplayRun)
         self.range_time.add(result, heatmap, plan.grid.duration)
@@ -63,6 +69,7 @@ class PictureBuilder:
             result=result,
             heatmap=self.persistence.add(heatmap),
             static=None if static is None else np.square(np.abs(static)) * self._sent_power,
+            trails=self._trails.add(result),
             plan=plan,
             scene=run.scene,
             scene_time=run.scene_time,

@@ -12,6 +12,7 @@ from sdrradar.processing.result import Result
 from sdrradar.settings import Settings
 
 from .heatmap import Heatmap
+from .history.trails import Paths
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class Picture:
     result: Result
     heatmap: Heatmap
     static: Real | None
+    trails: Paths
     plan: Plan
     scene: Scene | None
     scene_time: float
@@ -78,6 +80,10 @@ class State:
     recording: Path | None
     failure: str | None
     stall: str | None
+
+    def outdates(self, picture: Picture) -> bool:
+        """Whether the run that made a picture has failed, stalled or been replaced."""
+        return bool(self.failure or self.stall or picture.source < self.source)
 
     @property
     def is_live(self) -> bool:

@@ -69,7 +69,9 @@ class Commands:
         self._begin("&View")
         self.views = [
             self._add(text, str(number))
-            for number, text in enumerate(("&Map", "Micro-D&oppler", "Ran&ge against time"), 1)
+            for number, text in enumerate(
+                ("&Map", "Micro-D&oppler", "Ran&ge against time", "Pla&n"), 1
+            )
         ]
         self._menu.addSeparator()
         self.zoom_in = self._add("Zoom &in", "+, =")

@@ -4,6 +4,7 @@ import math
 
 from sdrradar.export.pooling import max_pool
 
+from ..formatting import significant
 from ..model.heatmap import Span
 from ..model.snapshots import Picture
 from ..widgets import plots, theme
@@ -14,6 +15,8 @@ _STEP_DB, _DEEPEST_DB = 20, 140
 _TIP = "The samples as received. A triangle marks a carrier that is removed from them."
 # Of the level axis, so that a mark lies whole within the plot.
 _MARK_INSET = 0.06
+# With less room than this, the usual ticks run into each other.
+_NARROW_PIXELS = 160
 
 
 class SpectrumPanel(PlotPanel):
@@ -34,8 +37,11 @@ class SpectrumPanel(PlotPanel):
             return
         rate = picture.plan.grid.sample_rate
         symbol, factor = ("MHz", 1e-6) if rate >= 2e6 else ("kHz", 1e-3)
-        plots.label_axis(self.x_axis, f"Offset from the carrier ({symbol})", factor)
-        band = Span(-rate / 2, rate / 2)
+        is_narrow, band = self.box.width() < _NARROW_PIXELS, Span(-rate / 2, rate / 2)
+        title = "Offset" if is_narrow else "Offset from the carrier"
+        plots.label_axis(self.x_axis, f"{title} ({symbol})", factor)
+        edges = [[(at, significant(at * factor, 3)) for at in (band.low, 0, band.high)]]
+        self.x_axis.setTicks(edges if is_narrow else None)
         level = max_pool(picture.spectrum, (int(self.box.width()),))
         highest = float(level.max())
         lowest = max(float(level.min()), highest - _DEEPEST_DB)

@@ -139,7 +139,7 @@ class StatusBar(QtWidgets.QStatusBar):
             self.rates.show_text(rates if frames else "", theme.MUTED)
         # Smoothed over about three updates, or a second, so that one slow frame does not warn.
         self._load += 0.3 * (picture.load - self._load) if self._load else picture.load
-        is_heavy = self._load > _HEAVY_LOAD
+        is_heavy = self._load > _HEAVY_LOAD and self._state.is_live
         self.load.show_text(f"Load {self._load:.0%}", theme.WARNING if is_heavy else theme.MUTED)
         if not result.dropped_samples:
             self.dropped.show_text("No samples dropped", theme.MUTED)

@@ -23,10 +23,12 @@ class TargetsPanel(QtWidgets.QTableWidget):
 
     Attributes:
         rows: In the order shown.
+        menu_wanted: Carries the target of a right click, and its picture.
     """
 
     row_chosen = Signal(TargetRow)
     row_opened = Signal(TargetRow)
+    menu_wanted = Signal(object, object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -78,6 +80,10 @@ class TargetsPanel(QtWidgets.QTableWidget):
         super().resizeEvent(event)
         self._fit_columns()
 
+    def contextMenuEvent(self, event: QtGui.QContextMenuEvent | None) -> None:
+        if event and (row := self.rowAt(event.pos().y())) >= 0:
+            self.menu_wanted.emit(self.rows[row].seen, self._picture)
+
     def _sort(self, column: int, order: Qt.SortOrder) -> None:
         self._order = column, order
         self._choose_columns()
@@ -110,7 +116,7 @@ class TargetsPanel(QtWidgets.QTableWidget):
         """Rows that tie keep the order of their ranges."""
         by, order = self._order
         self.rows = sorted(
-            rows_of(picture.result)[:_MOST_ROWS],
+            rows_of(picture)[:_MOST_ROWS],
             key=lambda row: (self._columns[by].value(row), row.point),
             reverse=order == Qt.SortOrder.DescendingOrder,
         )
@@ -119,6 +125,7 @@ class TargetsPanel(QtWidgets.QTableWidget):
             for n, column in enumerate(self._columns):
                 cell = self.item(index, n) or self._new_cell(index, n)
                 cell.setText(column.text(row))
+                cell.setToolTip(row.tip)
                 cell.setForeground(self._brushes[row.kind])
 
     def _new_cell(self, row: int, column: int) -> QtWidgets.QTableWidgetItem:

@@ -7,6 +7,7 @@ from ..model.snapshots import State
 from ..qt import Qt, QtGui, QtWidgets
 from ..widgets import plots
 from ..widgets.banner import Banner
+from .plan import PlanView
 from .spectrogram import SpectrogramView
 from .time_plot import TimePlot
 
@@ -18,10 +19,12 @@ class ViewStack(QtWidgets.QTabWidget):
         super().__init__()
         self._micro_doppler = pictures.micro_doppler
         self.map, self.spectrogram = MapPanel(), SpectrogramView(pictures)
-        self.range_time = TimePlot(pictures, "range")
+        self.range_time, self.plan = TimePlot(pictures, "range"), PlanView()
+        self._plots = self.map, self.spectrogram.plot, self.range_time, self.plan
         self.addTab(self.map, "Map")
         self.addTab(self.spectrogram, "Micro-Doppler")
         self.addTab(self.range_time, "Range against time")
+        self.addTab(self.plan, "Plan")
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.banner = Banner(self)
         self.currentChanged.connect(self._note_view)
@@ -29,22 +32,22 @@ class ViewStack(QtWidgets.QTabWidget):
         self.spectrogram.noticed.connect(self.banner.show_notice)
 
     @property
-    def current(self) -> MapPanel | TimePlot:
+    def current(self) -> MapPanel | TimePlot | PlanView:
         """The plot that is on show."""
-        return (self.map, self.spectrogram.plot, self.range_time)[self.currentIndex()]
+        return self._plots[self.currentIndex()]
 
     @property
     def drawn(self) -> int:
         """How many pictures have reached the screen."""
         plotted = (self.map, self.spectrogram.plot, self.range_time)
-        return sum(each.heatmap_item.drawn for each in plotted)
+        return sum(each.heatmap_item.drawn for each in plotted) + self.plan.drawn
 
     def set_display(self, display: DisplayOptions) -> None:
-        for view in (self.map, self.spectrogram, self.spectrogram.plot, self.range_time):
+        for view in (self.spectrogram, *self._plots):
             view.set_display(display)
 
     def show_state(self, state: State) -> None:
-        for view in (self.map, self.spectrogram, self.spectrogram.plot, self.range_time):
+        for view in (self.spectrogram, *self._plots):
             view.show_state(state)
 
     def show_micro_doppler(self, track: int | None) -> None:

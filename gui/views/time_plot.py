@@ -27,6 +27,8 @@ Kind = Literal["velocity", "range"]
 
 # Added to the floor, as the highest of some 30 cells of noise is 6 dB over their mean.
 _NOISE_PEAK_DB = 6
+# In m. Five digits would run into the title of an upright axis.
+_KILOMETRES_FROM = 1e4
 
 
 class TimePlot(QtWidgets.QWidget):
@@ -78,7 +80,9 @@ class TimePlot(QtWidgets.QWidget):
     @property
     def unit(self) -> Unit:
         units = Units.of(self._display, self.plan)
-        return units.y if self.kind == "velocity" else units.x
+        unit = units.y if self.kind == "velocity" else units.x
+        is_long = unit.symbol == "m" and plots.view_of(self.box)[1].high >= _KILOMETRES_FROM
+        return Unit(unit.name, "km", 1e-3) if is_long else unit
 
     def set_display(self, display: DisplayOptions) -> None:
         self._display = display

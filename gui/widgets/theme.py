@@ -21,6 +21,8 @@ AMBIGUOUS = "#a8c0ff"
 TRUTH = "#74e39a"
 
 FONT_PIXELS = 12
+FADED = 0.3
+"""The opacity of a picture that is out of date."""
 
 _STYLE = f"""
 QMainWindow::separator {{ background: {PANEL}; width: 4px; height: 4px; }}

@@ -85,12 +85,19 @@ class TerminalView:
         if result.sync:
             status.append(_lock(result.sync))
         status.append(f"{len(result.detections)} detected")
+        shown = (result.objects or result.detections)[:_ROWS]
         rows = [
             f"{each.range_m:12.1f}{each.velocity_mps:+17.2f}{each.snr_db:11.1f}"
+            + ("" if each.angle_deg is None else f"{each.angle_deg:+14.1f}")
             + "   ambiguous" * each.ambiguous
-            for each in result.detections[:_ROWS]
+            for each in shown
         ]
-        table = [_HEADER + _BISTATIC * self.is_bistatic, *rows] if rows else []
+        has_angles = any(each.angle_deg is not None for each in shown)
+        table = (
+            [_HEADER + "   angle (deg)" * has_angles + _BISTATIC * self.is_bistatic, *rows]
+            if rows
+            else []
+        )
         self._draw([", ".join(status), *_removed(result), *table])
         self._shown, self._shown_at, self._is_erased = result, now, False
         self._table = [f"as of frame {result.frame}:", *table] if table and self._redraws else []

@@ -174,7 +174,7 @@ def test_the_table_sorts_by_value_and_a_row_takes_the_cursor(open_console):
 
 def test_ghosts_are_flagged():
     picture = picture_of(Scene.load("paper-four"), waveform="chirp-pair", bandwidth=4e6)
-    rows, plan = rows_of(picture.result), picture.plan
+    rows, plan = rows_of(picture), picture.plan
     names = list(map(columns_of(plan, Units.of(DisplayOptions(), plan))[0].text, rows))
     assert names.count("ambig.") == sum(each.ambiguous for each in picture.result.detections) > 0
 

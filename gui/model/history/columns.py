@@ -55,21 +55,14 @@ class ColumnBuffer:
         self.strip: Strip | None = None
         # Each column has its noise as one more row. `_steps` counts from the array's first.
         self._array = np.zeros((0, min(rows, _MOST_ROWS) + 1), np.float32)
-        self._steps, self._pool, self._newest, self._seconds = 0, 1, 0.0, 0.0
+        self._steps, self._newest, self._seconds = 0, 0.0, seconds
+        self._reach, self._pool, self._length = 0.0, 1, 0
         self.set_seconds(seconds)
 
     def set_seconds(self, seconds: float) -> None:
-        """Reach this far back from now on. What is held is resampled."""
-        if seconds == self._seconds:
-            return
-        before, steps = self._pool, max(math.ceil(seconds / self._step - 1e-9), 1)
-        self._pool = math.ceil(steps / max(_LEAST_COLUMNS, seconds * self._rate))
-        self._seconds, self._length = seconds, math.ceil(steps / self._pool)
-        held, first = self._array[: -(-self._steps // before)], max(self._steps - steps, 0)
-        if len(held):
-            held = np.maximum.reduceat(held, np.arange(first, self._steps, self._pool) // before)
-        self._steps -= first
-        self._restart(held)
+        """Reach this far back from now on."""
+        self._seconds = seconds
+        self._resample(min(seconds, self._reach or _LEAST_COLUMNS * self._step))
         self._publish()
 
     def add(self, times: Real, power: Real, noise: float) -> None:
@@ -91,6 +84,9 @@ class ColumnBuffer:
         return -(-self._steps // self._pool)
 
     def _advance(self, steps: int) -> None:
+        # The reach grows as it is needed, so that a short run is not pooled for nothing.
+        while self._steps + steps > self._length * self._pool and self._reach < self._seconds:
+            self._resample(min(2 * self._reach, self._seconds))
         held, self._steps = self._array[: self._columns], self._steps + steps
         if steps <= 0:
             self._steps = max(self._steps, 1)
@@ -99,6 +95,20 @@ class ColumnBuffer:
             passed = self._columns - self._length
             self._steps -= passed * self._pool
             self._restart(held[passed:])
+
+    def _resample(self, reach: float) -> None:
+        """Make room for so many seconds, and pool what is held to match."""
+        if reach == self._reach:
+            return
+        held, before = self._array[: self._columns], self._pool
+        steps = max(math.ceil(reach / self._step - 1e-9), 1)
+        self._pool = math.ceil(steps / max(_LEAST_COLUMNS, reach * self._rate))
+        self._reach, self._length = reach, math.ceil(steps / self._pool)
+        first = max(self._steps - steps, 0)
+        if len(held):
+            held = np.maximum.reduceat(held, np.arange(first, self._steps, self._pool) // before)
+        self._steps -= first
+        self._restart(held)
 
     def _restart(self, held: Real) -> None:
         """Go on in a new array, as the old one may be being drawn."""

@@ -1,4 +1,4 @@
-"""The Processing tab: sync, what is removed, and detection."""
+"""The Processing tab: sync, what is removed, detection and tracking."""
 
 from typing import Any
 
@@ -28,6 +28,11 @@ class ProcessingPanel(SettingsForm):
         self.add_quantity("pfa")
         self.add_setting("estimator", Choice({"peaks": "peaks", "fit": "fit"}))
         self.add_quantity("model_error")
+
+        self.add_heading("Tracking")
+        self.add_setting(
+            "objects", Choice({each: each for each in ("points", "people", "vehicles")})
+        )
 
     def show_state(self, state: State) -> None:
         """A switch is greyed while the stage that it builds on is off."""

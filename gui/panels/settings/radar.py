@@ -6,15 +6,17 @@ from typing import Any
 from sdrradar.settings import presets
 from sdrradar.waveforms import waveform_names
 
-from ...formatting import quantity, significant
+from ...formatting import plain_tip, quantity, significant
 from ...model.controller import Controller
 from ...model.snapshots import State
 from ...qt import QtWidgets
+from ...widgets.form import help_of
 from ...widgets.inputs import Choice, Stepper
 from ...widgets.labels import label
 from .settings_form import SettingsForm
 
 _REFERENCE = "reference"
+_BORESIGHT_TIP = "To set it, right-click a target and mark it as straight ahead."
 # Emptying either field of a pair restores the default.
 _SAME = (("max_range", "max_delay"), ("max_velocity", "max_doppler"))
 
@@ -63,6 +65,8 @@ class RadarPanel(SettingsForm):
         self.add_quantity("channel")
         self.add_quantity("reference_channel", empty="none")
         self.add_quantity("spacing", digits=4, empty="one antenna")
+        boresight = self.add_quantity("boresight", digits=4)
+        boresight.setToolTip(plain_tip(f"{_BORESIGHT_TIP}\n{help_of('boresight')}"))
 
     def show_state(self, state: State) -> None:
         super().show_state(state)
@@ -75,6 +79,7 @@ class RadarPanel(SettingsForm):
         speed = significant(plan.velocity_cell, 3)
         self.velocity_cell.setText(f"{speed} m/s  ({quantity(doppler, 'Hz', 3)})")
         self.show_row(self.inputs["spread_root"], plan.settings.spread_root is not None)
+        self.show_row(self.inputs["boresight"], plan.channels.spacing is not None)
         self.show_row(self.inputs["channel"], plan.channels.count > 1 and not plan.channels.spacing)
 
     def _values(self, state: State) -> dict[str, Any]:
