@@ -189,3 +189,11 @@ def test_one_sound_on_two_tracks_is_not_i_and_q(tmp_path, second):
     assert_array_equal(samples, VALUES)
     assert "--no-real" in recording.warnings[0]
     assert_array_equal(load(tmp_path / "a.wav", real=False)[1], VALUES * (1 + 1j * second))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_signalling_nan_does_not_disturb_the_comparison_of_tracks(tmp_path):
+    tracks = np.stack([VALUES, VALUES], 1)
+    tracks.view("<u4")[5, 0] = 0x7FA00000
+    wavfile.write(tmp_path / "a.wav", 48000, tracks)
+    assert load(tmp_path / "a.wav")[0].is_real

@@ -78,7 +78,7 @@ def _is_one_sound(request: OpenRequest, samples: Storage, number: Datatype) -> b
     starts = np.linspace(0, signal.length - blocks.shape[1], len(blocks)).astype(int)
     for start, block in zip(starts.tolist(), blocks, strict=True):
         signal.read(0, start, block)
-    pairs = np.nan_to_num(blocks.astype(complex), posinf=0, neginf=0)
+    pairs = np.where(np.isfinite(blocks), blocks, 0).astype(complex)
     # Steps from sample to sample leave out each track's own offset and hum.
     steps = np.diff(pairs)
     if pairs.real.any() != pairs.imag.any():
