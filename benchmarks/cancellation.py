@@ -1,106 +1,91 @@
-"""`python -m benchmarks.cancellation`: how deep, and how slow, a target is still found."""
+"""`python -m benchmarks.cancellation`: how far under the leakage a target is still found."""
 
-from collections.abc import Callable, Iterable
+from bisect import bisect_left
 from dataclasses import dataclass
-from functools import partial
-
-import numpy as np
+from typing import Any
 
 from benchmarks.timing import print_table
-from sdrradar import Result, Scene
-from sdrradar.emulator.channel import Channel
-from sdrradar.planning.planner import make_plan
-from sdrradar.runs.pipeline import Pipeline
-from sdrradar.settings import combine
-from sdrradar.stream.radio import Tuning
-from sdrradar.stream.stored import Stored
-from sdrradar.waveforms import BUILT_IN
+from sdrradar import Result, Scene, live
 
-TRIALS, MOST_FAILURES = 20, 2
-TARGET_SNR_DB = 25
-_NOISE_DBFS = -68
-"""Over half a step of the ADC, which leaves the most room for the leakage."""
-
-_LINEWIDTHS_HZ = (0, 1e-4, 1e-2)
-_DEPTHS_DB = range(10, 101, 10)
-_CELLS = (8, 4, 3, 2, 1.5, 1, 0.75, 0.6)
+FRAMES, MOST_FAILURES = 20, 2
+_LEAKAGE_DB = -20
+_DEPTHS_DB = range(20, 90, 2)
+_RADIO = {"latency_s": 1.2345e-3, "oscillator_offset_hz": 3, "adc_bits": 12}
+_FILTERS = {"filter_share": 0.67, "ring_db": -26, "ring_delay_s": 60e-9}
+_WIFI = [{"level_db": 30, "duty": 0.1}]
+_NEAR, _FAR = (14, 1.4), (700, -10)
+"""A range in m and a velocity in m/s: in the leakage's cell, and beyond every static path."""
 
 
 @dataclass(frozen=True)
-class Trials:
-    """Single frames, with the target either far from every static path or in the leakage's cell."""
+class Bench:
+    """`pluto-stream` at 2.45 GHz, with noise at −60 dBFS, leakage and two walls."""
 
-    pipeline: Pipeline
-    is_apart: bool
+    name: str
+    loop_noise_deg: float = 0
+    waveform: str = "spread-pulsone"
+    is_cabled: bool = False
 
-    def is_clean(
-        self, seed: int, depth: float = 40, cells: float = 4, linewidth: float = 0
-    ) -> bool:
-        """Whether the target is found within a quarter cell, and nothing else is."""
-        random, plan = np.random.default_rng(seed), self.pipeline.plan
-        distance = random.uniform(3000, 6000) if self.is_apart else random.uniform(0, 20)
-        velocity = cells * plan.velocity_cell * random.choice([-1, 1])
-        leakage = TARGET_SNR_DB + depth
-        faults = {"latency_s": random.uniform(0, 0.02), "linewidth_hz": linewidth}
+    def depth(self, place: tuple[float, float], needs_sign: bool) -> str:
+        """The most dB under the leakage at which the target is clean, by bisection."""
+        count = bisect_left(_DEPTHS_DB, True, key=lambda db: self._fails(db, place, needs_sign))
+        return str(_DEPTHS_DB[count - 1]) if count else "none"
+
+    def _fails(self, depth: float, place: tuple[float, float], needs_sign: bool) -> bool:
+        options: dict[str, Any] = {"preset": "pluto-stream", "carrier": 2.45e9, "objects": "points"}
+        options |= {"waveform": self.waveform} | (
+            {"reference_channel": 1} if self.is_cabled else {}
+        )
+        failures = 0
+        with live(self._scene(depth, place), frames=FRAMES, **options) as radar:
+            for result in radar:
+                failures += not _is_clean(result, place, needs_sign)
+                if failures > MOST_FAILURES:
+                    return True
+        return False
+
+    def _scene(self, depth: float, place: tuple[float, float]) -> Scene:
+        target = {"range_m": place[0], "velocity_mps": place[1], "moving": False}
         tables = {
-            "noise_dbfs": _NOISE_DBFS,
-            "leakage": {"snr_db": leakage},
+            "leakage": {"gain_db": _LEAKAGE_DB},
             "clutter": [
-                {"range_m": random.uniform(10, 1500), "snr_db": leakage - down}
-                for down in (15, 20, 30, 40)
+                {"range_m": distance, "gain_db": _LEAKAGE_DB - down}
+                for distance, down in ((12, 16), (170, 28))
             ],
-            "target": [
-                {
-                    "range_m": distance,
-                    "velocity_mps": velocity,
-                    "snr_db": TARGET_SNR_DB,
-                    "moving": False,
-                }
-            ],
-            "faults": faults | {"oscillator_offset_hz": 3, "adc_bits": 12},
+            "target": [target | {"gain_db": _LEAKAGE_DB - depth}],
+            "faults": _RADIO,
         }
-        misses = [
-            max(
-                abs(each.range_m - distance) / plan.range_cell,
-                abs(each.velocity_mps - velocity) / plan.velocity_cell,
-            )
-            for each in self._first_result(Scene.model_validate(tables), seed).detections
-        ]
-        return len(misses) == 1 and misses[0] < 0.25
-
-    def _first_result(self, scene: Scene, seed: int) -> Result:
-        plan, samples = self.pipeline.plan, np.empty(5 * 2**16, np.complex64)
-        tuning = Tuning(plan.grid.sample_rate, plan.carrier)
-        Channel(scene, tuning, plan.probe.frame, (seed, 0), 0).render(0, 0, samples)
-        self.pipeline.framer.start(Stored.of_array(samples))
-        result = self.pipeline.next()
-        assert result
-        return result
+        if self.loop_noise_deg:
+            faults = _RADIO | _FILTERS | {"loop_noise_deg": self.loop_noise_deg}
+            tables |= {"faults": faults, "packets": _WIFI}
+        return Scene.model_validate(tables)
 
 
-def hardest(name: str, values: Iterable[float], trial: Callable[..., bool]) -> str:
-    """The last of an argument's values, easiest first, up to which every one passes."""
-    passed = "none"
-    for value in values:
-        if sum(not trial(seed, **{name: value}) for seed in range(TRIALS)) > MOST_FAILURES:
-            break
-        passed = f"{value:g}"
-    return passed
+def _is_clean(result: Result, place: tuple[float, float], needs_sign: bool) -> bool:
+    """Whether the one detection is within half a cell of the target, or of its flagged mirror."""
+    if len(result.detections) != 1 or (needs_sign and result.detections[0].ambiguous):
+        return False
+    (found,), (distance, velocity) = result.detections, place
+    miss = min(abs(sign * found.velocity_mps - velocity) for sign in (1, -1)[: 1 + found.ambiguous])
+    return abs(found.range_m - distance) < 75 and miss < 0.12
 
 
-def row(waveform: str, is_apart: bool) -> list[str]:
-    plan = make_plan(combine({"waveform": waveform}), over_the_air=True)
-    trial = Trials(Pipeline(plan), is_apart).is_clean
-    depths = [
-        hardest("depth", _DEPTHS_DB, partial(trial, linewidth=each)) for each in _LINEWIDTHS_HZ
-    ]
-    return [waveform, *depths, hardest("cells", _CELLS, trial)]
+BENCHES = (
+    Bench("An ideal radio"),
+    Bench("0.6°", 0.6),
+    Bench("1°", 1.0),
+    Bench("1.3°", 1.3),
+    Bench("1.3°, with a cabled reference", 1.3, is_cabled=True),
+    Bench("1°, `chirp-train`", 1.0, "chirp-train"),
+    Bench("1°, `pulsone`", 1.0, "pulsone"),
+)
 
 
 def main() -> None:
-    header = ["Waveform", *(f"dB at linewidth {each:g} Hz" for each in _LINEWIDTHS_HZ), "Slowest"]
-    for is_apart, title in ((True, "Far from static paths"), (False, "In the leakage's cell")):
-        print_table(title, header, [row(waveform, is_apart) for waveform in BUILT_IN])
+    cases = ((_NEAR, False), (_NEAR, True), (_FAR, False))
+    rows = [[bench.name, *(bench.depth(*case) for case in cases)] for bench in BENCHES]
+    header = ["Loop noise", "In the leakage's cell", "With a sure sign", "At 700 m"]
+    print_table("Depth under the leakage, in dB", header, rows)
 
 
 if __name__ == "__main__":

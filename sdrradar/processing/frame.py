@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Protocol, Self, TypeAlias
 
 import numpy as np
@@ -162,6 +162,13 @@ class Frame:
         return replace(self, samples=samples, valid=valid, coupler=coupler, span=span)
 
     @property
+    def static_lag(self) -> int:
+        """The lag of the strongest static path that was cancelled, or 0."""
+        return (
+            0 if self.static is None else self.first_static_lag + int(np.abs(self.static).argmax())
+        )
+
+    @cached_property
     def usable(self) -> Mask:
         """``[sample]``: valid, and not blanked."""
         return self.valid if self.blanked is None else self.valid & ~self.blanked

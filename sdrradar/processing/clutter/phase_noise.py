@@ -11,25 +11,19 @@ spectrum, and there the filter opens, as a Wiener filter does.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dsp.fft import RealFft, fast_length
 from sdrradar.processing.blocks import Blocks
-from sdrradar.processing.clutter.whitener import Whitener, projections, spectrum_along
-from sdrradar.processing.frame import Frame, Reference
+from sdrradar.processing.clutter.overlap import Overlap
+from sdrradar.processing.clutter.projection import spectrum_along, weights_of
+from sdrradar.processing.clutter.whitener import Whitener
+from sdrradar.processing.frame import Frame
 from sdrradar.processing.noise import MEDIAN_OVER_MEAN
 from sdrradar.processing.search import Search
-
-_ENVELOPE_PARTS = 64
-"""The static paths' power is averaged over so many parts of a frame, to follow its envelope."""
-
-_DEEPEST_NULL = 0.05
-"""A block with less than this share of the average power says too little of the phase."""
 
 _LEAST_BINS, _BAND_RATIO, _BAND_SAMPLES = 8, 1.4, 1023
 """The spectra are measured in bands of half an octave, over which 1/f² falls by 3 dB, and of at
@@ -53,10 +47,11 @@ class MeasurePhaseNoise:
     """
 
     def __init__(self, search: Search, span: range) -> None:
-        self.span, self._sent = span, search.sent
+        self.span = span
         self._blocks = Blocks.of(search, span, max(round(search.grid.oversampling), 1))
         self._size = 2 * fast_length(self._blocks.count / 2)
         self._fft = RealFft(self._size)
+        self._overlap = Overlap(search.sent, span, self._blocks, self._size)
         edges = [1]
         while edges[-1] < self._size // 2:
             edges.append(max(round(edges[-1] * _BAND_RATIO), edges[-1] + _LEAST_BINS))
@@ -77,35 +72,19 @@ class MeasurePhaseNoise:
     def __call__(self, frame: Frame) -> Frame:
         assert frame.cancelled is not None
         samples = frame.samples if frame.blanked is None else frame.samples * frame.usable
-        sent = partial(self._delayed, frame.reference)
-        measured = [self._measure(*two, sent) for two in zip(samples, frame.cancelled, strict=True)]
+        lag = frame.static_lag
+        measured = [self._measure(*two, lag) for two in zip(samples, frame.cancelled, strict=True)]
         whitening = (
             tuple(whiten for whiten, _ in measured) if any(rms for _, rms in measured) else ()
         )
         degrees = math.hypot(math.degrees(measured[0][1]), frame.coupler_noise_deg or 0)
         return replace(frame, whitening=whitening, phase_noise_deg=degrees)
 
-    def _delayed(self, reference: Reference | None, lag: int) -> Samples:
-        span = range(self.span.start - lag, self.span.stop - lag)
-        return (
-            reference.over(span)
-            if reference
-            else np.resize(np.roll(self._sent, -span.start), len(span))
-        )
-
-    def _measure(
-        self, samples: Samples, static: Samples, sent: Callable[[int], Samples]
-    ) -> tuple[Whitener, float]:
+    def _measure(self, samples: Samples, static: Samples, lag: int) -> tuple[Whitener, float]:
         """One channel's filter, and the rms of its phase noise in radians."""
         blocks = self._blocks
-        energies = np.empty(blocks.count, np.float32)
-        projections(static, static, 1, blocks, energies)
-        parts = np.unique(np.arange(_ENVELOPE_PARTS) * blocks.count // _ENVELOPE_PARTS)
-        lengths = np.diff(parts, append=blocks.count)
-        envelope = np.add.reduceat(energies, parts) / lengths + np.float32(1e-30)
-        mean = np.repeat(envelope.astype(np.float32), lengths)
-        amplitudes = np.sqrt(mean)
-        scales = amplitudes / np.maximum(energies, _DEEPEST_NULL * mean)
+        weights = weights_of(static, blocks)
+        scales = weights.scales
         quadrature = self._band_powers(
             spectrum_along(samples, static, 1j, scales, blocks, self._fft)
         )
@@ -118,15 +97,16 @@ class MeasurePhaseNoise:
             ratios = np.expm1(levels.astype(np.float32)) * self._close_in
             # The map weighs the middle of the frame most, where phase noise is strongest; and
             # dividing by each block's energy has raised the thermal noise as measured here.
-            emphasis = np.mean(np.square(envelope / envelope.mean()))
-            emphasis *= np.mean(np.square(scales) * energies)
+            mean = np.square(weights.amplitudes)
+            emphasis = np.mean(np.square(mean / mean.mean()))
+            emphasis *= np.mean(np.square(scales) * weights.energies)
             lines = np.full(_LINE_BINS, _OPENING / noise, np.float32)
             allowed = float(emphasis) * np.convolve(np.square(np.abs(in_phase)), lines, "same")
             present = float(emphasis) * ratios
             passed[:] = 1 / np.sqrt(1 + present / (1 + allowed))
             left = (1 + present) * np.square(passed) - 1
             rms = math.sqrt(2 * noise * float(ratios.sum()) / (self._size * float(mean.sum())))
-        return Whitener(blocks, self._fft, static, scales, amplitudes, passed, left, sent), rms
+        return Whitener(blocks, self._fft, static, weights, passed, left, self._overlap, lag), rms
 
     def _band_powers(self, spectrum: Samples) -> Real:
         """The mean power of a bin in each band, from a median, which passes over echoes' lines."""

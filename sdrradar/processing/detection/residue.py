@@ -26,19 +26,17 @@ _SKIRT_BINS = np.arange(SKIRT_FOOT, 41)
 """Where a skirt is measured on each side: 18 cells, so that a few targets do not move its median.
 A skirt is symmetric and a walker is not, so the quieter side counts."""
 
-_MOST_LAGS = 8
-"""Phase noise is let through only beside strong echoes. Each lag that is looked at costs an FFT."""
+_MOST_ECHOES = 64
+"""Phase noise is let through only beside strong echoes, so only so many are looked at."""
 
 
 def phase_noise_at(echoes: Echoes, frame: Frame, search: Search) -> Real:
     """``[echo]``: the phase noise that the whitening has left there, over the map's noise."""
     left = np.zeros(len(echoes))
     if frame.whitening:
-        lags = np.rint(echoes["lag"])
-        strongest = list(dict.fromkeys(lags[np.argsort(-np.abs(echoes["gain"]))]))[:_MOST_LAGS]
-        near = np.isin(lags, strongest)
-        dopplers = search.cycles_a_sample(echoes[near])
-        left[near] = frame.whitening[0].noise_let_through(lags[near], dopplers)
+        strongest = np.argsort(-np.abs(echoes["gain"]))[:_MOST_ECHOES]
+        lags, dopplers = echoes["lag"][strongest], search.cycles_a_sample(echoes[strongest])
+        left[strongest] = frame.whitening[0].noise_let_through(lags, dopplers)
     return left
 
 

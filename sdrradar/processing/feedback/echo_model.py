@@ -235,9 +235,7 @@ class EchoModel:
             rise: The amplitude of the noise at a new echo over the map's, by which a tie is
                 flagged.
         """
-        assert frame.static is not None
-        static_lag = frame.first_static_lag + int(np.abs(frame.static).argmax())
-        places = self._mirrors.images(echoes[n], static_lag)
+        places = self._mirrors.images(echoes[n], frame.static_lag)
         amplitudes, limits = np.abs(echoes["gain"]), np.sqrt(echoes["background"])
         own = np.array([[echoes["lag"][n], echoes["bin"][n]]])
         shares = self._mirrors.share_at(places, echoes) + _RIPPLE * self._mirrors.share_at(
