@@ -20,7 +20,7 @@ import sdrradar
 from sdrradar.arrays import Complex, Real
 from sdrradar.planning.planner import make_plan
 from sdrradar.settings import combine
-from sdrradar.sounding.sounder import Sounder
+from sdrradar.sounding.sounder import Sounder, Sounding
 from sdrradar.sounding.spectra import RangeHistory, Spectrogram
 from sdrradar.sounding.taps import TapFit
 
@@ -94,7 +94,7 @@ def costs(scene: str, frames: int, **options: Any) -> str:
     with sdrradar.live(scene, frames=frames, **options) as radar:
         results, plan = list(radar), make_plan(combine(radar.settings))
     sounder, line = Sounder(plan), f"{scene:10}"
-    soundings = []
+    soundings: list[Sounding] = []
     spectrogram, history = Spectrogram(sounder, 0.1), RangeHistory(sounder, 0.04)
     fit = TapFit(sounder)
     jobs: dict[str, Callable[[], object]] = {

@@ -29,9 +29,9 @@ class ChannelSaver(Follower):
         self._last, self._levels, self._count = -math.inf, 0.0, 0
 
     def adopt(self, sounder: Sounder) -> None:
-        before = self.sounder
-        if sounder.plan.carrier != before.plan.carrier or not np.array_equal(
-            sounder.delay_s, before.delay_s
+        has_axes = np.array_equal(sounder.delay_s, self.sounder.delay_s)
+        if self._writer.rows and not (
+            has_axes and sounder.plan.carrier == self.sounder.plan.carrier
         ):
             raise InputError("One channel has one carrier and one set of delays.")
         self._fit, self._energy = TapFit(sounder), energy(sounder.plan.probe.frame)

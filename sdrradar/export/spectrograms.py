@@ -173,9 +173,9 @@ class Collector(Follower):
 
     def adopt(self, sounder: Sounder) -> None:
         maker, axis = self._made_for(sounder)
-        if not np.array_equal(axis, self._axis):
+        if self._pieces and not np.array_equal(axis, self._axis):
             raise InputError("They have other axes: show them apart with --start and --seconds.")
-        self._maker = maker
+        self._maker, self._axis = maker, axis
 
     def take(self, sounding: Sounding) -> None:
         self._tracks.update(each.id for each in sounding.tracks)

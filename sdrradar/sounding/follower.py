@@ -64,7 +64,7 @@ class Follower(ABC):
 
     @abstractmethod
     def adopt(self, sounder: Sounder) -> None:
-        """Prepare for a later plan's soundings, or raise `InputError` if they would not fit."""
+        """Prepare for a later plan, or raise `InputError` if it does not fit what was taken."""
 
     @abstractmethod
     def take(self, sounding: Sounding) -> None:

@@ -146,6 +146,13 @@ def test_a_live_radar_keeps_what_fits_the_first_axes(tmp_path, caplog):
     assert "2 frames had other settings" in caplog.text
 
 
+def test_settings_that_change_before_the_first_frame_set_the_axes(tmp_path):
+    with sdrradar.live(sdrradar.Scene(), save_channel=tmp_path / "a.npz", **OPTIONS) as radar:
+        radar.set(carrier=2e9)
+        next(radar)
+    assert sdrradar.MeasuredChannel.load(tmp_path / "a.npz").carrier_hz == 2e9
+
+
 def test_a_replay_that_goes_back_is_saved_once(tmp_path):
     plan, results = plan_of(**OPTIONS), sdrradar.process(air_of(4).samples(), **OPTIONS)
     saver = ChannelSaver(tmp_path / "once.npz", plan)
