@@ -87,7 +87,10 @@ class MapPanel(QtWidgets.QWidget):
 
     def show_state(self, state: State) -> None:
         """Dim the picture until a new one comes, if the run has failed, stalled or changed."""
-        self._state = state
+        before, self._state = self._state, state
+        if before and before.source != state.source:
+            self.map_cursor.release()
+            self.box.fit()
         self._fade()
 
     def show_picture(self, picture: Picture) -> None:
@@ -103,9 +106,6 @@ class MapPanel(QtWidgets.QWidget):
         plots.label_axis(self.x_axis, units.x.title, units.x.factor)
         plots.label_axis(self.y_axis, units.y.title, units.y.factor)
         self.box.set_extent(heatmap.x, heatmap.y)
-        if before and before.source != picture.source:
-            self.map_cursor.release()
-            self.box.fit()
         if before is None or (before.static is None) != (picture.static is None):
             self._size_strips()
         self._bar.show_colours(self.colours)

@@ -15,7 +15,7 @@ MOST_LABELS = 40
 
 # Labels are placed afresh only once a mark has moved by this many pixels, as placing them takes
 # longer than drawing the map.
-_STILL_PIXELS = 1.0
+_STILL_PIXELS = 3.0
 
 
 class TrackLabels:

@@ -52,7 +52,7 @@ class Column:
     """One column of the table.
 
     Attributes:
-        titles: In full, and for a narrow table.
+        titles: On one line, and on two for a narrow table.
         width: The least in pixels that its values need.
         value: What it sorts by. A row that has no such value gives infinity.
     """
@@ -93,7 +93,7 @@ def columns_of(plan: Plan, units: Units) -> list[Column]:
         columns.append(_number(f"{name}_{suffix}", unit, step, 62, tip))
         if has_objects(plan):
             extent = _number(f"{name}_extent_{suffix}", unit, step, 52, _EXTENT_TIP)
-            columns.append(replace(extent, titles=("Extent", "↔")))
+            columns.append(replace(extent, titles=("Extent", f"Extent\n{unit.symbol}")))
         else:
             columns.append(_error(_number(f"{name}_error_{suffix}", unit, step, 52, _ERROR_TIP)))
     if plan.channels.spacing:
@@ -132,4 +132,10 @@ def _number(attribute: str, unit: Unit, step: float, width: int, tip: str) -> Co
     def text(row: TargetRow) -> str:
         return fixed(value(row), step * unit.factor) if math.isfinite(value(row)) else "–"
 
-    return Column((unit.short_title, unit.symbol), f"{unit.title}. {tip}", width, value, text)
+    return Column(
+        (unit.short_title, f"{unit.short_title.split()[0]}\n{unit.symbol}"),
+        f"{unit.title}. {tip}",
+        width,
+        value,
+        text,
+    )

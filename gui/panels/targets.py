@@ -19,7 +19,7 @@ _TITLE_MARGIN, _SCROLL_BAR, _MOST_SPARE = 20, 10, 12
 class TargetsPanel(QtWidgets.QTableWidget):
     """The table. Its cells are reused, so that Qt repaints them without calling Python.
 
-    Every column is always in sight: in a narrow table the titles are only units.
+    Every column is always in sight: in a narrow table the titles take two lines.
 
     Attributes:
         rows: In the order shown.

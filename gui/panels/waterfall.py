@@ -28,11 +28,10 @@ class WaterfallPanel(TimePlot):
         self.kind = "velocity" if has_spectrogram else "range"
         self.caption.show_text(views.spectrogram.gate_name if has_spectrogram else "")
         super().refresh()
-        if self.strip and views.map.picture:
-            ranges, velocities = plots.view_of(views.map.box)
-            plots.set_view(
-                self.box, self.times_of(self.strip), velocities if has_spectrogram else ranges
-            )
+        if self.strip:
+            zoomed = plots.view_of(views.map.box)[has_spectrogram]
+            rows = zoomed if views.map.box.is_zoomed else self.strip.heatmap.y
+            plots.set_view(self.box, self.times_of(self.strip), rows)
 
     def _scroll(self, strip: Strip) -> None:
         """It has no zoom of its own to keep."""

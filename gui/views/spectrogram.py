@@ -65,7 +65,7 @@ class SpectrogramView(QtWidgets.QWidget):
             ("to", self.far),
             ("Track", self.track),
         ):
-            widget.setFixedWidth(76)
+            widget.setFixedWidth(92 if widget is self.track else 76)
             widget.setAccessibleName(title)
             widget.setToolTip(plain_tip(_TIPS.get(title, _TIPS["Ranges"])))
             row.addWidget(label(title, "muted"))
@@ -97,8 +97,12 @@ class SpectrogramView(QtWidgets.QWidget):
             self._ask(Request(self.request.seconds))
 
     def show_picture(self, picture: Picture) -> None:
-        numbers = {each.id for each in picture.result.tracks} | {self.request.track or 0}
-        self.track.set_values({f"T{n}" if n else "None": n or None for n in sorted(numbers | {0})})
+        tracks, chosen = (
+            {f"T{each.id}": each.id for each in picture.result.tracks},
+            self.request.track,
+        )
+        gone = {} if chosen is None or chosen in tracks.values() else {f"T{chosen}, gone": chosen}
+        self.track.set_values({"None": None} | gone | tracks)
 
     def refresh(self) -> None:
         window = self._micro_doppler.spectrogram.window
@@ -138,6 +142,6 @@ class SpectrogramView(QtWidgets.QWidget):
         for field, end in zip((self.near, self.far), request.gate, strict=True):
             field.show_value(end if math.isfinite(end) else None)
             field.setEnabled(request.track is None)
-        if request.track is not None:
+        if request.track not in self.track.values.values():
             self.track.set_values(self.track.values | {f"T{request.track}": request.track})
         self.track.show_value(request.track)

@@ -27,6 +27,11 @@ Kind = Literal["velocity", "range"]
 
 # Added to the floor, as the highest of some 30 cells of noise is 6 dB over their mean.
 _NOISE_PEAK_DB = 6
+_WAITING = {
+    "velocity": "Nothing yet. It takes frames in a row for as long as “Window”, with a lock if "
+    "sync is on, and a gate that lies within the map.",
+    "range": "Nothing yet. With sync on, it takes a lock.",
+}
 # In m. Five digits would run into the title of an upright axis.
 _KILOMETRES_FROM = 1e4
 
@@ -96,7 +101,10 @@ class TimePlot(QtWidgets.QWidget):
             self.box.fit()
 
     def zoom(self, factor: float) -> None:
-        self.box.zoom(factor, self._hover)
+        """About the mouse, or else about the newest column."""
+        if self.strip:
+            newest = self.strip.heatmap.x.high, sum(plots.view_of(self.box)[1]) / 2
+            self.box.zoom(factor, self._hover or newest)
 
     def refresh(self) -> None:
         """Draw what is new. It must be polled, as columns come later than their frames."""
@@ -106,7 +114,8 @@ class TimePlot(QtWidgets.QWidget):
         plots.label_axis(
             self.y_axis, unit.short_title if self._is_small else unit.title, unit.factor
         )
-        self.message.show_text(in_fields(spectrogram.problem) if is_velocity else "")
+        waiting = "" if strip or self._is_small else _WAITING[self.kind]
+        self.message.show_text(in_fields(spectrogram.problem * is_velocity) or waiting)
         if strip and strip is not self.strip:
             self._peak_db = 10 * math.log10(min(max(float(strip.heatmap.power.max()), 1), 1e30))
             self._scroll(strip)

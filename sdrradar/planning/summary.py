@@ -13,12 +13,9 @@ def describe(plan: Plan) -> str:
     """One line, for the start of a run."""
     settings, grid = plan.settings, plan.grid
     reach = plan.max_range, plan.max_velocity
-    cell = plan.range_cell, plan.velocity_cell
+    cell = [float(f"{each:.3g}") for each in (plan.range_cell, plan.velocity_cell)]
     root = f" with root {settings.spread_root}" * bool(settings.spread_root)
-    bandwidth, cells = (
-        f"= {format_quantity(grid.bandwidth, 'Hz', 4)}",
-        f"{float(f'{cell[0]:.3g}'):g} m × ",
-    )
+    bandwidth, cells = f"= {format_quantity(grid.bandwidth, 'Hz', 4)}", f"{cell[0]:g} m × "
     if settings.bandwidth is None:
         bandwidth, cells = "as the reference is heard to have", ""
     ranges = f"{reach[0]:.0f} m and "
@@ -28,7 +25,7 @@ def describe(plan: Plan) -> str:
         f"{plan.probe.name}{root}, B {bandwidth}, "
         f"T = {format_quantity(grid.duration, 's', 4)}, "
         f"at {format_quantity(plan.carrier, 'Hz', 9)}: "
-        f"{'bistatic ' * plan.bistatic}cells of {cells}{float(f'{cell[1]:.3g}'):g} m/s, "
+        f"{'bistatic ' * plan.bistatic}cells of {cells}{cell[1]:g} m/s, "
         f"out to {ranges}±{reach[1]:.4g} m/s; "
         f"sync {settings.sync}, clutter {settings.clutter}, estimator {settings.estimator}."
     )

@@ -132,6 +132,7 @@ def test_either_view_takes_the_maps_place_zooms_and_is_saved(
     view, commands = replay.window.views.current, replay.window.commands
     until(lambda: view.strip)
     assert view.isVisible()
+    until(lambda: plots.view_of(replay.window.waterfall.box)[0].high > 0.2)
     assert not replay.map.isVisible()
     view.box.zoom(2, (0.12, place))
     save(replay, commands.save_map, tmp_path / "view.npz")
