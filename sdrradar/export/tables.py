@@ -27,13 +27,16 @@ CSV_COLUMNS = (
     "gain_im",
     "gain_error",
     "ambiguous",
+    "grating_lobe",
+    "swaying",
     "acceleration_mps2",
     "angle_deg",
     "angle_error_deg",
     "track",
 )
 _TRACK_COLUMNS = ("frame", "time_s", *(field.name for field in fields(Track)))
-_TYPES = {"frame": int, "id": int, "track": int, "missed": int, "ambiguous": bool}
+_FLAGS = ("ambiguous", "grating_lobe", "swaying")
+_TYPES = dict.fromkeys(("frame", "id", "track", "missed"), int) | dict.fromkeys(_FLAGS, bool)
 """Every other column is of floats, with NaN, or nothing in a CSV, for what was not measured."""
 
 
@@ -45,12 +48,12 @@ class CsvTable:
     """One row a detection, to a file opened with ``newline=""``."""
 
     def __init__(self, file: TextIO) -> None:
-        self._writer = csv.DictWriter(file, CSV_COLUMNS, extrasaction="ignore")
+        self._writer = csv.DictWriter(file, CSV_COLUMNS)
         self._writer.writeheader()
 
     def write(self, result: Result) -> None:
         self._writer.writerows(
-            row | {"ambiguous": int(row["ambiguous"])} for row in _detection_rows([result])
+            row | {name: int(row[name]) for name in _FLAGS} for row in _detection_rows([result])
         )
 
 

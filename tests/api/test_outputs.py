@@ -21,7 +21,10 @@ def test_the_table_is_the_csv_and_ends_with_the_track(sdrradar):
     with api.live(SCENE, frames=4, record="run", **QUICK) as radar:
         table = pd.DataFrame(api.detection_table(radar))
     assert sdrradar("replay", "run", "--headless", "--csv=run.csv")[0] == 0
-    pd.testing.assert_frame_equal(table, pd.read_csv("run.csv", dtype={"ambiguous": bool}))
+    pd.testing.assert_frame_equal(
+        table,
+        pd.read_csv("run.csv", dtype=dict.fromkeys(("ambiguous", "grating_lobe", "swaying"), bool)),
+    )
     assert (table.columns[-1], table["track"].tolist()) == ("track", [0, 0, 1, 1])
 
 

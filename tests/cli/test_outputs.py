@@ -27,7 +27,7 @@ def test_json_csv_map_and_picture_agree(sdrradar):
 
     with Path("d.csv").open() as file:
         rows = list(csv.DictReader(file))
-    assert {key: float(rows[1][key]) for key in found} == found
+    assert {key: float(rows[1][key]) if rows[1][key] else None for key in found} == found
 
     saved = np.load("m.npz")
     row, column = np.unravel_index(np.abs(saved["ambiguity"]).argmax(), saved["ambiguity"].shape)
