@@ -93,22 +93,24 @@ def costs(scene: str, frames: int, **options: Any) -> str:
     """CPU time over the time that the frames last."""
     with sdrradar.live(scene, frames=frames, **options) as radar:
         results, plan = list(radar), make_plan(combine(radar.settings))
-    sounder, line = Sounder(plan), f"{scene:10}"
-    soundings: list[Sounding] = []
-    spectrogram, history = Spectrogram(sounder, 0.1), RangeHistory(sounder, 0.04)
-    fit = TapFit(sounder)
-    jobs: dict[str, Callable[[], object]] = {
-        "sounder": lambda: soundings.extend(s for each in results for s in sounder.add(each)),
-        "gate": lambda: [spectrogram.add(each, (0, 100)) for each in soundings],
-        "all ranges": lambda: [spectrogram.add(each) for each in soundings],
-        "range history": lambda: [history.add(each) for each in soundings],
-        "taps": lambda: [fit(each) for each in soundings],
+    sounder = Sounder(plan)
+    jobs: dict[str, Callable[[Sounding], object]] = {
+        "spectrogram": Spectrogram(sounder, 0.1).add,
+        "range history": RangeHistory(sounder, 0.04).add,
+        "taps": TapFit(sounder),
     }
-    for name, job in jobs.items():
+    spent = dict.fromkeys(["sounder", *jobs], 0.0)
+    for result in results:
         start = time.process_time()
-        job()
-        line += f"  {name} {(time.process_time() - start) / frames / plan.grid.duration:.1%}"
-    return line
+        soundings = sounder.add(result)
+        spent["sounder"] += time.process_time() - start
+        for name, job in jobs.items():
+            start = time.process_time()
+            for sounding in soundings:
+                job(sounding)
+            spent[name] += time.process_time() - start
+    lasted = frames * plan.grid.duration
+    return f"{scene:10}" + "".join(f"  {name} {each / lasted:.1%}" for name, each in spent.items())
 
 
 def main() -> None:
