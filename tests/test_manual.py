@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "recordings/README.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLES = [
     example
-    for name in ("python.md", "waveforms.md")
+    for name in ("micro-doppler.md", "python.md", "waveforms.md")
     for example in re.findall(
         r"```python\n(.*?)```", (ROOT / "docs" / name).read_text("utf-8"), re.S
     )
