@@ -56,6 +56,7 @@ class RadioDialog(FormDialog):
         self.preset.show_value(_FIRST_PRESET)
         self.carrier.setPlaceholderText("such as 2.45 GHz")
         self.kind.currentIndexChanged.connect(self._follow)
+        self.preset.chosen.connect(self._follow_preset)
         for field in (self.address, self.carrier):
             field.textChanged.connect(self._follow)
         self._follow()
@@ -85,6 +86,10 @@ class RadioDialog(FormDialog):
             "carrier": typed("carrier", self.carrier.text().strip()),
             "receive_only": self.receive_only.isChecked(),
         }
+
+    def _follow_preset(self, name: str) -> None:
+        if read_preset(name).get("receive_only"):
+            self.receive_only.show_value(True)
 
     def _follow(self) -> None:
         is_real = self.radio != "emulator"

@@ -92,7 +92,15 @@ class Controller(QtCore.QObject):
         self._submit(self._worker.pictures.persistence.clear)
 
     def _apply(self, changes: Mapping[str, Any]) -> None:
-        self._worker.run.apply(changes)
+        run = self._worker.run
+        if (
+            isinstance(run, LiveRun)
+            and run.settings.receive_only
+            and run.settings.radio != "emulator"
+        ):
+            # A preset or a config may end that, and the carrier may be a broadcaster's.
+            run.set_transmit(False)
+        run.apply(changes)
         self._worker.playback.steps = 1
 
     # Sources

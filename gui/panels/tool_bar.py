@@ -59,6 +59,8 @@ class ToolBar(QtWidgets.QToolBar):
         """Poll the transmitter and the recorder, which can change without a new `State`."""
         state, run, is_on = self._worker.state, self._worker.run, self._worker.is_transmitting
         idle = "Transmitter off" if state.is_live else "No transmitter"
+        if state.is_live and state.settings.receive_only:
+            idle = "Receive only"
         if isinstance(self._worker.failure, RadioError):
             idle = "Radio failed"  # It may be out of reach, and then "off" would be a guess.
         can_transmit = state.is_live and not (state.failure or state.settings.receive_only)

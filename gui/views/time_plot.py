@@ -61,7 +61,7 @@ class TimePlot(QtWidgets.QWidget):
         self.heatmap_item, self.message = HeatmapItem(self.box), Caption(self.box, is_central=True)
         self.x_axis = plots.axis("bottom", self.box, 36, "Time (s)")
         self.y_axis = plots.axis("left", self.box, 52 if is_small else 58)
-        self._bar, self._is_small = ColourBar(), is_small
+        self._bar, self._is_small = None if is_small else ColourBar(), is_small
         self._lay_out()
         self.box.hovered.connect(self._show_values)
 
@@ -75,7 +75,7 @@ class TimePlot(QtWidgets.QWidget):
         grid.addItem(self.y_axis, 0, 0)
         grid.addItem(self.box, 0, 1)
         grid.addItem(self.x_axis, 1, 1)
-        if not self._is_small:
+        if self._bar:
             grid.addItem(self._bar.box, 0, 2)
             grid.addItem(self._bar.axis, 0, 3)
             grid.layout.setColumnSpacing(1, 10)
@@ -124,7 +124,8 @@ class TimePlot(QtWidgets.QWidget):
         colours = replace(
             colours, floor_db=min(colours.floor_db + _NOISE_PEAK_DB, colours.top_db - 1)
         )
-        self._bar.show_colours(colours)
+        if self._bar:
+            self._bar.show_colours(colours)
         self.heatmap_item.show_heatmap(strip.heatmap if strip else None, colours)
         self._show_values(self._hover)
 

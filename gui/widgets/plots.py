@@ -44,6 +44,14 @@ def axis(side: str, box: Any, thickness: int, title: str = "") -> Any:
     (item.setWidth if side in ("left", "right") else item.setHeight)(thickness)
     if title:
         label_axis(item, title)
+
+    def show_numbers() -> None:
+        if not item.style["showValues"]:
+            item.setStyle(showValues=True)
+
+    # Until there is something to plot, its numbers would be those of a range from 0 to 1.
+    item.setStyle(showValues=False)
+    box.sigRangeChanged.connect(show_numbers)
     return item
 
 

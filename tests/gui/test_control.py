@@ -15,7 +15,7 @@ from sdrradar.gui.widgets.inputs import QuantityEdit
 from sdrradar.gui.wording import in_fields
 from sdrradar.runs.live import run as live
 from sdrradar.units import parse_quantity
-from tests.gui.support import PATIENCE, PLACE, Bench, Qt, choose, live_run, type_in, until
+from tests.gui.support import PATIENCE, PLACE, SMALL, Bench, Qt, choose, live_run, type_in, until
 
 
 def found(console, point):
@@ -253,3 +253,14 @@ def test_a_refusal_names_a_field_that_the_window_has(console):
     titles = {each.text() for each in console.window.findChildren(QtWidgets.QLabel)}
     assert "--" not in text
     assert set() < set(re.findall("“(.*?)”", text)) <= titles
+
+
+def test_a_radio_that_only_listened_does_not_transmit_under_a_preset(open_console, monkeypatch):
+    radio = Bench()
+    radio.transmit = lambda frame: pytest.fail("it transmitted")
+    monkeypatch.setattr(live, "open_radio", lambda spec: radio)
+    listening = {"radio": "pluto:ip:127.0.0.1:1", "carrier": 98.5e6, "receive_only": True}
+    console = open_console(live.LiveRun(SMALL | listening, real_time=True))
+    console.window.controller.apply({"receive_only": None})
+    assert not console.fresh_picture().plan.settings.receive_only
+    assert not console.worker.is_transmitting

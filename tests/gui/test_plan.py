@@ -11,10 +11,12 @@ from sdrradar.gui.map.markers import extent_of
 from sdrradar.gui.model.preferences import DisplayOptions
 from sdrradar.gui.widgets import plots
 from sdrradar.gui.widgets.scales import Units
-from sdrradar.settings import read_config
+from sdrradar.planning.plan import Transmission
+from sdrradar.planning.planner import make_plan
+from sdrradar.settings import Settings, read_config
 from tests.gui.support import PLACE, brightness, choose, live_run, type_in, until
 from tests.gui.test_files import save
-from tests.gui.test_map import centre_of, picture_of
+from tests.gui.test_map import centre_of
 
 ASIDE = Scene.model_validate(
     {
@@ -102,7 +104,10 @@ def test_a_walker_is_one_row_and_its_outline_holds_its_parts(open_console):
 
 
 def test_a_passive_radars_axes_are_bistatic():
-    passive = {"bandwidth": None, "delay_period": None, "max_range": 9000, "max_velocity": 200}
-    plan = picture_of(None, **passive, receive_only=True, reference_channel=1, sample_rate=4e5).plan
+    noise = np.random.default_rng(0).standard_normal((4000, 2)) @ [1, 1j]
+    heard = Transmission(noise.astype(np.complex64), repeats=False)
+    plan = make_plan(
+        Settings(sample_rate=4e5, duration=0.01, max_range=9000, max_velocity=200), heard
+    )
     titles = [each.title for each in Units.of(DisplayOptions(), plan)]
     assert titles == ["Bistatic range (m)", "Bistatic velocity (m/s)"]

@@ -16,6 +16,10 @@ from ..heatmap import Span
 from .columns import ColumnBuffer, Strip
 from .soundings import SoundingStore
 
+# Delays times instants a second, which take a fifth of a core. That is every delay of a bench's
+# map, and the strongest 32 of the paper's.
+_TRANSFORMED_RATE = 32 * 12_800
+
 
 @dataclass(frozen=True)
 class Request:
@@ -122,12 +126,13 @@ class ScrollingSpectrogram:
         self._next, self.strip = self._store.numbers.start, None
 
     def _maker(self, sounder: Sounder) -> Spectrogram:
+        delays = math.ceil(_TRANSFORMED_RATE / sounder.row_rate)
         if self._request.window:
-            return Spectrogram(sounder, self._request.window)
+            return Spectrogram(sounder, self._request.window, delays)
         try:
-            return Spectrogram(sounder, default_window(sounder.plan))
+            return Spectrogram(sounder, default_window(sounder.plan), delays)
         except InputError:  # Half of a frame can be too few samples of a narrow Doppler window.
-            return Spectrogram(sounder, DEFAULT_WINDOW)
+            return Spectrogram(sounder, DEFAULT_WINDOW, delays)
 
     def _take(self, soundings: list[Sounding], plan: Plan) -> None:
         for sounding in soundings:

@@ -43,8 +43,8 @@ class RadarPanel(SettingsForm):
         self._live_rows.append(
             self.add_row("Preset", self.preset, "Sets the probe and the window.")
         )
-        waveforms = {name: name for name in waveform_names()} | {"from a file…": _REFERENCE}
-        self.add_setting("waveform", Choice(waveforms))
+        self._probes = {name: name for name in waveform_names()} | {"from a file…": _REFERENCE}
+        self._probe = self.add_setting("waveform", Choice(self._probes))
         self.add_quantity("bandwidth")
         self.add_quantity("duration")
         self.add_quantity("delay_period")
@@ -69,13 +69,18 @@ class RadarPanel(SettingsForm):
         boresight.setToolTip(plain_tip(f"{_BORESIGHT_TIP}\n{help_of('boresight')}"))
 
     def show_state(self, state: State) -> None:
+        has_channel = state.plan.channels.reference is not None
+        self._probe.set_values(self._probes | ({"as on Ref. channel": None} if has_channel else {}))
         super().show_state(state)
         self._state, plan = state, state.plan
         self.preset.show_value(None)
         for row in self._live_rows:
             self.show_row(row, state.is_live)
+        self.show_row(self.inputs["tx_gain"], state.is_live and not state.settings.receive_only)
         delay, doppler = 1 / plan.grid.bandwidth, 1 / plan.probe.coherent_time
         self.range_cell.setText(f"{quantity(plan.range_cell, 'm', 3)}  ({quantity(delay, 's', 3)})")
+        if plan.transmission and plan.transmission.is_stand_in:
+            self.range_cell.setText("not yet known")
         speed = significant(plan.velocity_cell, 3)
         self.velocity_cell.setText(f"{speed} m/s  ({quantity(doppler, 'Hz', 3)})")
         self.show_row(self.inputs["spread_root"], plan.settings.spread_root is not None)
@@ -85,7 +90,8 @@ class RadarPanel(SettingsForm):
     def _values(self, state: State) -> dict[str, Any]:
         plan = state.plan
         return super()._values(state) | {
-            "waveform": state.plan.settings.waveform or _REFERENCE,
+            "waveform": plan.settings.waveform
+            or (_REFERENCE if plan.channels.reference is None else None),
             "max_range": plan.max_range,
             "max_velocity": plan.max_velocity,
             "max_delay": plan.window.max_delay,
