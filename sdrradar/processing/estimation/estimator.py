@@ -16,9 +16,8 @@ from sdrradar.processing.search import Search
 _NEAR_BINS = np.arange(-2 * DOPPLER_OVERSAMPLING, 2 * DOPPLER_OVERSAMPLING + 1)
 """An echo's main lobe along Doppler."""
 
-_UNSEEN = 1 / 30
-"""Steady acceleration leaves a residual but moves no estimate. What does move it, a change of
-acceleration, has about this share of that power for a person, whose gait takes a few frames."""
+_NOISE_ALONE = 2.0
+"""Over those bins, noise seldom has more than this many times its mean power."""
 
 
 class FitEchoes:
@@ -56,10 +55,9 @@ class FitEchoes:
     def _widen_errors(self, echoes: Echoes, residual: Samples, noise: float) -> None:
         """Allow for what the fit has left along Doppler, in each echo's Doppler error.
 
-        An echo that speeds up or fades has a part that no lobe matches, and a smaller part lies
-        unseen in its estimate.
+        An echo that surges or fades has a part that no lobe matches, which acts as more noise.
         """
         columns = np.rint(echoes["lag"]).astype(int) - self._region.lags.start
         rows = np.rint(echoes["bin"]).astype(int)[:, None] + _NEAR_BINS - self._region.bins.start
         left = np.abs(residual[rows.clip(0, len(residual) - 1), columns[:, None]]) ** 2
-        echoes["bin_error"] *= np.sqrt(1 + _UNSEEN * np.maximum(left.mean(axis=1) / noise - 1, 0))
+        echoes["bin_error"] *= np.sqrt(np.maximum(left.mean(axis=1) / noise - _NOISE_ALONE, 0) + 1)

@@ -71,7 +71,10 @@ class Grouping:
         parts = self._parts
         is_free, is_clutter = np.ones(len(is_fixed), bool), is_foliage | is_fixed | parts.swaying
         nearness = self.nearness(tracks)
-        apart = self.apart(parts.ranges, parts.angles, parts.range_errors, parts.angle_errors)
+        deeper, aside = self._apart(
+            parts.ranges, parts.angles, parts.range_errors, parts.angle_errors
+        )
+        apart = deeper + aside
         slower = np.subtract.outer(parts.velocities, parts.velocities) / self._surge
         kernel = np.exp(-(apart + slower**2) / 2)
         weights = parts.powers * (1 + (_PRIOR - 1) * nearness)
@@ -86,8 +89,10 @@ class Grouping:
             is_core = is_here & (np.abs(slower[n]) < SIGMAS)
             core = parts.powers * is_core * np.exp(-((slower[n] / SIGMAS) ** 2))
             velocity = float(np.average(parts.velocities, weights=core))
-            is_within = is_here & (np.abs(parts.velocities) < self._reach(velocity))
-            is_limb = is_within & (parts.velocities * velocity > 0)
+            # A mirror image has the opposite angle too, so only limbs must share the body's.
+            is_within = is_free & (deeper[n] < SIGMAS**2)
+            is_within &= np.abs(parts.velocities) < self._reach(velocity)
+            is_limb = is_within & is_here & (parts.velocities * velocity > 0)
             limits = kernel[n] @ (parts.powers * is_free) * np.where(is_limb, _LIMB, _IMAGE)
             is_member = is_core | (is_within & (density < limits))
             if self._kind.has_rotors:
@@ -101,23 +106,27 @@ class Grouping:
         return groups
 
     def _rotor_lines(self, body: int, is_weak: Mask) -> Mask:
-        """All of some weak detections, if enough have a twin on the body's other side."""
+        """All of some weak detections, if a third have a twin on the body's other side."""
         offsets = self._parts.velocities[is_weak] - self._parts.velocities[body]
         offsets = offsets[np.abs(offsets) > SIGMAS * self._surge]
         misses = np.abs(np.add.outer(offsets, offsets))
         twins = (misses < _UNRESOLVED_CELLS * self._scale.velocity_cell).any(axis=1).sum()
-        return is_weak & bool(twins >= max(_LEAST_TWINS, len(offsets) / 2))
+        return is_weak & bool(twins >= max(_LEAST_TWINS, len(offsets) / 3))
 
-    def apart(self, ranges: Real, angles: Real, range_errors: Real, angle_errors: Real) -> Real:
-        """``[place, detection]``: the squared distance in range and angle, in spreads."""
-        parts, total = self._parts, np.zeros((len(ranges), len(self._parts.ranges)))
-        for ours, errors, theirs, their_errors, spread in (
+    def _apart(self, ranges: Real, angles: Real, range_errors: Real, angle_errors: Real) -> Real:
+        """``[range or angle, place, detection]``: the squared distance, in spreads."""
+        parts = self._parts
+        axes = (
             (ranges, range_errors, parts.ranges, parts.range_errors, self._depth),
             (angles, angle_errors, parts.angles, parts.angle_errors, _LEAST_SPREAD_DEG),
-        ):
-            variances = np.add.outer(errors**2, their_errors**2) + spread**2
-            total += np.subtract.outer(ours, theirs) ** 2 / variances
-        return total
+        )
+        return np.stack(
+            [
+                np.subtract.outer(ours, theirs) ** 2
+                / (np.add.outer(errors**2, others**2) + spread**2)
+                for ours, errors, theirs, others, spread in axes
+            ]
+        )
 
     def nearness(self, tracks: Sequence[Hypothesis], sign: int = 1) -> Real:
         """``[detection]``: from 0, up to 1 where a track expects its body or else its mirror."""
@@ -127,7 +136,9 @@ class Grouping:
         ]
         *places, velocities = np.array(rows).reshape(-1, 5).T
         slower = np.subtract.outer(sign * velocities, self._parts.velocities) / (2 * self._surge)
-        return np.asarray(np.exp(-(self.apart(*places) + slower**2) / 2).max(axis=0, initial=0))
+        return np.asarray(
+            np.exp(-(self._apart(*places).sum(axis=0) + slower**2) / 2).max(axis=0, initial=0)
+        )
 
     def settle_signs(self, tracks: Sequence[Hypothesis]) -> None:
         """Give each detection whose sign is in doubt the other one, if only that has a track."""

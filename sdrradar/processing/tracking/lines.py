@@ -21,6 +21,9 @@ _SIGMAS, _WANDER = 3.0, 0.004
 _RANGE_CELLS = 0.5
 """Lines this near in range are at one place."""
 
+_LOPSIDED = 0.1
+"""Pitched blades make one twin stronger, but by less than this. An IQ image is weaker still."""
+
 _MAX_LINES = 48
 """Only the strongest are tried as harmonics, which costs their cube."""
 
@@ -40,7 +43,8 @@ class FixedLines:
 
     def __call__(self, parts: Parts) -> Mask:
         """Which detections kept their speed since the last frame, and mostly have a twin."""
-        is_opposite = np.outer(parts.velocities, parts.velocities) < 0
+        is_peer = parts.powers > _LOPSIDED * parts.powers[:, None]
+        is_opposite = is_peer & (np.outer(parts.velocities, parts.velocities) < 0)
         # Under phase noise, twins show as one echo whose sign is in doubt.
         twinned = ((self._alike(parts, parts) & is_opposite).any(axis=1) | parts.ghosts) * 1.0
         same = self._alike(parts, self._before)
@@ -48,8 +52,10 @@ class FixedLines:
         twinned += (1 - _MEMORY) * (earlier - twinned) * is_steady
         self._before, self._twinned = parts, twinned
         is_fixed: Mask = is_steady & (twinned > 0.5)
+        is_near = np.abs(np.subtract.outer(parts.ranges, parts.ranges)) < self._reach
+        has_fixed_peer = np.asarray((is_peer & is_near & is_fixed).any(axis=1))
         steady = np.flatnonzero(is_steady)[:_MAX_LINES]
-        is_fixed[steady] |= self._is_harmonic(parts, steady)
+        is_fixed[steady] |= self._is_harmonic(parts, steady) & has_fixed_peer[steady]
         return is_fixed
 
     def _is_harmonic(self, parts: Parts, lines: Indices) -> Mask:
