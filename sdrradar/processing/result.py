@@ -301,6 +301,7 @@ class Result:
         time_s: Its first sample on the receiver's clock, which runs on through gaps.
         dropped_samples: Lost so far, by the radio or because processing fell behind.
         skipped_samples: Received so far but in no frame, as each frame must be whole.
+        slid_samples: How far sync has moved frames so far, to follow the transmitter's clock.
         detections: Strongest first.
         objects: Strongest first. Under ``objects="points"`` each detection is one.
         tracks: The confirmed ones.
@@ -318,6 +319,7 @@ class Result:
     time_s: float
     dropped_samples: int
     skipped_samples: int
+    slid_samples: int = 0
     detections: tuple[Detection, ...]
     objects: tuple[Object, ...] = ()
     tracks: tuple[Track, ...] = ()
@@ -336,6 +338,7 @@ class Result:
             "time_s": self.time_s,
             "dropped_samples": self.dropped_samples,
             "skipped_samples": self.skipped_samples,
+            "slid_samples": self.slid_samples,
             "detections": [detection.as_json() for detection in self.detections],
             "objects": [dict(vars(each)) for each in self.objects],
             "tracks": [dict(vars(track)) for track in self.tracks],

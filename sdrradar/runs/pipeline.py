@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,10 +32,42 @@ _LARGE_SAMPLES, _LONG_SECONDS = 2**20, 0.1
 result, while a ring of several such frames already outlasts most of the loading."""
 
 
+@dataclass(frozen=True)
+class Job:
+    """A frame that has been taken, and all that decides how it is processed.
+
+    Attributes:
+        backlog: The frames that had arrived behind it.
+        is_real_time: To keep up, the fit may give way to peaks.
+        wants_map: False if the last map is to be shown again.
+        seconds: What taking it took, waiting aside.
+    """
+
+    taken: Taken
+    backlog: float
+    is_real_time: bool
+    wants_map: bool
+    with_spectrum: bool
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Done:
+    """A job's result, which has no map if none was made, and `Pipeline`'s attributes for it."""
+
+    result: Result
+    position: int
+    spectrum: Real | None
+    busy: float
+
+
 class Pipeline:
     """A framer, the lock stage and the pure chain. Its results are not yet numbered or tracked.
 
+    `next` is `take`, `process` and `finish`. The first and last are serial.
+
     Attributes:
+        spare_chains: For other threads.
         position: Where in the source the frame behind the latest result began.
         spectrum: That frame's spectrum, if it was asked for.
         busy: The seconds that it took, waiting aside.
@@ -44,6 +76,7 @@ class Pipeline:
     def __init__(self, plan: Plan) -> None:
         begin(Step.BUILDING)
         self.plan, self.chain = plan, Chain(plan)
+        self.spare_chains: list[Chain] = []
         self.lock = lock_stage(plan, self.chain.span)
         self.framer = Framer(plan, self.lock, self.chain.reference_span)
         self.position: int | None = None
@@ -52,8 +85,8 @@ class Pipeline:
         self._map: Map | None = None
         self._sent_dbfs = 10 * math.log10(energy(plan.probe.frame) / plan.grid.frame_samples)
 
-    def warm_up(self) -> None:
-        """Process one made-up frame, so that compiled code is loaded before samples can be lost."""
+    def warm_up(self, threads: int = 1) -> None:
+        """Load compiled code, and build each thread's chain, before samples can be lost."""
         if self.plan.custom.detector or self.plan.custom.canceller:
             return  # They may keep state, and must see real frames only.
         grid = self.plan.grid
@@ -72,6 +105,7 @@ class Pipeline:
         with Progress().following():  # The steps of a made-up frame are not for the user to see.
             self.next()
         self.position = self._map = None
+        self.spare_chains = [Chain(self.plan) for _ in range(threads - 1)]
 
     def next(self, *, is_real_time: bool = False, with_spectrum: bool = False) -> Result | None:
         """The next frame's result, or None at the end.
@@ -79,18 +113,35 @@ class Pipeline:
         Args:
             is_real_time: To keep up, the fit may give way to peaks, and a map may be stale.
         """
+        job = self.take(is_real_time=is_real_time, with_spectrum=with_spectrum)
+        return self.finish(self.process(job, self.chain)) if job else None
+
+    def take(self, *, is_real_time: bool, with_spectrum: bool) -> Job | None:
+        """Read and align the next frame. The arguments and None are as for `next`."""
         taken = self.framer.next()
         if taken is None:
             return None
         begin(Step.PROCESSING)
-        self.position = taken.position
-        self.spectrum = spectrum_dbfs(taken.raw) if with_spectrum else None
-        lock, search = taken.alignment.lock, self.plan.search
+        plan, self._count = self.plan, self._count + 1
+        backlog = self.framer.cursor.available.stop / plan.grid.frame_samples
+        needs_map = plan.probe.needs_map or plan.custom.detector or self._map is None
+        is_behind = is_real_time and backlog > _MOST_BACKLOG
+        skips_map = is_behind and not needs_map and self._count % _REDRAW_EVERY
+        seconds = time.perf_counter() - self.framer.ready_at
+        return Job(taken, backlog, is_real_time, not skips_map, with_spectrum, seconds)
+
+    def process(self, job: Job, chain: Chain) -> Done:
+        """It changes nothing here, so any thread may call it with a chain that no other uses."""
+        began, taken, search = time.perf_counter(), job.taken, self.plan.search
+        spectrum = spectrum_dbfs(taken.raw) if job.with_spectrum else None
+        frame, lock = taken.alignment.frame, taken.alignment.lock
         if lock and not lock.locked:
-            frame = replace(self.chain.correlate(taken.alignment.frame), fitted=search.fit)
+            frame = replace(chain.correlate(frame), fitted=search.fit)
+        elif job.is_real_time:
+            is_late = _timer(_FIT_SHARE * search.grid.duration)
+            frame = chain(replace(frame, is_late=is_late, wants_map=job.wants_map))
         else:
-            frame = self._process(taken.alignment.frame, is_real_time)
-        self._map = self._map_of(frame, taken) or (self._map and replace(self._map, stale=True))
+            frame = chain(frame)
         result = Result(
             frame=0,
             time_s=taken.time_index / search.grid.sample_rate,
@@ -103,20 +154,17 @@ class Pipeline:
             phase_noise_deg=frame.phase_noise_deg,
             estimator="custom" if self.plan.custom.detector else "fit" if frame.fitted else "peaks",
             fell_back=search.fit and not frame.fitted,
-            map=self._map,
+            map=self._map_of(frame, taken),
         )
-        self.busy = time.perf_counter() - self.framer.ready_at
-        return result
+        return Done(result, taken.position, spectrum, job.seconds + time.perf_counter() - began)
 
-    def _process(self, frame: Frame, is_real_time: bool) -> Frame:
-        if not is_real_time:
-            return self.chain(frame)
-        plan, self._count = self.plan, self._count + 1
-        is_behind = self.framer.cursor.available.stop > _MOST_BACKLOG * plan.grid.frame_samples
-        needs_map = plan.probe.needs_map or plan.custom.detector or self._map is None
-        skips_map = is_behind and not needs_map and self._count % _REDRAW_EVERY
-        frame = replace(frame, is_late=_timer(_FIT_SHARE * plan.grid.duration))
-        return self.chain(replace(frame, wants_map=not skips_map))
+    def finish(self, done: Done) -> Result:
+        """Make a result the latest. One without a map gets the last that was made."""
+        self.position, self.spectrum, self.busy = done.position, done.spectrum, done.busy
+        if done.result.map or self._map is None:
+            self._map = done.result.map
+            return done.result
+        return replace(done.result, map=replace(self._map, stale=True))
 
     def _map_of(self, frame: Frame, taken: Taken) -> Map | None:
         picture, path = map_of(frame, self.plan.search), taken.alignment.path

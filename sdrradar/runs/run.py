@@ -24,7 +24,9 @@ class Run(ABC):
         scene: The truth, where it is known.
         scene_time: The scene's time at the middle of the latest frame, in s.
         with_spectrum: Set it to have `spectrum` follow each frame.
-        load: The time that the latest frame took, over the time that it lasts.
+        load: The time that the latest frame took, over the time that it lasts. Above 1, a
+            live run needs more than one thread.
+        account: Of every sample up to the latest frame's end, or a closed live run's.
         stall: Why no whole frame can be had, for as long as that lasts.
     """
 
@@ -37,7 +39,7 @@ class Run(ABC):
     spectrum: Real | None = None
     load = 0.0
     stall: str | None = None
-    _account: SampleAccount
+    account: SampleAccount
     _tracker: Tracker | None = None
     _tracked: Plan | None = None
 
@@ -46,7 +48,7 @@ class Run(ABC):
         if self._tracker is None or self._tracked is not self.plan:
             first_id = self._tracker.next_id if self._tracker else 1
             self._tracker, self._tracked = track_stage(self.plan, first_id), self.plan
-        return self._tracker(self._account(result, self.plan))
+        return self._tracker(self.account(result, self.plan))
 
     @abstractmethod
     def next(self) -> Result | None:

@@ -157,6 +157,12 @@ class Reader:
         with self._ring._changed:
             return position >= self._ring._reserved - self._ring.capacity
 
+    def expire(self) -> None:
+        """Bring the deadline forward to now. Any thread may call this."""
+        with self._ring._changed:
+            self.deadline = -math.inf
+            self._ring._changed.notify_all()
+
     def end_here(self) -> None:
         """Take the source to end with what has been written so far."""
         with self._ring._changed:

@@ -59,9 +59,11 @@ class Unpaced:
         if self.is_silent:
             time.sleep(0.005)
             return Block(0)
-        count = self._radio.receive(out[: self.stretch]).count
+        count = self._radio.receive_channels(np.atleast_2d(out)[:, : self.stretch]).count
         self.received += count
         return Block(count, 10 * LENGTH if self.stretch else 0)
+
+    receive_channels = receive
 
     def lap(self, run):
         """Return once everything now in the ring has been overwritten."""
@@ -201,7 +203,7 @@ def test_only_a_frame_that_is_both_large_and_long_gets_no_warm_up(monkeypatch, d
 def test_muting_waits_for_no_warm_up_and_holds_after_it(monkeypatch):
     radio, has_muted = Unpaced(), []
 
-    def slow_warm_up(pipeline):
+    def slow_warm_up(pipeline, threads):
         switch = threading.Thread(target=run.set_transmit, args=[False])
         switch.start()
         switch.join(PATIENCE)

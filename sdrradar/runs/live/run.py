@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -14,6 +14,7 @@ from sdrradar.errors import InputError, RadarError
 from sdrradar.planning.plan import Custom
 from sdrradar.processing.result import Result
 from sdrradar.runs.accounting import SampleAccount
+from sdrradar.runs.live.pool import threads_for
 from sdrradar.runs.live.recorder import Recorder
 from sdrradar.runs.live.stream import Stream
 from sdrradar.runs.live.tuning import as_tuned, plan_live, tuning_for, wiring_for
@@ -60,7 +61,7 @@ class LiveRun(Run):
         custom: Custom | None = None,
     ) -> None:
         self.recorder: Recorder | None = None
-        self._account, self._switching = SampleAccount(), threading.RLock()
+        self.account, self._switching = SampleAccount(), threading.RLock()
         self._wants_transmit, self._is_interrupted = True, False
         self._time_before, self._dropped_before = 0.0, 0
         begin(Step.PLANNING)
@@ -68,7 +69,7 @@ class LiveRun(Run):
         self.settings, self.scene, plan = plan_live(self.options, scene, custom or Custom())
         pipeline = Pipeline(plan)
         if real_time or self.scene is None:
-            pipeline.warm_up()
+            pipeline.warm_up(threads_for(plan))
         begin(Step.OPENING)
         if radio is None and self.scene:
             start_time = -plan.grid.duration / 2
@@ -158,9 +159,10 @@ class LiveRun(Run):
                 raise InputError("A recording has one number of channels. Stop recording first.")
         pipeline, was_running = Pipeline(plan), self._stream.is_running
         self._stop()
+        self._stream.pool.close()
         # The old stream is over, so there is time to prepare without losing samples.
         if self._radio.real_time and not self._is_interrupted:
-            pipeline.warm_up()
+            pipeline.warm_up(threads_for(plan))
         refusal = None
         try:
             self._tune(pipeline, scene)
@@ -209,10 +211,10 @@ class LiveRun(Run):
             path, self._provenance, self.plan.channels.count, sample_format, overwrite
         )
         if self._stream.is_running:
-            pipeline, first = self._stream.pipeline, None
+            stream, first = self._stream, None
             if at_next_result:
-                first = max(pipeline.framer.cursor.position + pipeline.framer.result_span.start, 0)
-            self.recorder.follow(self._stream.ring, self._provenance, self._time_before, first)
+                first = max(stream.pool.next_position + stream.pipeline.framer.result_span.start, 0)
+            self.recorder.follow(stream.ring, self._provenance, self._time_before, first)
 
     def stop_recording(self, *, at_last_result: bool = False) -> None:
         """Finish the recording. It can be cut to the samples that the results so far came from."""
@@ -230,7 +232,8 @@ class LiveRun(Run):
 
     def close(self) -> None:
         self.interrupt()
-        with self._switching, ExitStack() as steps:
+        # The pool comes last and outside the lock, as muting must not wait for a frame.
+        with closing(self._stream.pool), self._switching, ExitStack() as steps:
             # They run last first, and each runs even if another fails.
             if self.recorder:
                 steps.callback(self.recorder.close)
@@ -273,3 +276,4 @@ class LiveRun(Run):
             seconds, dropped = cursor.time_index / self.plan.grid.sample_rate, cursor.dropped
         self._time_before += seconds
         self._dropped_before += dropped
+        self.account.reach(self._time_before, self._dropped_before, self.plan.grid.sample_rate)

@@ -1,7 +1,6 @@
 """One unbroken spell of transmitting and receiving, from one tuning of the radio to the next."""
 
 import logging
-import math
 import time
 
 import numpy as np
@@ -13,6 +12,7 @@ from sdrradar.planning.summary import describe
 from sdrradar.processing.result import Result
 from sdrradar.runs.framer import LouderReferenceError
 from sdrradar.runs.live.passive import plan_as_heard
+from sdrradar.runs.live.pool import Pool
 from sdrradar.runs.live.stall import Stall, diagnose
 from sdrradar.runs.pipeline import Pipeline
 from sdrradar.runs.progress import Step, begin
@@ -42,6 +42,7 @@ class Stream:
     Attributes:
         plan: The pipeline's, with the settings as the radio read them back.
         pipeline: For passive radar, it and the plan are replaced once the reference is heard.
+        pool: The threads that process frames. Close it after `stop`.
         latency: The seconds from the latest frame's last sample to its result.
     """
 
@@ -63,6 +64,7 @@ class Stream:
         if self._listening and layout.reference is not None:
             reference, pipeline.framer.loudest = self._reader.beside([layout.reference]), 0.0
         pipeline.framer.start(self._reader, 0, reference)
+        self.pool = Pool(pipeline, self._reader, is_real_time=radio.real_time)
         self.transmitter = Transmitter(radio, pipeline.plan.probe.frame)
         self._receiver: Receiver | None = None
         self.latency = 0.0
@@ -77,16 +79,15 @@ class Stream:
             self.transmitter.start()
         self._receiver = Receiver(self._radio, self.ring, _BLOCK_SAMPLES)
 
-    def next(self, *, with_spectrum: bool, patience: float = math.inf) -> Result | None:
+    def next(self, *, with_spectrum: bool, patience: float) -> Result | None:
         """The pipeline's next result, with times and counts from the start of this stream.
 
         Raises:
-            NotYetError: No frame was taken in `patience` seconds. One that was is always finished.
+            NotYetError: There is none after `patience` seconds. No frame is lost by that.
         """
-        self._reader.deadline = time.monotonic() + patience
         pipeline, receiver, is_real_time = self.pipeline, self._receiver, self._radio.real_time
         try:
-            result = pipeline.next(is_real_time=is_real_time, with_spectrum=with_spectrum)
+            result = self.pool.next(time.monotonic() + patience, with_spectrum=with_spectrum)
         except LouderReferenceError as heard:
             self._plan_for(heard.samples)
             return self.next(with_spectrum=with_spectrum, patience=patience)
@@ -106,6 +107,8 @@ class Stream:
         pipeline.framer.take_over(self.pipeline.framer)
         pipeline.framer.loudest = MUCH_LOUDER * float(np.linalg.norm(typical))
         self.plan, self.pipeline = pipeline.plan, pipeline
+        self.pool.close()
+        self.pool = Pool(pipeline, self._reader, is_real_time=self._radio.real_time)
         _log.info("The reference is heard: %s", describe(pipeline.plan))
 
     def stall(self) -> Stall | None:

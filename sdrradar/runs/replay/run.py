@@ -51,10 +51,10 @@ class ReplayRun(Run):
             )
         part, stretch, position = self.timeline.locate(frame)
         self._enter(part, position)
-        self._account, self._tracker = SampleAccount(), None
+        self.account, self._tracker = SampleAccount(), None
         if frame:
             time = stretch.time_at(position) / self.plan.grid.sample_rate
-            self._account = SampleAccount(frame, time, stretch.lost)
+            self.account = SampleAccount(frame, time, stretch.lost)
         self.cursor, self._has_result = frame, False
 
     def begin_at(self, seconds: float | None, frame: int | None) -> None:

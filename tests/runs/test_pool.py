@@ -1,0 +1,196 @@
+"""Live frames that are shared among threads."""
+
+import threading
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+import pytest
+
+from sdrradar import RadarError, Scene, replay
+from sdrradar.planning.plan import Custom
+from sdrradar.runs import pipeline
+from sdrradar.runs.live import LiveRun, pool
+from sdrradar.runs.pipeline import Pipeline
+from sdrradar.stream.source import NotYetError
+from tests.runs.test_overload import LEAKY, LENGTH, PATIENCE, SCENE, TINY, Unpaced, until
+
+FRAMES = 24
+
+
+class Ahead(Unpaced):
+    """Delivers so many frames at once, which the ring holds, and then no more."""
+
+    def __init__(self, scene=SCENE, frames=FRAMES):
+        super().__init__(scene)
+        self._samples = frames * LENGTH
+
+    def receive(self, out):
+        self.is_silent = self.received >= self._samples
+        return super().receive(out)
+
+    receive_channels = receive
+
+
+def started(run, radio):
+    """The first result, once all the samples have come."""
+    first = run.next()
+    until(lambda: radio.is_silent)
+    return first
+
+
+@pytest.fixture(autouse=True)
+def three_cores(monkeypatch):
+    monkeypatch.setattr(pool, "cores", lambda: 3)
+    monkeypatch.setattr(pipeline, "_FIT_SHARE", 1e6)
+
+
+@pytest.fixture
+def before_each_frame(monkeypatch):
+    def install(function):
+        def process(self, job, chain, original=Pipeline.process):
+            function(job.taken.position // LENGTH)
+            return original(self, job, chain)
+
+        monkeypatch.setattr(Pipeline, "process", process)
+
+    return install
+
+
+def test_threads_give_the_results_of_one(monkeypatch, before_each_frame):
+    options = TINY | {"waveform": "spread-pulsone", "estimator": "fit", "interference": "remove"}
+    options |= {"channels": 2, "spacing": 0.15}
+    users = set()
+
+    def results():
+        radio = Ahead(LEAKY)
+        with LiveRun(options, radio=radio, scene=LEAKY) as run:
+            return [started(run, radio), *islice(run, 8)]
+
+    before_each_frame(lambda _: users.add(threading.current_thread()))
+    shared = results()
+    assert len(users) > 2
+    monkeypatch.setattr(pool, "cores", lambda: 1)
+    alone = results()
+    assert shared == alone
+    assert all(each.detections for each in shared)
+    for one, other in zip(shared, alone, strict=True):
+        np.testing.assert_array_equal(one.map.ambiguity, other.map.ambiguity)
+
+
+def test_a_slow_frame_holds_up_no_poll_or_mute_and_keeps_its_place(before_each_frame):
+    radio, release, begun = Ahead(), threading.Event(), set()
+    with LiveRun(TINY, radio=radio, scene=SCENE) as run:
+        started(run, radio)
+        before_each_frame(lambda n: begun.add(n) or n != 1 or release.wait(PATIENCE))
+        while len(begun) < 4:
+            with pytest.raises(NotYetError):
+                run.poll()
+        assert (begun, run.stall) == ({1, 2, 3, 4}, None)
+        change = threading.Thread(target=run.apply, args=[{"pfa": 1e-9}])
+        release.set()
+        assert [each.time_s for each in islice(run, 6)] == pytest.approx(np.arange(1, 7) * 0.02)
+
+        release.clear()
+        before_each_frame(lambda _: release.wait(PATIENCE))
+        with suppress(NotYetError):
+            list(iter(run.poll, None))
+        change.start()
+        until(lambda: not radio.is_on)
+        run.set_transmit(False)
+        assert change.is_alive()
+        release.set()
+        change.join()
+        assert not radio.is_on
+
+
+def test_frames_under_way_at_a_change_are_counted_and_leave_no_thread():
+    threads, radio = threading.active_count(), Ahead()
+    with LiveRun(TINY, radio=radio, scene=SCENE) as run:
+        started(run, radio)
+        run.next()
+        run.apply({"pfa": 1e-9})
+        assert run.account.skipped == radio.received - 2 * LENGTH
+    assert threading.active_count() == threads
+
+
+def test_a_failure_on_a_thread_comes_in_its_turn_and_mutes(before_each_frame):
+    def fail(number):
+        if number == 3:
+            raise RadarError("a stage failed")
+
+    radio = Ahead()
+    with LiveRun(TINY, radio=radio, scene=SCENE) as run:
+        started(run, radio)
+        before_each_frame(fail)
+        assert [each.frame for each in islice(run, 2)] == [1, 2]
+        with pytest.raises(RadarError, match="a stage failed"):
+            run.next()
+        assert not radio.is_on
+
+
+def test_a_recording_begins_at_the_next_result_and_not_at_the_next_frame_taken(tmp_path):
+    radio = Ahead()
+    with LiveRun(TINY, radio=radio, scene=SCENE) as run:
+        started(run, radio)
+        run.next()
+        run.start_recording(tmp_path / "part", at_next_result=True)
+        live = list(islice(run, 3))
+        run.stop_recording(at_last_result=True)
+    assert [each.levels for each in replay(tmp_path / "part")] == [each.levels for each in live]
+
+
+@pytest.mark.parametrize("stage", ["detector", "canceller"])
+def test_a_users_stage_stays_on_the_calling_thread(stage):
+    radio, users = Ahead(), []
+
+    def own(given):
+        users.append(threading.current_thread())
+        return [] if stage == "detector" else given.samples
+
+    options = TINY | {"clutter": "static"}
+    with LiveRun(options, radio=radio, scene=SCENE, custom=Custom(**{stage: own})) as run:
+        started(run, radio)
+        list(islice(run, 5))
+    assert users == [threading.current_thread()] * 6
+
+
+def test_a_run_that_keeps_up_starts_no_thread(before_each_frame):
+    class OnDemand(Unpaced):
+        wanted = 0
+
+        def receive(self, out):
+            self.is_silent = self.received >= self.wanted
+            return super().receive(out[:1000])
+
+    radio, users = OnDemand(), set()
+    with LiveRun(TINY, radio=radio, scene=SCENE) as run:
+        before_each_frame(lambda _: users.add(threading.current_thread()))
+        for frames in range(1, 5):
+            radio.wanted = (frames + 0.5) * LENGTH
+            run.next()
+    assert users == {threading.current_thread()}
+
+
+@pytest.mark.parametrize("ppm", [-80, 80])
+def test_the_account_is_exact_while_frames_slide_past_gaps_and_changes(ppm):
+    faults = {"latency_s": 3.21e-3, "clock_offset_ppm": ppm, "drops_per_second": 3}
+    scene, timeline = Scene.model_validate(LEAKY.tables() | {"faults": faults}), []
+
+    class Counting(Unpaced):
+        def receive(self, out):
+            timeline.append(block := self._radio.receive(out))
+            return block
+
+    with LiveRun(TINY | {"waveform": "spread-pulsone"}, radio=Counting(scene), scene=scene) as run:
+        for pfa in (1e-7, 1e-8):
+            for result in islice(run, 10):
+                unused = result.dropped_samples + result.skipped_samples + result.slid_samples
+                assert round(result.time_s * 4e5) == result.frame * LENGTH + unused
+            run.apply({"pfa": pfa})
+    account = run.account
+    assert account.framed == 20 * LENGTH
+    assert account.slid * ppm > 0
+    assert account.dropped >= sum(block.lost for block in timeline) > 0
+    counted = account.framed + account.dropped + account.skipped + account.slid
+    assert counted == sum(block.count + block.lost for block in timeline)
