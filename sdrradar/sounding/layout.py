@@ -80,7 +80,7 @@ class Layout:
         bins, length = np.array(self.used.bins), DOPPLER_OVERSAMPLING * len(self._shares)
         spectrum = fft.fft(self._shares.astype(float) * gain, length)[bins]
         spectrum *= np.exp(1j * np.pi * bins / DOPPLER_OVERSAMPLING)
-        return self._transformed(spectrum[:, None]).real.copy(order="K")
+        return self.transformed(spectrum[:, None]).real.copy(order="K")
 
     def functionals(self, sums: Real | Complex) -> Complex:
         """``[sum, bin]``: applied to the used bins of a map, they give sums of g over the frame.
@@ -95,9 +95,10 @@ class Layout:
 
     def to_time(self, cells: Samples) -> Samples:
         """``[2·rows, lag]``: P(t − τ)·g(t) over the mean of P, from a map of the whole `region`."""
-        return self._transformed(cells[self.region.index_of(self.used)])
+        return self.transformed(cells[self.region.index_of(self.used)])
 
-    def _transformed(self, cells: Complex) -> Samples:
+    def transformed(self, cells: Complex) -> Samples:
+        """As `to_time`, from the `used` part. A single column stands for every lag."""
         spectra = np.zeros((len(self._factors), 2 * self.rows), np.complex64)
         weighted, below = cells.T * self._factors, -self.used.bins.start
         spectra[:, -below:], spectra[:, : len(self.used.bins) - below] = np.hsplit(

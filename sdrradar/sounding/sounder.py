@@ -12,9 +12,9 @@ from sdrradar.errors import InputError
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result, Track, Unprocessed
 from sdrradar.sounding.drift import Trend, trend_at
+from sdrradar.sounding.edges import Ramps, Steps
 from sdrradar.sounding.estimates import Estimates, Estimator, Removed, sent_power, slope_of
 from sdrradar.sounding.layout import Layout
-from sdrradar.sounding.ramps import Ramps
 from sdrradar.sounding.static import StaticSplit, autocorrelation
 from sdrradar.units import range_of
 
@@ -133,6 +133,7 @@ class Sounder:
         self._sag: Real | None = None
         if plan.sync and plan.probe.lattice:
             self._sag = self.layout.weights_under(sent_power(plan.grid.frame_samples))
+        self._steps = Steps(plan, self.layout, self.correlation) if plan.probe.period else None
         self._ramps = Ramps(plan, self.layout, self.correlation) if plan.sync else None
         static = min(max(math.ceil(_STATIC_SECONDS / duration), _STATIC_FRAMES), _MOST_FRAMES)
         self._reach, self._static_reach = min(_PHASE_REACH * static, _MOST_FRAMES), static
@@ -205,6 +206,8 @@ class Sounder:
             frame = frames[index + neighbour]
             turn, static = _put_back(frame.removed, shares[own], neighbour, first, last)
             static *= layout.weights[theirs]
+            if self._steps:
+                self._steps.add(frame.removed.static - first.static, theirs, static)
             total[own] += static
             total[own] += self._turned(frame, theirs, turn, first, last)
         weights = layout.envelope(neighbours)

@@ -6,6 +6,7 @@ import pytest
 import sdrradar
 from sdrradar.cli.main import main
 from sdrradar.export.channels import ChannelSaver
+from sdrradar.sounding.sounder import Sounder
 from tests.sounding.support import (
     BENCH,
     FLAGS,
@@ -62,6 +63,17 @@ def test_sync_takes_the_oscillator_offset_out_and_leaves_the_mover(doppler):
     air.paths *= np.exp(2j * np.pi * 7.3 * air.time)
     channel = sdrradar.identify(air.samples() * QUIET, **air.options, **BENCH)
     assert moving_error_db(channel, tone, 300)[0] < -25
+
+
+def test_a_mover_that_clutter_cancellation_takes_leaves_no_spike_between_frames():
+    air, options = (
+        air_of(6, waveform="pulsone"),
+        GRID | {"waveform": "pulsone", "clutter": "static"},
+    )
+    sounder = Sounder(plan_of(**options))
+    results = sdrradar.process(air.path(100, 0, 10).samples() * QUIET, **options)
+    gain = np.vstack([each.gain for result in results for each in sounder.add(result)][1:])
+    assert np.ptp(np.abs(gain), axis=0).max() < 0.02 * np.abs(gain).max()
 
 
 def test_a_wandering_oscillator_is_followed():
