@@ -1,56 +1,56 @@
 """Against the clock, on every core: start-up, latency, and the highest rate that is held."""
 
-import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from benchmarks.chains import record
+from benchmarks.radios import Looper
 from benchmarks.timing import print_table
 from sdrradar import Scene
-from sdrradar.arrays import Samples
 from sdrradar.cli.driving import SWITCH_SECONDS
+from sdrradar.export.tables import json_line
 from sdrradar.runs.live import LiveRun
-from sdrradar.stream.radio import Block, Radio, Tuning
+from sdrradar.stream.radio import Radio
 
-_RATES = (122.88e6, 61.44e6, 46.08e6, 30.72e6, 23.04e6, 15.36e6, 7.68e6)
+_RATES = (61.44e6, 46.08e6, 30.72e6, 23.04e6, 15.36e6, 11.52e6, 7.68e6, 3.84e6)
 _SECONDS = 6
-_BENCH = {"duration": 10e-3, "max_range": 300, "max_velocity": 100, "carrier": 2.45e9}
 
+_MOST_LATENCY = 0.1
+"""In s, as the median of the last second. With more, the ring is filling and would drop in time."""
 
-class Looper:
-    """A radio that plays recorded samples by the clock, and so costs about what a driver does."""
+_WINDOW = {"duration": 10e-3, "max_range": 300, "max_velocity": 100, "carrier": 2.45e9}
+_BENCH_CHAIN: dict[str, Any] = {
+    "waveform": "spread-pulsone",
+    "sync": "direct-path",
+    "interference": "remove",
+    "clutter": "static",
+    "phase_noise": "remove",
+    "estimator": "fit",
+}
 
-    real_time = True
-
-    def __init__(self, samples: Samples) -> None:
-        self._samples = samples
-
-    def configure(self, wanted: Tuning) -> Tuning:
-        self._rate, self._count, self._began = wanted.sample_rate, 0, 0.0
-        return wanted
-
-    def receive(self, out: Samples) -> Block:
-        self._began = self._began or time.monotonic()
-        piece = self._samples[self._count % len(self._samples) :][: len(out)]
-        out[: len(piece)] = piece
-        self._count += len(piece)
-        time.sleep(max(self._began + self._count / self._rate - time.monotonic(), 0))
-        return Block(len(piece))
-
-    def transmit(self, frame: Samples) -> None:
-        """The samples already hold its echoes."""
-
-    def mute(self) -> None:
-        """Nothing radiates."""
-
-    def close(self) -> None:
-        """Nothing is held."""
+# The loop has no seam, since each echo stays in place and turns whole times in it.
+_LOOP_FRAMES = 4
+_TARGETS = [
+    {"range_m": 50 * n, "doppler_hz": 325 * n, "snr_db": 35, "moving": False} for n in range(1, 5)
+]
+_LEAKY = Scene.model_validate(
+    {"target": _TARGETS, "leakage": {"snr_db": 80}, "faults": {"latency_s": 1.2345e-3}}
+)
+_COLUMNS = [
+    "Median latency (ms)",
+    "99th percentile",
+    "Load",
+    "Cores used",
+    "Fresh maps",
+    "Fitted",
+    "Detections",
+    "Dropped",
+]
 
 
 def report(folder: Path) -> None:
@@ -61,21 +61,23 @@ def report(folder: Path) -> None:
     print_table("Start-up", ["Command", "Seconds"], rows)
 
     rows = [
-        [name, *_live({"waveform": name})]
+        [name, *_live({"waveform": name})[1]]
         for name in ("pulsone", "spread-pulsone", "chirp-pair", "chirp-two-pair")
     ]
-    header = ["Median latency (ms)", "99th percentile (ms)", "Load", "Dropped"]
-    print_table("The demo, live on the emulator at 8 MS/s", ["Waveform", *header], rows)
-    print_table(
-        "A bench window, live: the highest rate held",
-        ["Chain", "MS/s", *header],
-        list(_highest_rates(folder)),
-    )
+    print_table("The demo, live on the emulator at 8 MS/s", ["Waveform", *_COLUMNS], rows)
+
+    chains = {
+        "The bench chain": _BENCH_CHAIN,
+        "The bench chain, two channels": _BENCH_CHAIN | {"channels": 2, "spacing": 0.06},
+    }
+    rows = [[name, *_highest_rate(folder, _LEAKY, options)] for name, options in chains.items()]
+    title = "Four targets and leakage, live: the highest rate held"
+    print_table(title, ["Chain", "MS/s a channel", *_COLUMNS], rows)
 
 
 def _best_run(arguments: list[str]) -> float:
     times = []
-    for _ in range(5):
+    for _ in range(3):
         start = time.perf_counter()
         subprocess.run(
             [sys.executable, "-m", "sdrradar", *arguments], capture_output=True, check=True
@@ -86,39 +88,38 @@ def _best_run(arguments: list[str]) -> float:
 
 def _live(
     options: dict[str, Any], radio: Radio | None = None, scene: Scene | None = None
-) -> list[str]:
-    latencies, loads = [], []
+) -> tuple[bool, list[str]]:
+    """Whether the rate was held, and the figures of `_COLUMNS`. It ends at the first drop."""
+    rows = []
     with LiveRun(options, real_time=True, radio=radio, scene=scene) as run:
+        began, worked = time.monotonic(), time.process_time()
         for result in run:
-            latencies.append(1e3 * run.latency)
-            loads.append(run.load)
-            if result.time_s > _SECONDS:
+            json_line(result)
+            is_fresh = result.map is not None and not result.map.stale
+            found = len(result.detections)
+            rows.append((run.latency, run.load, is_fresh, not result.fell_back, found))
+            if result.time_s > _SECONDS or result.dropped_samples:
                 break
-    figures = (*np.percentile(latencies, [50, 99]), statistics.mean(loads))
-    return [
-        *(f"{each:.{digits}f}" for each, digits in zip(figures, (1, 1, 2), strict=True)),
+        cores = (time.process_time() - worked) / (time.monotonic() - began)
+    latency, load, fresh, fitted, found = np.transpose(rows)
+    is_level = np.median(latency[-len(rows) // _SECONDS :]) < _MOST_LATENCY
+    return bool(is_level and not result.dropped_samples), [
+        *(f"{1e3 * each:.0f}" for each in np.percentile(latency, [50, 99])),
+        *(f"{each:.2f}" for each in (load.mean(), cores)),
+        *(f"{each.mean():.1%}" for each in (fresh, fitted)),
+        f"{found.mean():.1f}",
         str(result.dropped_samples),
     ]
 
 
-def _highest_rates(folder: Path) -> Iterator[list[str]]:
-    """A rate is held if nothing is dropped and a frame takes less time than it lasts."""
-    for waveform in ("pulsone", "spread-pulsone"):
-        for leaky in (False, True):
-            for rate in _RATES:
-                options = _BENCH | {"waveform": waveform, "bandwidth": rate / 2}
-                # The recording must loop without a seam, so its phases turn whole times in it.
-                faults = {"latency_s": 1.2345e-3 * leaky}
-                targets = [
-                    {"range_m": 50 * n, "doppler_hz": 325 * n, "snr_db": 35} for n in range(1, 5)
-                ]
-                scene = Scene.model_validate(
-                    {"target": targets, "faults": faults}
-                    | ({"leakage": {"snr_db": 80}} if leaky else {})
-                )
-                path = record(folder / "loop", 4, scene, **options)
-                samples = np.fromfile(f"{path}.sigmf-data", np.complex64, round(0.04 * rate))
-                figures = _live(options, Looper(samples), scene)
-                if figures[-1] == "0" and float(figures[-2]) < 1:
-                    yield [waveform + ", sync and clutter" * leaky, f"{rate / 1e6:g}", *figures]
-                    break
+def _highest_rate(folder: Path, scene: Scene, options: dict[str, Any]) -> list[str]:
+    """The highest rate that is held, in MS/s a channel, and its figures."""
+    for rate in _RATES:
+        settings = _WINDOW | options | {"bandwidth": rate / 2}
+        path = record(folder / "loop", _LOOP_FRAMES, scene, **settings)
+        channels, length = options.get("channels", 1), _LOOP_FRAMES * _WINDOW["duration"] * rate
+        samples = np.fromfile(f"{path}.sigmf-data", np.complex64, channels * round(length))
+        is_held, figures = _live(settings, Looper(samples.reshape(-1, channels).T), scene)
+        if is_held:
+            return [f"{rate / 1e6:g}", *figures]
+    return [f"under {rate / 1e6:g}", *figures]

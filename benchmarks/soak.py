@@ -15,18 +15,20 @@ from pathlib import Path
 import click
 import psutil
 
+from benchmarks.radios import Tapes
 from benchmarks.timing import print_table
 from sdrradar import Result, Scene, Target, replay
-from sdrradar.arrays import Samples
 from sdrradar.cli.driving import SWITCH_SECONDS
 from sdrradar.display import display_problem
-from sdrradar.emulator.loopback import Emulator
+from sdrradar.emulator.channel import Wiring
+from sdrradar.runs.accounting import SampleAccount
 from sdrradar.runs.live import LiveRun
+from sdrradar.runs.live.stream import RING_SECONDS
 from sdrradar.runs.run import Run
-from sdrradar.stream.radio import Block
 
-_FRAME, _RATE = 160_000, 8e6
+_FRAME, _RATE, _SPACING = 160_000, 8e6, 0.06
 _OPTIONS = {"bandwidth": 4e6, "duration": 0.02, "max_range": 3000, "max_velocity": 100}
+_OPTIONS |= {"channels": 2, "spacing": _SPACING}
 _CHANGES = (
     {"waveform": "chirp-train"},
     {"carrier": 2.4e9, "pfa": 1e-7},
@@ -38,27 +40,18 @@ _STALLS = (0.2, 1.5)
 """In s. The ring buffer outlasts the first, and not the second."""
 
 _STALL_EVERY, _CHANGE_EVERY, _RECORD_FOR = 13, 20, 45
-_MOST_GROWTH_MB, _MOST_UNLOCKED = 20, 3
+_MOST_GROWTH_MB, _MOST_UNLOCKED, _MOST_UNEXPLAINED = 20, 3, 0.01
 
-
-class CountingEmulator(Emulator):
-    """Keeps its own count of the timeline, against which the run's counts are checked."""
-
-    timeline = gaps = 0
-
-    def receive(self, out: Samples) -> Block:
-        block = super().receive(out)
-        self.timeline += block.count + block.lost
-        self.gaps += block.lost > 0
-        return block
+_TAPE_SECONDS = 4
+"""The emulator cannot render this scene beside the processor on two cores, so it is done ahead."""
 
 
 class Soak:
-    """Is given every result, on the thread that processes them."""
+    """Is given every result, on the thread that asks for them. Times are on the radio's clock."""
 
-    def __init__(self, radio: CountingEmulator, seconds: float, folder: Path) -> None:
+    def __init__(self, radio: Tapes, seconds: float, folder: Path) -> None:
         self._radio, self._seconds, self._recording = radio, seconds, folder / "soak"
-        self._began = time.monotonic()
+        self._end = self._stalled_until = self._overwritten = self._by_stalls = 0
         self._stalls = self._changes = self._unlocked = self._longest_unlocked = self._detected = 0
         self._recorded = 0.0
         self._memory: list[float] = []
@@ -67,24 +60,34 @@ class Soak:
     def __call__(self, result: Result, run: Run) -> bool:
         assert isinstance(run, LiveRun)
         assert result.sync
-        elapsed, self._last = time.monotonic() - self._began, result
+        elapsed = result.time_s
         self._unlocked = 0 if result.sync.locked else self._unlocked + 1
         self._longest_unlocked = max(self._longest_unlocked, self._unlocked)
         self._detected += bool(result.detections)
-        self._unread = self._radio.timeline - round(result.time_s * _RATE) - _FRAME
-        if elapsed > len(self._memory):
+        self._blame_drops(result)
+        while elapsed >= len(self._memory):
             self._memory.append(psutil.Process().memory_info().rss / 1e6)
             self._threads.append(threading.active_count())
         if elapsed > self._seconds:
             return False
         if elapsed > _STALL_EVERY * (self._stalls + 1):
-            time.sleep(_STALLS[self._stalls % len(_STALLS)])
+            time.sleep(stall := _STALLS[self._stalls % len(_STALLS)])
+            if stall > RING_SECONDS:
+                self._stalled_until = self._radio.timeline
             self._stalls += 1
         elif elapsed > _CHANGE_EVERY * (self._changes + 1):
             run.apply(_CHANGES[self._changes % len(_CHANGES)])
             self._changes += 1
         self._record(run, elapsed - self._seconds / 2)
         return True
+
+    def _blame_drops(self, result: Result) -> None:
+        """A long stall explains the overwritten samples that had arrived by its end."""
+        start = round(result.time_s * _RATE)
+        overwritten = result.dropped_samples - self._radio.lost_before(start + _FRAME // 2)
+        excused = max(self._stalled_until - self._end, 0)
+        self._by_stalls += min(overwritten - self._overwritten, excused)
+        self._end, self._overwritten = start + _FRAME, overwritten
 
     def _record(self, run: LiveRun, since_middle: float) -> None:
         is_wanted = 0 < since_middle < min(_RECORD_FOR, self._seconds / 4)
@@ -94,31 +97,31 @@ class Soak:
             self._recorded = run.recorder.seconds
             run.stop_recording()
 
-    def report(self, clock_ppm: float) -> bool:
-        """Print the figures, and say whether they pass."""
-        last, quarter = self._last, max(len(self._memory) // 4, 1)
-        counted = last.frame * _FRAME + last.dropped_samples + last.skipped_samples
-        unexplained = round(last.time_s * _RATE) - counted
-        # Frames follow the transmitter's clock, so each is longer than nominal by its offset.
-        slide = round(clock_ppm * 1e-6 * last.frame * _FRAME)
+    def report(self, account: SampleAccount) -> bool:
+        """Print the figures of a run that has been closed, and say whether they pass."""
+        quarter, timeline = max(len(self._memory) // 4, 1), self._radio.timeline
+        counted = account.framed + account.dropped + account.skipped + account.slid
+        lost = self._radio.lost_before(timeline)
+        unexplained = account.dropped - lost - self._by_stalls
         early, late = (statistics.median(self._memory[n * quarter :][:quarter]) for n in (1, 3))
         replayed = sum(
             bool(each.detections) for each in itertools.islice(replay(self._recording), 5000)
         )
         checks = {
-            "Samples": abs(unexplained - slide) <= self._radio.gaps + slide / 2
-            and 0 <= self._unread < 2 * _RATE,
+            "Samples": counted == timeline and unexplained >= 0,
+            "Drops": unexplained < _MOST_UNEXPLAINED * timeline,
             "Lock": self._longest_unlocked <= _MOST_UNLOCKED,
             "Memory": late - early < _MOST_GROWTH_MB
             and max(self._threads[-quarter:]) <= max(self._threads[: 2 * quarter]),
             "Recording": replayed > 0,
         }
         figures = {
-            "Samples": f"{self._radio.timeline:,} on the radio's timeline: "
-            f"{last.frame + 1:,} frames, "
-            f"{last.dropped_samples:,} dropped, {last.skipped_samples:,} skipped, {unexplained:,} "
-            f"slid by the clock offset (expected {slide:,}), and the rest still in the ring",
-            "Lock": f"{self._radio.gaps} gaps, "
+            "Samples": f"{timeline:,} by the radio's count and {counted:,} by the run's: "
+            f"{account.framed:,} in frames, {account.dropped:,} dropped, "
+            f"{account.skipped:,} skipped and {account.slid:,} slid",
+            "Drops": f"{lost / timeline:.2%} in the radio's gaps, "
+            f"{self._by_stalls / timeline:.2%} in stalls, and {unexplained / timeline:.2%} besides",
+            "Lock": f"{len(self._radio.gaps) - 1} gaps, "
             f"{self._stalls} stalls and {self._changes} changes; at most "
             f"{self._longest_unlocked} frames in a row unlocked; "
             f"{self._detected:,} with a detection",
@@ -135,22 +138,25 @@ class Soak:
 @click.command()
 @click.option("--minutes", type=click.FloatRange(1, 24 * 60), default=20.0, show_default=True)
 def main(minutes: float) -> None:
-    """Run the bench scene at 8 MS/s with gaps, stalls, setting changes and 1.5 GB of recording."""
+    """Run the bench scene on two channels at 8 MS/s, with gaps, stalls and changes of settings.
+
+    It needs 4.5 GB in the temporary folder, for the rendered scene and a recording.
+    """
     if problem := display_problem():
         raise click.ClickException(problem)
     from sdrradar.gui.application import show
 
     bench = Scene.load("bench")
     fast = Target(range_m=1500, gain_db=-50, sway_m=500, sway_period_s=40)
-    faults = bench.faults.model_copy(update={"drops_per_second": 0.5})
+    faults = bench.faults.model_copy(update={"drops_per_second": 0.5 - 1 / _TAPE_SECONDS})
     scene = bench.model_copy(update={"faults": faults, "targets": (*bench.targets, fast)})
-    radio = CountingEmulator(scene, real_time=True)
     sys.setswitchinterval(SWITCH_SECONDS)
     with tempfile.TemporaryDirectory() as folder:
+        radio = Tapes(scene, Wiring(_SPACING, None, _FRAME), _TAPE_SECONDS, Path(folder))
         with LiveRun(_OPTIONS, real_time=True, scene=scene, radio=radio) as run:
             soak = Soak(radio, 60 * minutes, Path(folder))
-            show(run, soak, lambda: False, frames=sys.maxsize)
-        sys.exit(not soak.report(faults.clock_offset_ppm))
+            show(run, soak, lambda: False, is_finite=True)
+        sys.exit(not soak.report(run.account))
 
 
 if __name__ == "__main__":

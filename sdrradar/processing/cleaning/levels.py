@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from sdrradar.arrays import Mask, Real, Samples
+from sdrradar.arrays import Indices, Mask, Real, Samples
+from sdrradar.dsp.jit import brief_kernel
 from sdrradar.processing.result import Levels
 
 _ABSURD = 1e12
@@ -17,16 +18,30 @@ _FLOOR = 1e-30
 """The power that silence reads, −300 dB, since JSON has no infinity."""
 
 
+def _peak(samples: Samples) -> float:
+    """The largest |I| or |Q| in ``[channel, sample]``, or NaN if there is one."""
+    bits = max(_largest_magnitude(row.view(np.int32)) for row in samples)
+    return float(np.int32(bits).view(np.float32))
+
+
+@brief_kernel
+def _largest_magnitude(bits: Indices) -> int:
+    """Without their signs, floats are in the order of their bits, with NaN above infinity."""
+    largest = np.int32(0)
+    for i in range(len(bits)):
+        largest = max(largest, np.int32(bits[i] & 0x7FFFFFFF))
+    return int(largest)
+
+
 def zero_invalid(samples: Samples) -> Mask | None:
     """Zero the ``[channel, sample]`` values that are NaN, infinite or absurdly large.
 
     Returns:
         ``[sample]``: which were zeroed, in every channel alike. None if there were none.
     """
-    numbers = samples.view(np.float32)
-    if not samples.size or (numbers.min() > -_ABSURD and numbers.max() < _ABSURD):
+    if not samples.size or _peak(samples) < _ABSURD:
         return None
-    is_sound = (np.abs(numbers) < _ABSURD).reshape(len(samples), -1, 2)
+    is_sound = (np.abs(samples.view(np.float32)) < _ABSURD).reshape(len(samples), -1, 2)
     invalid = ~np.asarray(is_sound.all(axis=(0, 2)))
     samples[:, invalid] = 0
     return invalid
@@ -34,18 +49,16 @@ def zero_invalid(samples: Samples) -> Mask | None:
 
 def find_clipped(samples: Samples) -> Mask | None:
     """``[sample]``: where I or Q of any of ``[channel, sample]`` is at full scale, if anywhere."""
-    numbers = samples.view(np.float32)
     # Samples far beyond full scale are on some other scale, which says nothing of clipping.
-    if not _CLIPPING <= max(numbers.max(), -numbers.min()) <= 1:
+    if not _CLIPPING <= _peak(samples) <= 1:
         return None
-    at_limit = np.abs(numbers) >= _CLIPPING
+    at_limit = np.abs(samples.view(np.float32)) >= _CLIPPING
     return np.asarray((at_limit[:, 0::2] | at_limit[:, 1::2]).any(axis=0))
 
 
 def measure_levels(samples: Samples, invalid: int) -> Levels:
     """The levels of one channel's samples, of which `zero_invalid` has zeroed `invalid`."""
-    numbers = samples.view(np.float32)
-    peak = float(max(numbers.max(), -numbers.min()))
+    numbers, peak = samples.view(np.float32), _peak(samples[None])
     clipped = find_clipped(samples[None]) if peak >= _CLIPPING else None
     return Levels(
         peak_dbfs=10 * math.log10(max(peak**2, _FLOOR)),
