@@ -3,6 +3,7 @@
 import importlib
 import math
 import sys
+from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
 
@@ -25,6 +26,9 @@ def _import_fftw() -> ModuleType:
 
 _fftw = _import_fftw()
 
+_LARGEST_FACTOR = 23
+"""With a larger prime factor, FFTW takes from 5 to 25 times as long as for a `fast_length`."""
+
 
 class Fft:
     """Unnormalised transforms of the rows of `source` into `result`, both ``[rows, length]``.
@@ -44,6 +48,38 @@ class Fft:
     def __call__(self) -> Samples:
         self._plan.execute()
         return self.result
+
+
+class ChirpZ:
+    """The forward `Fft` of any length, by Bluestein's convolution with a chirp at a fast length.
+
+    Args:
+        filled: The leading samples of a row, which are all that `source` holds. The rest are zero.
+    """
+
+    def __init__(self, rows: int, length: int, filled: int) -> None:
+        self.source: Samples = np.zeros((rows, filled), np.complex64)
+        self.result: Samples = np.zeros((rows, length), np.complex64)
+        size = fast_length(length + filled - 1)
+        self._forward, self._inverse = Fft(rows, size), Fft(rows, size, inverse=True)
+        index = np.arange(length)
+        self._chirp = np.exp(-1j * np.pi * (index**2 % (2 * length)) / length).astype(np.complex64)
+        taps = np.zeros(size, complex)
+        for lags in (index, -index[:filled]):
+            taps[lags] = self._chirp[: len(lags)].conj() / size
+        self._response = np.fft.fft(taps).astype(np.complex64)
+
+    def __call__(self) -> Samples:
+        filled, length = self.source.shape[1], len(self._chirp)
+        np.multiply(self.source, self._chirp[:filled], out=self._forward.source[:, :filled])
+        np.multiply(self._forward(), self._response, out=self._inverse.source)
+        np.multiply(self._inverse()[:, :length], self._chirp, out=self.result)
+        return self.result
+
+
+def padded_fft(rows: int, length: int, filled: int) -> Fft | ChirpZ:
+    """The faster forward transform for rows that are zero after their first `filled` samples."""
+    return Fft(rows, length) if is_smooth(length) else ChirpZ(rows, length, filled)
 
 
 class RealFft:
@@ -66,9 +102,25 @@ class RealFft:
         return self.signal
 
 
+def is_smooth(length: int) -> bool:
+    """Whether a length has only small prime factors."""
+    for factor in range(2, _LARGEST_FACTOR + 1):
+        while length % factor == 0:
+            length //= factor
+    return length == 1
+
+
 def fast_length(least: float) -> int:
     """The shortest length of at least `least` that is 4, 5 or 6 times a power of two."""
     return min(base << max(int(np.ceil(np.log2(least / base))), 0) for base in (4, 5, 6))
+
+
+def fast_lengths(least: float, most: float) -> Iterator[int]:
+    """Every `fast_length` between the two."""
+    length = fast_length(least)
+    while length <= most:
+        yield length
+        length = fast_length(length + 1)
 
 
 def fft_cost(length: int) -> float:

@@ -1,26 +1,83 @@
 """A fast cross-ambiguity for any probe, at any Doppler."""
 
 import math
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from sdrradar.arrays import Complex, Indices, Real, Samples
 from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
-from sdrradar.dsp.fft import Fft, fast_length, fft_cost
-from sdrradar.dsp.jit import brief_kernel
+from sdrradar.dsp.fft import Fft, fast_length, fast_lengths, fft_cost
+from sdrradar.dsp.jit import kernel
 from sdrradar.processing.correlation.correlator import Correlator, transpose_weighted
 
-_GROUP_SAMPLES = 2**15
+Shorts = NDArray[np.int16]
+
+_GROUP_SAMPLES = 2**14
 """Samples transformed at once, so that a group's buffers stay in the cache."""
 
 _TAPER_WIDTH, _TAPER_SHARPNESS = 3.1, 0.97
 """Scale the usual rules for the width and the shape of a non-uniform FFT's
 exponential-of-semicircle kernel. They are the least that hold its error to −55 dB."""
 
-_LEAST_BATCHES, _LEAST_BATCH = 32, 256
-"""With fewer batches, or fewer samples in one, the cost of a call outweighs its arithmetic."""
+_LEAST_OVERSAMPLING, _LEAST_ACROSS = 1.5, 32
+"""Of the FFT across batches: its length over the bins, and its length. Those rules hold from there."""
+
+_LEAST_BLOCK = 32
+"""With fewer samples, the cost of a loop outweighs its arithmetic."""
+
+_FULL_SCALE = 32_000
+"""The probe's spectra are most of what a map reads, so they are kept in 16 bits. That errs by about
+−90 dB, and by −70 dB for a probe that is a tone within a block."""
+
+_PRODUCT_COST = 0.4
+"""Of one product of spectra, in the units of `fft_cost`. Most of it is the wait for memory."""
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """How a frame is cut up.
+
+    Attributes:
+        across: The length of the FFT across batches.
+        hop: H, the samples from one batch to the next.
+        width: That of a batch's taper, in hops.
+        block: The probe's samples in one block.
+        size: The length of a block's FFT, which holds the lags too.
+        cost: Of one map, in the units of `fft_cost`.
+    """
+
+    across: int
+    hop: float
+    width: float
+    block: int
+    size: int
+    cost: float
+
+    @classmethod
+    def cheapest(cls, length: int, region: Region) -> Self:
+        """More batches allow a narrower taper, and longer blocks need less padding by the lags."""
+        bins, lags = region.shape
+        fewest = max(_LEAST_OVERSAMPLING * bins, _LEAST_ACROSS)
+        layouts = (
+            cls.of(length, region, across, size)
+            for across in fast_lengths(fewest, 8 * fewest)
+            for size in fast_lengths(lags + _LEAST_BLOCK, fast_length(lags + _LEAST_BLOCK + length))
+        )
+        return min(layouts, key=lambda layout: layout.cost)
+
+    @classmethod
+    def of(cls, length: int, region: Region, across: int, size: int) -> Self:
+        bins, lags = region.shape
+        hop, block = DOPPLER_OVERSAMPLING * length / across, min(size - lags + 1, length)
+        width = _TAPER_WIDTH / math.sqrt(1 - bins / across)
+        blocks, batches = math.ceil(length / block), length / hop + width
+        pieces = blocks * (width + block / hop)
+        cost = (blocks + batches) * (fft_cost(size) + size / 2) + _PRODUCT_COST * pieces * size
+        return cls(across, hop, width, block, size, cost + lags * (batches + fft_cost(across)))
 
 
 class BatchCorrelator(Correlator):
@@ -34,101 +91,158 @@ class BatchCorrelator(Correlator):
     Batch b is centred on t_b, φ is its taper and Φ the taper's Fourier transform.
     The batch spacing H follows from the Dopplers asked for, not from any period of the probe.
     The error is below −55 dB, which is a loss of under 0.02 dB. It costs O(BT log BT).
+
+    Although batches overlap, the received samples are transformed only once, in blocks. The taper
+    goes on the probe, and a batch's cross-spectrum is the sum over its *pieces*, one in each block
+    that it reaches.
     """
 
     def __init__(self, probe: Complex, region: Region) -> None:
         length, lags, bins = len(probe), len(region.lags), len(region.bins)
         super().__init__(region, range(region.lags.start, region.lags.stop + length - 1))
-        turn = DOPPLER_OVERSAMPLING * length
-        across, width, batch, size = _cheapest_layout(turn, lags, bins)
-        hop, sharpness = (
-            turn / across,
-            _TAPER_SHARPNESS * math.pi * width * (1 - 0.5 * bins / across),
-        )
+        layout = _Layout.cheapest(length, region)
+        across, hop, width, size = layout.across, layout.hop, layout.width, layout.size
+        sharpness = _TAPER_SHARPNESS * math.pi * width * (1 - 0.5 * bins / across)
         numbers = np.arange(-math.floor(width / 2), math.ceil(length / hop + width / 2))
-        starts = np.ceil((numbers - width / 2) * hop).astype(int)
-        group = min(max(_GROUP_SAMPLES // size, 1), len(numbers))
-        self._groups = [slice(b, b + group) for b in range(0, len(numbers), group)]
-        self._forward, self._inverse = Fft(group, size), Fft(group, size, inverse=True)
-        self._across = Fft(min(max(_GROUP_SAMPLES // across, 1), lags), across)
-        self._profiles = np.empty((len(numbers), lags), np.complex64)
-        self._spectra = np.empty((len(numbers), size), np.complex64)
-        self._lead, self._starts = -int(starts[0]), starts - starts[0]
-        self._padded = np.zeros(self._starts[-1] + size, np.complex64)
+        self._block, blocks = layout.block, math.ceil(length / layout.block)
+        self._plan_pieces(numbers * hop, width * hop / 2, sharpness, blocks)
 
-        offsets = np.add.outer(starts - numbers * hop, np.arange(batch)) / hop
-        self._tapers = _taper(2 * offsets / width, sharpness).astype(np.float32)
+        self._forward = Fft(_group(blocks, size), size)
+        self._inverse = Fft(_group(len(numbers), size), size, inverse=True)
+        self._across = Fft(_group(lags, across), across)
+        self._pieces = np.empty((len(self._tapers), 2, size), np.int16)
+        self._scales = np.empty(len(self._tapers), np.float32)
+        # The batches that a group of blocks reaches, and those that wait for their own group.
+        reached = math.ceil(len(self._forward.source) * layout.block / hop + width) + 1
+        self._sums = np.zeros((reached + len(self._inverse.source), 2, size), np.float32)
+        self._profiles = np.empty((len(numbers), lags), np.complex64)
+
         # The taper passes Dopplers near zero, so the probe is moved to the middle of the bins.
         middle = (region.bins.start + region.bins.stop) // 2
-        self._centring = np.exp(2j * np.pi * middle * np.arange(length) / turn).astype(np.complex64)
+        turns = middle * np.arange(length) / (DOPPLER_OVERSAMPLING * length)
+        self._centring = np.exp(2j * np.pi * turns).astype(np.complex64)
         shifts = np.array(region.bins) - middle
-        self._rotation = np.exp(-2j * np.pi * shifts[0] * np.arange(len(numbers)) / across).astype(
-            np.complex64
-        )
+        turns = shifts[0] * np.arange(len(numbers)) / across
+        self._rotation = np.exp(-2j * np.pi * turns).astype(np.complex64)
         turns = np.array(region.bins) / (2 * DOPPLER_OVERSAMPLING) - shifts * numbers[0] / across
         response = _taper_spectrum(shifts / across, width, sharpness)
         self._correction = (np.exp(2j * np.pi * turns) / response).astype(np.complex64)
         self.load(probe)
 
+    def _plan_pieces(self, centres: Real, reach: float, sharpness: float, blocks: int) -> None:
+        """Find each piece's block, batch and taper, and the piece at which each block begins."""
+        starts = np.arange(blocks) * self._block
+        first = np.searchsorted(centres, starts - reach, "right")
+        counts = np.searchsorted(centres, starts + self._block - 1 + reach) - first
+        self._edges = np.append(0, np.cumsum(counts))
+        self._blocks = block = np.repeat(np.arange(blocks), counts)
+        self._batches = first[block] + np.arange(len(block)) - self._edges[block]
+        places = (starts[block] - centres[self._batches]) / reach, np.arange(self._block) / reach
+        self._tapers = _taper(np.add.outer(*places, dtype=np.float32), sharpness)
+
     def load(self, probe: Complex) -> None:
-        scale = 1 / (max(energy(probe), 1e-30) * self._spectra.shape[1])
-        self._padded[:] = 0
-        self._padded[self._lead : self._lead + len(probe)] = probe * self._centring * scale
-        batch = self._tapers.shape[1]
-        batches = sliding_window_view(self._padded, batch)
-        self._forward.source[:] = 0
-        for group in self._groups:
-            count = len(self._starts[group])
-            self._forward.source[:count, :batch] = (
-                batches[self._starts[group]] * self._tapers[group]
-            )
-            np.conjugate(self._forward()[:count], out=self._spectra[group])
+        source, sent = self._forward.source, np.asarray(probe * self._centring, np.complex64)
+        for first in range(0, len(self._pieces), len(source)):
+            group = slice(first, first + len(source))
+            _taper_blocks(sent, self._blocks[group], self._tapers[group], source)
+            _quantise(self._forward().view(np.float32), self._pieces[group], self._scales[group])
+        self._scales /= max(energy(probe), 1e-30) * source.shape[1]
 
     def _correlate(self, samples: Samples, spectra: Samples) -> None:
-        self._padded[self._lead : self._lead + len(samples)] = samples
+        self._correlate_batches(samples)
         lags, bins = spectra.shape
-        for group in self._groups:
-            count = len(self._starts[group])
-            _copy_batches(self._padded, self._starts[group], self._forward.source)
-            np.multiply(
-                self._forward()[:count], self._spectra[group], out=self._inverse.source[:count]
-            )
-            self._profiles[group] = self._inverse()[:count, :lags]
         for first in range(0, lags, len(self._across.source)):
             out = spectra[first : first + len(self._across.source)]
-            transpose_weighted(
-                self._profiles.ravel()[first:],
-                lags,
-                self._rotation,
-                self._across.source[: len(out)],
-            )
+            source = self._across.source[: len(out)]
+            transpose_weighted(self._profiles.ravel()[first:], lags, self._rotation, source)
             np.multiply(self._across()[: len(out), :bins], self._correction, out=out)
 
+    def _correlate_batches(self, samples: Samples) -> None:
+        """Fill `_profiles`. A batch is transformed back soon after its last piece is added."""
+        forward, inverse, done = self._forward, self._inverse, 0
+        for first in range(0, len(self._edges) - 1, len(forward.source)):
+            edges = self._edges[first : first + len(forward.source) + 1]
+            _copy_blocks(samples[first * self._block :], self._block, forward.source)
+            _add_pieces(forward(), edges, self._pieces, self._scales, self._batches, self._sums)
+            is_last = edges[-1] == len(self._batches)
+            whole = len(self._profiles) if is_last else self._batches[edges[-1]]
+            while done < whole and (is_last or done + len(inverse.source) <= whole):
+                out = self._profiles[done : done + len(inverse.source)]
+                _take_sums(self._sums, done, inverse.source[: len(out)])
+                out[:] = inverse()[: len(out), : out.shape[1]]
+                done += len(out)
 
-@brief_kernel
-def _copy_batches(samples: Samples, starts: Indices, out: Samples) -> None:
-    for row in range(len(starts)):
-        source, target = samples[starts[row] :], out[row]
-        for i in range(len(target)):
+
+def _group(rows: int, length: int) -> int:
+    """How many of these rows to transform at once, in nearly equal groups."""
+    return math.ceil(rows / math.ceil(rows / max(_GROUP_SAMPLES // length, 1)))
+
+
+@kernel
+def _copy_blocks(samples: Samples, block: int, out: Samples) -> None:
+    """Rows that begin `block` samples apart, with zeros past the end."""
+    for row in range(len(out)):
+        source, target = samples[row * block :][: out.shape[1]], out[row]
+        for i in range(len(source)):
             target[i] = source[i]
+        target[len(source) :] = 0
 
 
-def _cheapest_layout(turn: int, lags: int, bins: int) -> tuple[int, float, int, int]:
-    """The FFT length across batches, the taper's width in hops, and a batch and its FFT in samples.
+@kernel
+def _taper_blocks(sent: Samples, blocks: Indices, tapers: Real, out: Samples) -> None:
+    """Each of these blocks under its taper, and then zeros."""
+    block = tapers.shape[1]
+    for row in range(len(blocks)):
+        source, taper, target = sent[blocks[row] * block :][:block], tapers[row], out[row]
+        for i in range(len(source)):
+            target[i] = source[i] * taper[i]
+        target[len(source) :] = 0
 
-    More, shorter batches allow a narrower taper and suit the cache, but each is padded by the lags.
+
+@kernel
+def _quantise(spectra: Real, planes: Shorts, scales: Real) -> None:
+    """Store rows of interleaved I and Q as ``scales[row] · planes[row, I or Q, bin]``."""
+    for row in range(len(planes)):
+        source, real, imag = spectra[row], planes[row, 0], planes[row, 1]
+        # The bits of a float's magnitude sort as it does, and their maximum is vectorised.
+        bits, peak = source.view(np.int32), np.int32(0)
+        for i in range(len(bits)):
+            peak = max(peak, np.int32(bits[i] & 0x7FFFFFFF))
+        scales[row] = max(np.int32(peak).view(np.float32), 1e-30) / _FULL_SCALE
+        gain = np.float32(1) / scales[row]
+        for i in range(len(real)):
+            real[i], imag[i] = np.rint(gain * source[2 * i]), np.rint(gain * source[2 * i + 1])
+
+
+@kernel
+def _add_pieces(
+    received: Samples, edges: Indices, pieces: Shorts, scales: Real, batches: Indices, sums: Real
+) -> None:
+    """Add each block's spectrum times the conjugate of each of its pieces to that piece's batch.
+
+    `sums` is a ring of ``[batch, I or Q, bin]``. With I and Q apart, products need no shuffling.
     """
-    layouts: list[tuple[float, int, float, int, int]] = []
-    across = fast_length(max(2 * bins, _LEAST_BATCHES))
-    while not layouts or layouts[-1][3] > max(lags, _LEAST_BATCH):
-        width = _TAPER_WIDTH / math.sqrt(1 - bins / across)
-        batch = math.ceil(width * turn / across) + 1
-        size = fast_length(batch + lags - 1)
-        batches = across / DOPPLER_OVERSAMPLING + width
-        cost = batches * (2 * fft_cost(size) + size + lags) + lags * fft_cost(across)
-        layouts.append((cost, across, width, batch, size))
-        across = fast_length(across + 1)
-    return min(layouts)[1:]
+    size = received.shape[1]
+    real, imag = np.empty(size, np.float32), np.empty(size, np.float32)
+    for block in range(len(edges) - 1):
+        for i in range(size):
+            real[i], imag[i] = received[block, i].real, received[block, i].imag
+        for piece in range(edges[block], edges[block + 1]):
+            sent, scale, total = pieces[piece], scales[piece], sums[batches[piece] % len(sums)]
+            for i in range(size):
+                x_real, x_imag = np.float32(sent[0, i]), np.float32(sent[1, i])
+                total[0, i] += scale * (real[i] * x_real + imag[i] * x_imag)
+                total[1, i] += scale * (imag[i] * x_real - real[i] * x_imag)
+
+
+@kernel
+def _take_sums(sums: Real, first: int, out: Samples) -> None:
+    """Move batches from the `first` out of the ring, and leave zeros."""
+    for row in range(len(out)):
+        total, target = sums[(first + row) % len(sums)], out[row]
+        for i in range(len(target)):
+            target[i] = np.complex64(complex(total[0, i], total[1, i]))
+        total[:] = 0
 
 
 def _taper(position: Real, sharpness: float) -> Real:

@@ -9,7 +9,7 @@ from sdrradar.arrays import Complex, Indices, Real, Samples
 from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.gaussian import ALPHA, FILTER_REACH, delay_filter, time_envelope
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Grid, Region
-from sdrradar.dsp.fft import Fft
+from sdrradar.dsp.fft import Fft, is_smooth
 from sdrradar.dsp.jit import kernel
 from sdrradar.processing.correlation.correlator import Correlator
 
@@ -26,9 +26,8 @@ _MAX_TURNS = 1.3
 _MIN_CELLS = 2**16
 """In a shorter frame, the part of w1 that crosses the frame's edge errs by over −55 dB."""
 
-_CACHED_SAMPLES, _SMALL_MAP = 2**18, 8
-"""Past the first, an FFT takes over twice as long a sample. A map with under an eighth of a frame's
-samples needs batches that are hardly padded."""
+_SMALL_MAP = 0.6
+"""Batches are faster for a map with fewer samples than this share of the frame's."""
 
 _EDGE_NODES = 4
 """Chebyshev nodes in Doppler, which give a cubic."""
@@ -50,8 +49,8 @@ def dechirp_is_accurate(grid: Grid, region: Region) -> bool:
 
 
 def dechirp_is_faster(grid: Grid, region: Region) -> bool:
-    """Its FFTs span the frame. Once they outgrow the cache, batches are faster for a small map."""
-    return grid.frame_samples <= _CACHED_SAMPLES or region.size > grid.frame_samples / _SMALL_MAP
+    """Its FFTs span the frame, however small the map, and their length cannot be chosen."""
+    return region.size > _SMALL_MAP * grid.frame_samples and is_smooth(grid.cells)
 
 
 class DechirpCorrelator(Correlator):

@@ -8,7 +8,7 @@ from sdrradar.arrays import Real, Samples
 from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.gaussian import FILTER_REACH, delay_filter, time_envelope
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Grid, Region
-from sdrradar.dsp.fft import Fft
+from sdrradar.dsp.fft import padded_fft
 from sdrradar.dsp.jit import brief_kernel, inlined
 from sdrradar.processing.correlation.correlator import Correlator, transpose_weighted
 
@@ -49,7 +49,9 @@ class ZakCorrelator(Correlator):
         self._stride, self._extent, self._early = grid.period_samples, extent, early
         tiles = math.ceil(len(region.lags) / max(_TILE_LAGS, 4 * len(offsets)))
         self._tile = math.ceil(len(region.lags) / tiles)
-        self._zak = Fft(self._tile + len(offsets) - 1, DOPPLER_OVERSAMPLING * periods)
+        self._zak = padded_fft(
+            self._tile + len(offsets) - 1, DOPPLER_OVERSAMPLING * periods, periods
+        )
         bins, number = np.array(region.bins), np.arange(periods)
         envelope = time_envelope((number - periods // 2) / periods)
         rotation = np.exp(-2j * np.pi * bins[0] * number / (DOPPLER_OVERSAMPLING * periods))

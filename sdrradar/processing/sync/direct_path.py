@@ -8,7 +8,7 @@ import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.dsp.resample import REACH, add_shifted, chunk_for
-from sdrradar.processing.frame import Frame, mask_of
+from sdrradar.processing.frame import Frame
 from sdrradar.processing.sync.steadiness import Steadiness
 
 
@@ -45,10 +45,11 @@ class DirectPath:
         aligned: Samples = np.zeros((len(frame.samples), len(span)), np.complex64)
         for samples, out in zip(frame.samples, aligned, strict=True):
             add_shifted(samples, positions - frame.span.start, phasors, step, chunk, out)
-        # A hole spoils every sample that is interpolated from it.
-        holes = frame.holes() - self.lag
-        holes = np.rint(holes - stretch * (holes - length / 2)).astype(int)
-        spoilt = mask_of(holes + np.array([-REACH - 1, REACH + 1]) - span.start, len(span))
+        valid, holes = np.ones(len(span), bool), frame.holes()
         if len(holes):
-            aligned[:, spoilt] = 0
-        return replace(frame, samples=aligned, span=span, valid=~spoilt, offset=self.offset)
+            # A hole spoils every sample that is interpolated from it.
+            holes = np.rint(holes - self.lag - stretch * (holes - self.lag - length / 2))
+            runs = holes.astype(int) + np.array([-REACH - 1, REACH + 1]) - span.start
+            for first, stop in runs.clip(0).tolist():
+                valid[first:stop], aligned[:, first:stop] = False, 0
+        return replace(frame, samples=aligned, span=span, valid=valid, offset=self.offset)

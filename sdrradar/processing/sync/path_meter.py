@@ -6,12 +6,13 @@ import math
 import numpy as np
 
 from sdrradar.arrays import Complex, Indices, Mask, Real, Samples
-from sdrradar.dsp.jit import brief_kernel, kernel
-from sdrradar.dsp.resample import REACH, tone
+from sdrradar.dsp.jit import brief_kernel
+from sdrradar.dsp.resample import REACH
 from sdrradar.dsp.tabulated import SINC, SINC_REACH, look_up
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.sync.block_sums import correlate_blocks, mean_and_power
 from sdrradar.processing.sync.direct_path import DirectPath
-from sdrradar.processing.sync.steadiness import alike_blocks, judge
+from sdrradar.processing.sync.steadiness import Blocks, alike_blocks
 
 MAX_SLIDE = 128
 """In samples a frame. The path then slides four samples within a block, and starts to smear."""
@@ -23,8 +24,8 @@ _OFFSET_CELLS = np.arange(-2, 2.1, 0.25)
 """Tried round the expected offset. One of them lies well within the main lobe, for Newton."""
 
 _TUNING_STEPS = 7
-"""The expected offset is rounded to this fraction of a cell, so that a steady one shifts the probe
-only once. With an odd number, no round offset lies on the boundary between two steps."""
+"""The expected offset is rounded to this fraction of a cell, so that earlier frames have no say in
+the result. With an odd number, no round offset lies on the boundary between two steps."""
 
 _LEAST_SNR = 16.0
 """12 dB. Noise passes it about once in 10⁴ frames, over the lags and offsets that are tried."""
@@ -75,35 +76,25 @@ class PathMeter:
     def load(self, sent: Samples) -> None:
         """Look for another frame of the same kind of signal from now on."""
         power = np.abs(sent).astype(float) ** 2 + 1e-40
-        self._sent = sent
+        self._sent = np.ascontiguousarray(sent, np.complex64)
         self._moments = np.stack([power, power * (np.arange(len(sent)) / len(sent) - 0.5)])
-        self._whole = np.add.reduceat(self._moments, self._edges[:-1], axis=1)
+        self._totals = np.add.reduceat(self._moments, self._edges[:-1], axis=1)
+        self._whole = self._blocks_of(self._totals)
         own_drop = abs(np.vdot(sent, np.roll(sent, self._reach))) / power.sum()
         self._least_drop = max(_LEAST_DROP, math.sqrt(own_drop))
-        self._tune(0)
-
-    def _tune(self, offset: float) -> None:
-        """Shift the probe by the expected offset, so that a block holds little of what remains."""
-        length = len(self._sent)
-        self._tuned, turned = offset, self._sent * tone(offset / length, length, -math.pi * offset)
-        self._sums = np.add.reduceat(turned, self._edges[:-1])
-        self._probes = np.stack([turned, 1j * turned]).view(np.float32)
 
     def measure(self, frame: Frame, lag: int, offset: float, slide: float) -> DirectPath | None:
         """The path near this lag, offset and slide in a frame's first channel, if there is one."""
-        if (tuning := round(offset * _TUNING_STEPS) / _TUNING_STEPS) != self._tuned:
-            self._tune(tuning)
+        # The probe is shifted by the expected offset, so that a block holds little of what remains.
+        tuning = round(offset * _TUNING_STEPS) / _TUNING_STEPS
         own = frame.index_of(range(lag, lag + len(self._sent)))
-        energies, times = self._blocks_received(frame.valid[own])
-        samples, count = frame.samples[0, own], max(int(np.count_nonzero(frame.valid[own])), 1)
+        count = int(np.count_nonzero(frame.valid[own]))
+        received, waves = self._whole if count == len(self._sent) else self._held(frame.valid[own])
+        times, energy, count = received.times, received.energy, max(count, 1)
         # All that was received is counted as noise, so that no SNR here is too high.
-        power = float(np.vdot(samples, samples).real) / count
-        waves = np.exp(-2j * np.pi * np.outer(self._offsets, times))
-        blocks, reach, centre = (
-            np.empty((len(times), 2 * self._reach + 1), complex),
-            self._reach,
-            lag,
-        )
+        mean, power = mean_and_power(frame.samples[0, own], count)
+        reach, centre = self._reach, lag
+        blocks, sums = np.empty((len(times), 2 * reach + 1), complex), np.empty(len(times), complex)
         # Each pass correlates every block round where the pass before put the path.
         for _ in range(MAX_SLIDE // _SLACK_LAGS):
             if abs(centre - lag) > self._walk or abs(slide) > MAX_SLIDE:
@@ -112,13 +103,13 @@ class PathMeter:
             slide = round(slide / _SLACK_LAGS) * _SLACK_LAGS
             shifts = np.rint(slide * times).astype(np.int64)
             firsts = own.start + centre - lag - reach + shifts
-            _correlate_blocks(
-                frame.samples[0].view(np.float32), firsts, self._probes, self._edges, blocks
+            correlate_blocks(
+                frame.samples[0], firsts, self._sent, tuning, self._edges, blocks, sums
             )
             coarse = np.abs(waves @ blocks)
             row, column = divmod(int(coarse.argmax()), coarse.shape[1])
             peak = coarse[row, column]
-            if peak**2 <= _LEAST_SNR * power * energies.sum():
+            if peak**2 <= _LEAST_SNR * power * energy:
                 break
             if abs(column - reach) >= _SLACK_LAGS:
                 centre += column - reach
@@ -126,34 +117,38 @@ class PathMeter:
             if coarse[row].min() > self._least_drop * peak:
                 break
             guess = np.array([column - reach, self._offsets[row], slide])
-            weight = power * energies.sum() / peak**2
+            weight = power * energy / peak**2
             estimate, terms, turn = self._climb(blocks, times, shifts, guess, weight)
             has_settled = abs(estimate[2] - slide) < _SLACK_LAGS
             fraction, shift, slide = estimate.tolist()
             if has_settled:
-                gain = complex(terms.sum() / energies.sum())
+                gain = complex(terms.sum()) / energy
                 # The receiver's DC is often well above its noise, and would blur the judgement.
-                sums = self._sums * np.exp(2j * np.pi * shift * times) * energies / self._whole[0]
-                dc = (_sum(samples) - gain * sums.sum()) / count
+                sums *= np.exp(2j * np.pi * shift * times) * received.energies / self._totals[0]
+                dc = mean - gain * complex(sums.sum()) / count
                 terms -= dc * sums.conj()
-                noise = max(power - abs(gain) ** 2 * energies.sum() / count - abs(dc) ** 2, 0)
-                offset = shift + self._tuned
+                noise = max(power - abs(gain) ** 2 * energy / count - abs(dc) ** 2, 0)
+                offset = shift + tuning
                 # The cross-spectrum peaks midway between the path's spectrum and the probe's.
                 spectral_shift = 2 * (turn * len(self._sent) / (2 * math.pi) - offset)
-                steadiness = judge(terms, energies, times, self._alike, noise)
+                steadiness = received.judge(terms, noise)
                 return DirectPath(
                     centre + fraction, offset, slide, gain, spectral_shift, steadiness
                 )
         return None
 
-    def _blocks_received(self, valid: Mask) -> tuple[Real, Real]:
-        """Each block's energy outside holes, and its centroid in frames from the middle."""
-        energies, moments = self._whole
-        if not valid.all():
-            # A block that is all hole keeps a trace of its energy, and so its centroid.
-            held = np.add.reduceat(self._moments * valid, self._edges[:-1], axis=1)
-            energies, moments = held + 1e-12 * self._whole
-        return energies, moments / energies
+    def _held(self, valid: Mask) -> tuple[Blocks, Complex]:
+        """The blocks of a frame with holes. One that is all hole keeps a trace, and its centroid."""
+        holes, edges = np.flatnonzero(~valid), self._edges
+        block = np.searchsorted(edges, holes, "right") - 1
+        lost = [np.bincount(block, each[holes], len(edges) - 1) for each in self._moments]
+        return self._blocks_of(self._totals * (1 + 1e-9) - lost)
+
+    def _blocks_of(self, moments: Real) -> tuple[Blocks, Complex]:
+        """From ``[order, block]`` moments of energy. It adds ``[offset, block]`` phasors to try."""
+        times = moments[1] / moments[0]
+        waves = np.exp(-2j * np.pi * np.outer(self._offsets, times))
+        return Blocks(moments[0], times, self._alike), waves
 
     def _climb(
         self, blocks: Complex, times: Real, shifts: Indices, guess: Real, weight: float
@@ -177,42 +172,6 @@ class PathMeter:
             if longest < _CONVERGED or abs(estimate[2] - guess[2]) > 2 * _SLACK_LAGS:
                 break
         return estimate, terms, float(gradient[0].imag)
-
-
-@kernel
-def _sum(samples: Samples) -> complex:
-    """NumPy's own sum of complex numbers is several times slower."""
-    real = imag = np.float32(0)
-    for i in range(len(samples)):
-        real, imag = real + samples[i].real, imag + samples[i].imag
-    return complex(real, imag)
-
-
-@kernel
-def _correlate_blocks(
-    samples: Real, firsts: Indices, probes: Real, edges: Indices, out: Complex
-) -> None:
-    """out[b, k] = Σ y[firsts[b] + k + i]·x*[i] over block b, from x and jx as interleaved I and
-    Q."""
-    tile = 2048  # Fits the first-level cache.
-    for block in range(len(out)):
-        for lag in range(out.shape[1]):
-            out[block, lag] = 0
-        stop = 2 * edges[block + 1]
-        for first in range(2 * edges[block], stop, tile):
-            real, imag = probes[0, first : min(first + tile, stop)], probes[1, first:]
-            # Three lags at a time share each load of the probe. The last three may overlap.
-            for step in range(0, out.shape[1], 3):
-                lag = min(step, out.shape[1] - 3)
-                delayed = samples[first + 2 * (firsts[block] + lag) :]
-                i0 = q0 = i1 = q1 = i2 = q2 = np.float32(0)
-                for i in range(len(real)):
-                    i0, q0 = i0 + delayed[i] * real[i], q0 + delayed[i] * imag[i]
-                    i1, q1 = i1 + delayed[i + 2] * real[i], q1 + delayed[i + 2] * imag[i]
-                    i2, q2 = i2 + delayed[i + 4] * real[i], q2 + delayed[i + 4] * imag[i]
-                sums = (complex(i0, q0), complex(i1, q1), complex(i2, q2))
-                for k in range(step - lag, 3):
-                    out[block, lag + k] += sums[k]
 
 
 @brief_kernel

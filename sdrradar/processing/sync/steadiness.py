@@ -4,6 +4,7 @@ A radio's filters make the gain depend on frequency, and under a slow chirp freq
 time. So each block is compared only with the blocks that have the same spectrum.
 """
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -82,54 +83,76 @@ def alike_blocks(sent: Samples, edges: Indices) -> Mask:
     return np.eye(len(alike), dtype=bool) | (alike & np.triu(alike, _NEIGHBOURS + 1).any())
 
 
-def judge(terms: Complex, energies: Real, times: Real, alike: Mask, power: float) -> Steadiness:
-    """Compare a path's gain from block to block.
+class Blocks:
+    """The blocks of the probe, as they were received. It judges a path's gain across them.
 
     Args:
-        terms: ``[block]``: Σ y·x* over each, with the path's delay and offset removed.
+        alike: From `alike_blocks`.
+
+    Attributes:
         energies: ``[block]``: Σ |x|² over the samples that were received.
         times: ``[block]``: the centroid of that energy, in frames from the middle.
-        alike: From `alike_blocks`.
-        power: That of all else in one sample, which is taken as noise.
+        energy: That of all blocks.
     """
-    energy, gain = energies.sum(), terms.sum() / energies.sum()
-    norms = np.sqrt(np.maximum(energies, _IDLE * energy))
-    expected = energies * (alike @ terms) / (alike @ energies)
-    misfits = (terms - expected) / norms
-    explained, received = abs(gain) ** 2 * energy, float(np.sum(np.abs(terms / norms) ** 2))
-    # Each block holds the noise of one sample, and their sum varies by its square root.
-    allowance = (len(terms) + _SIGMAS * math.sqrt(len(terms))) * power
-    unsteady = max(float(np.sum(np.abs(misfits) ** 2)) - allowance, 0)
-    shortfalls = _BROKEN * np.abs(expected) - np.abs(terms)
 
-    # The relative gain in orthonormal polynomials of time. Delay, offset and phase have taken the
-    # constant and the imaginary slope, and an amplifier's compression may take the real curvature.
-    basis, triangle = np.linalg.qr(np.vander(times, _ORDERS, increasing=True) * norms[:, None])
-    series = np.zeros(_ORDERS, complex)
-    series[: basis.shape[1]] = basis.T @ misfits / (gain * math.sqrt(energy))
-    noise = power / explained
-    # Noise adds 1.5/SNR to these three squares, and seldom twice that.
-    slow = max(series[2].imag ** 2 + abs(series[3]) ** 2 - 3 * noise, 0)
-    shift, error = _envelope_shift(terms / norms**2 / gain, times, noise)
-    if abs(shift) < _LINEAR_SHIFT and len(triangle) > 1:
-        # W2(t − d)/W2(t) ≈ 1 + 2π²·d·t/β. A slow echo beside the path adds a slope too, and with it
-        # about as much curvature, so that measures the error.
-        # Only the part of a slope that differs among blocks which are alike shows in the misfits.
-        shown = basis[:, 1] @ (norms * (times - alike @ (energies * times) / (alike @ energies)))
-        scale = ALPHA / (2 * math.pi**2) * math.sqrt(energy) / (shown or 1e-300)
-        shift, error = series[1].real * scale, math.sqrt(noise / 2 + slow) * abs(scale)
-    return Steadiness(
-        coherence=min(float(explained / received), 1.0),
-        is_steady=1 - unsteady / received >= _LEAST_STEADY_SHARE,
-        flutters=bool(np.sum(np.abs(series[2:]) ** 2) > _MAX_FLUTTER**2 + 2 * _ORDERS * noise),
-        is_broken=bool((shortfalls > _SIGMAS * math.sqrt(power) * norms)[[0, -1]].any()),
-        envelope_shift=shift,
-        envelope_error=error,
-    )
+    def __init__(self, energies: Real, times: Real, alike: Mask) -> None:
+        self.energies, self.times, self.energy = energies, times, float(energies.sum())
+        self._norms = norms = np.sqrt(np.maximum(energies, _IDLE * self.energy))
+        # Gives each block's term, if it had the gain of those that are like it.
+        self._pooling = (alike * (energies / (alike @ energies))[:, None]).astype(complex)
+        basis = np.linalg.qr(np.vander(times, _ORDERS, increasing=True) * norms[:, None])[0]
+        self._polynomials = np.zeros((_ORDERS, len(times)), complex)
+        self._polynomials[: basis.shape[1]] = basis.T / math.sqrt(self.energy)
+        harmonic = time_envelope(times) * np.exp(2j * np.pi * times)
+        self._harmonic = harmonic / harmonic.sum() / norms**2
+        # W2(t − d)/W2(t) ≈ 1 + 2π²·d·t/β. Only the part of a slope that differs among blocks which
+        # are alike shows in the misfits.
+        pooled_times = alike @ (energies * times) / (alike @ energies)
+        shown = float(self._polynomials[1].real @ (norms * (times - pooled_times)))
+        self._shift_per_slope = ALPHA / (2 * math.pi**2) / (shown or 1e-300)
+
+    def judge(self, terms: Complex, power: float) -> Steadiness:
+        """Compare a path's gain from block to block.
+
+        Args:
+            terms: ``[block]``: Σ y·x* over each, with the path's delay and offset removed.
+            power: That of all else in one sample, which is taken as noise.
+        """
+        gain, norms = complex(terms.sum()) / self.energy, self._norms
+        expected = self._pooling @ terms
+        misfits = (terms - expected) / norms
+        explained, received = abs(gain) ** 2 * self.energy, _square_sum(terms / norms)
+        # Each block holds the noise of one sample, and their sum varies by its square root.
+        allowance = (len(terms) + _SIGMAS * math.sqrt(len(terms))) * power
+        unsteady = max(_square_sum(misfits) - allowance, 0)
+        is_broken = any(
+            _BROKEN * abs(expected[end]) - abs(terms[end]) > _SIGMAS * math.sqrt(power) * norms[end]
+            for end in (0, -1)
+        )
+
+        # The relative gain in orthonormal polynomials of time. Delay, offset and phase have taken
+        # the constant and the imaginary slope, and an amplifier's compression may take the real
+        # curvature.
+        series, noise = self._polynomials @ misfits / gain, power / explained
+        # Any shift round the frame shows, roughly, in the phase of the envelope's first harmonic.
+        shift = cmath.phase((terms / gain).real @ self._harmonic) / (2 * math.pi)
+        error = math.hypot(math.sqrt(noise), _ROUGH_ERROR)
+        if abs(shift) < _LINEAR_SHIFT and len(terms) > 1:
+            # A slow echo beside the path adds a slope too, and with it about as much curvature, so
+            # that measures the error. Noise adds 1.5/SNR to these three squares, and seldom twice
+            # that.
+            slow = max(series[2].imag ** 2 + abs(series[3]) ** 2 - 3 * noise, 0)
+            shift = float(series[1].real) * self._shift_per_slope
+            error = math.sqrt(noise / 2 + slow) * abs(self._shift_per_slope)
+        return Steadiness(
+            coherence=min(explained / received, 1.0),
+            is_steady=1 - unsteady / received >= _LEAST_STEADY_SHARE,
+            flutters=bool(_square_sum(series[2:]) > _MAX_FLUTTER**2 + 2 * _ORDERS * noise),
+            is_broken=is_broken,
+            envelope_shift=shift,
+            envelope_error=error,
+        )
 
 
-def _envelope_shift(gains: Complex, times: Real, noise: float) -> tuple[float, float]:
-    """Any shift round the frame, roughly, from the phase of the envelope's first harmonic."""
-    harmonic = time_envelope(times) * np.exp(2j * np.pi * times)
-    shift = np.angle(gains.real @ harmonic / harmonic.sum()) / (2 * np.pi)
-    return float(shift), math.hypot(math.sqrt(noise), _ROUGH_ERROR)
+def _square_sum(values: Complex) -> float:
+    return float(np.vdot(values, values).real)
