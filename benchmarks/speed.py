@@ -15,6 +15,8 @@ from benchmarks.timing import one_core
 _PARTS = {
     "maps": maps.report,
     "chains": chains.report,
+    "bench": chains.report_bench,
+    "locks": chains.report_locks,
     "growth": chains.report_growth,
     "passive": passive.report,
 }

@@ -23,6 +23,9 @@ _KAISER_BETA = 7.5
 _MAX_HOLD_ERROR = 1e-3
 """In samples. A delay that is held within this errs by −70 dB, as the interpolation does."""
 
+_RAMP = 1024
+"""The samples of a tone that are tabulated, and fit the first-level cache."""
+
 
 def _filter_bank() -> Real:
     """Kaiser-windowed sincs for `_PHASES` fractional delays. Error is −70 dB within ±0.35·fs."""
@@ -41,6 +44,20 @@ def tone(frequency: float, count: int, phase: float = 0.0) -> Samples:
     within = np.exp(2j * np.pi * frequency * np.arange(width)).astype(np.complex64)
     starts = np.exp(1j * (2 * np.pi * frequency * np.arange(0, count, width) + phase))
     return np.outer(starts.astype(np.complex64), within).ravel()[:count]
+
+
+def shift_frequency(samples: Samples, frequency: float, out: Samples) -> None:
+    """Write the samples times their `tone`, in one pass."""
+    starts = tone(frequency * _RAMP, len(samples) // _RAMP + 1)
+    _turn(samples, starts, tone(frequency, _RAMP), out)
+
+
+@kernel
+def _turn(samples: Samples, starts: Samples, ramp: Samples, out: Samples) -> None:
+    for n in range(len(starts)):
+        source, target = samples[n * len(ramp) :][: len(ramp)], out[n * len(ramp) :]
+        for i in range(len(source)):
+            target[i] = source[i] * ramp[i] * starts[n]
 
 
 def chunk_for(stretch: float) -> int:

@@ -1,6 +1,7 @@
 """The parts of sync, each against samples made from the defining equation."""
 
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -137,3 +138,20 @@ def test_the_lock_stage_searches_once_and_again_after_a_reset(waveform):
     assert (step(3.4).drift, lock.span) == (3, lock.result_span)
     lock.reset()
     assert (lock.span, step(777.0).start) == (lock.reach, 777)
+
+
+@pytest.mark.parametrize(
+    ("offset", "gain", "searches"), [(3.3, 1, 0), (3.3, 0.5, 1), (-1.7, 1, 1), (3.8, 1j, 1)]
+)
+@pytest.mark.parametrize("waveform", ["spread-pulsone", "chirp-pair"])
+def test_after_a_gap_only_a_changed_path_needs_the_whole_search(waveform, offset, gain, searches):
+    plan = plan_of(**SMALL, waveform=waveform, sync="direct-path", max_offset=1000)
+    lock, sent = lock_stage(plan, range(LENGTH)), plan.probe.frame
+    for _ in range(5):
+        lock(Frame.whole(echo(sent, lock.span, 0, 3.2), lock.span))
+    lock.reset()
+    search = Acquisition.candidates
+    with patch.object(Acquisition, "candidates", autospec=True, side_effect=search) as spy:
+        found = lock(Frame.whole(gain * echo(sent, lock.span, 7_654.2, offset), lock.span))
+    assert spy.call_count == searches
+    assert (found.start, found.path.offset) == pytest.approx((7_654, offset), abs=1e-2)

@@ -24,7 +24,7 @@ _TAPER_WIDTH, _TAPER_SHARPNESS = 3.1, 0.97
 exponential-of-semicircle kernel. They are the least that hold its error to −55 dB."""
 
 _LEAST_OVERSAMPLING, _LEAST_ACROSS = 1.5, 32
-"""Of the FFT across batches: its length over the bins, and its length. Those rules hold from there."""
+"""Of the FFT across batches: its length over the bins, and its length. Those rules need them."""
 
 _LEAST_BLOCK = 32
 """With fewer samples, the cost of a loop outweighs its arithmetic."""
@@ -208,7 +208,7 @@ def _quantise(spectra: Real, planes: Shorts, scales: Real) -> None:
         bits, peak = source.view(np.int32), np.int32(0)
         for i in range(len(bits)):
             peak = max(peak, np.int32(bits[i] & 0x7FFFFFFF))
-        scales[row] = max(np.int32(peak).view(np.float32), 1e-30) / _FULL_SCALE
+        scales[row] = (np.int32(peak).view(np.float32) + 1e-30) / _FULL_SCALE
         gain = np.float32(1) / scales[row]
         for i in range(len(real)):
             real[i], imag[i] = np.rint(gain * source[2 * i]), np.rint(gain * source[2 * i + 1])

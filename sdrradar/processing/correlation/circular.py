@@ -8,7 +8,7 @@ from sdrradar.arrays import Samples
 from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.dsp.fft import Fft
-from sdrradar.dsp.resample import tone
+from sdrradar.dsp.resample import shift_frequency, tone
 from sdrradar.processing.correlation.correlator import Correlator
 
 
@@ -23,7 +23,7 @@ class CircularRows:
     """
 
     def __init__(self, sent: Samples, lags: range, steps: int = DOPPLER_OVERSAMPLING) -> None:
-        self._length, self._lags, self._steps = len(sent), np.array(lags), steps
+        self._length, self._lags, self._steps = len(sent), lags, steps
         self._forward, self._inverse = Fft(1, len(sent)), Fft(1, len(sent), inverse=True)
         self.load(sent)
 
@@ -37,12 +37,24 @@ class CircularRows:
         """A map of one row for each bin, with that bin."""
         length, steps = self._length, self._steps
         for first in bins[:steps]:
-            turning = tone(-first / (steps * length), length)
-            np.multiply(samples[:length], turning, out=self._forward.source[0])
+            shift_frequency(samples[:length], -first / (steps * length), self._forward.source[0])
             spectrum = self._forward()[0]
             for cells, shift in enumerate(range(first, bins.stop, steps)):
-                np.multiply(np.roll(spectrum, -cells), self._matched, out=self._inverse.source[0])
-                yield self._inverse().take(self._lags, axis=1, mode="wrap"), shift
+                for source, target in _wrapped_runs(cells, length, length):
+                    out = self._inverse.source[0, target]
+                    np.multiply(spectrum[source], self._matched[target], out=out)
+                row, runs = self._inverse(), _wrapped_runs(self._lags[0], len(self._lags), length)
+                yield np.hstack([row[:, source] for source, _ in runs]), shift
+
+
+def _wrapped_runs(first: int, count: int, length: int) -> Iterator[tuple[slice, slice]]:
+    """Of `count` items from the `first` of a ring: each run's place in it, and among them."""
+    done = 0
+    while done < count:
+        start = (first + done) % length
+        run = min(length - start, count - done)
+        yield slice(start, start + run), slice(done, done + run)
+        done += run
 
 
 class CircularCorrelator(Correlator):

@@ -10,7 +10,7 @@ from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.processing.correlation.circular import CircularRows
 from sdrradar.processing.correlation.correlator import Correlator
 from sdrradar.processing.detection.subcell import interpolate_peaks, local_maxima
-from sdrradar.processing.noise import NoiseFloor
+from sdrradar.processing.noise import NOISE_SAMPLES, NoiseFloor
 
 MAX_OFFSET_CELLS = 500
 """Offsets are searched this far at most. Each cell can cost four FFTs of the whole frame."""
@@ -68,11 +68,13 @@ class Acquisition:
         self._weights = (
             np.where(np.abs(lags) > near, _FAR_WEIGHT, 1) if near else np.ones(len(lags))
         )
+        self._is_circular = False
         if len(lags) <= _LONG_DELAYS * len(sent) and region.size <= _MAX_MAP_SAMPLES:
             self._correlator = correlator(region)
             self.span = self._correlator.span
         elif repeats:
             self._circular, self.span = CircularRows(sent, lags), range(len(sent))
+            self._is_circular = len(lags) >= len(sent)
         else:
             # With as many zeros as the frame is long, nothing wraps, and a bin is one of the FFT's.
             self.span = range(lags.start, lags.start + DOPPLER_OVERSAMPLING * len(sent))
@@ -100,6 +102,14 @@ class Acquisition:
                 break
         return best
 
+    def strongest_at(self, samples: Samples, start: int, offset: float) -> int | None:
+        """The lag of the highest peak at one offset in cells. None if that is no short cut."""
+        if not self._is_circular:
+            return None
+        shift = round(DOPPLER_OVERSAMPLING * offset)
+        ((cells, _),) = self._circular(samples[start:], range(shift, shift + 1))
+        return self._region.lags[int(np.abs(cells).argmax())]
+
     def _maps(self, samples: Samples, start: int) -> Iterator[tuple[Samples, int]]:
         """The region as one ``[doppler, delay]`` map or a row at a time, with the first bin."""
         if self._correlator:
@@ -109,9 +119,11 @@ class Acquisition:
 
     def _peaks(self, cells: Samples, first_bin: int) -> list[tuple[float, int, float]]:
         """The height, lag and offset of a map's highest peaks."""
-        noise = NoiseFloor.of(cells).power
-        highest = float(np.abs(cells).max()) ** 2
-        places = local_maxima(cells, max(self._factor * noise, _DYNAMIC_RANGE * highest))
+        # One row has its samples on one axis, and `NoiseFloor` thins two.
+        stride = max(cells.size // NOISE_SAMPLES, 1) if len(cells) == 1 else 1
+        noise = NoiseFloor.of(cells[:, ::stride]).power
+        threshold = max(self._factor * noise, _DYNAMIC_RANGE * float(np.abs(cells).max()) ** 2)
+        places = local_maxima(cells, threshold)
         heights = np.abs(interpolate_peaks(cells, places, noise, (0, 0))["gain"])
         heights *= self._weights[places[:, 0]]
         return [

@@ -22,7 +22,7 @@ def mean_and_power(samples: Samples, count: int) -> tuple[complex, float]:
         for i in range(len(tile)):
             real, imag = real + tile[i].real, imag + tile[i].imag
             power += tile[i].real * tile[i].real + tile[i].imag * tile[i].imag
-        total, energy = total + complex(real, imag), energy + power
+        total, energy = total + complex(real, imag), energy + float(power)
     return total / count, energy / count
 
 

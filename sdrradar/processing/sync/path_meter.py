@@ -138,7 +138,7 @@ class PathMeter:
         return None
 
     def _held(self, valid: Mask) -> tuple[Blocks, Complex]:
-        """The blocks of a frame with holes. One that is all hole keeps a trace, and its centroid."""
+        """The blocks of a frame with holes. One that is all hole keeps a trace of its energy."""
         holes, edges = np.flatnonzero(~valid), self._edges
         block = np.searchsorted(edges, holes, "right") - 1
         lost = [np.bincount(block, each[holes], len(edges) - 1) for each in self._moments]

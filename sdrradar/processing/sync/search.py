@@ -27,6 +27,9 @@ sample."""
 _MAX_HOPS = 4
 """From alias to alias: a rough hop, a fine one, one to the next frame, and one to spare."""
 
+_SAME_CELLS, _SAME_GAIN = 0.5, 1.4
+"""A path within so many cells of a known one's offset, and within 3 dB of it, is that one."""
+
 _USUAL_SKEW = 1024
 """In samples. Two channels of one radio lie within this, and two files up to half a frame apart."""
 
@@ -124,6 +127,17 @@ class PathSearch:
                 return doubtful
         return reason or "absent"
 
+    def again(self, frame: Frame, known: DirectPath) -> DirectPath | None:
+        """A path from before a gap, which changes its delay alone. Only that is searched."""
+        lag = self._acquisition.strongest_at(frame.samples[0], -frame.span.start, known.offset)
+        if lag is None:
+            return None
+        path, fits = self._follow(frame, lag, known.offset, known.slide)
+        if isinstance(path, str) or not fits or self._fault(path):
+            return None
+        is_as_strong = 1 / _SAME_GAIN < abs(path.gain / known.gain) < _SAME_GAIN
+        return path if is_as_strong and abs(path.offset - known.offset) < _SAME_CELLS else None
+
     def _starts(self, frame: Frame) -> list[int]:
         """Where to search: the first frame's worth, and then the last, in case of a gap in that."""
         received = runs_of(frame.valid) + frame.span.start
@@ -136,11 +150,18 @@ class PathSearch:
         self, frame: Frame, start: int, lag: int, offset: float
     ) -> tuple[DirectPath | str, bool]:
         """Measure the path behind a peak at `lag` from `start`, and say if its envelope fits."""
+        if self.aliases:
+            lag, offset = self.aliases.near_zero(lag, offset)
+        return self._follow(frame, start + lag, offset, 0.0)
+
+    def _follow(
+        self, frame: Frame, lag: int, offset: float, slide: float
+    ) -> tuple[DirectPath | str, bool]:
+        """The same for the path expected here, or for the alias to which it leads."""
         if self.aliases is None:
-            lag = self._wrapped(start + lag, EARLY_LAGS)
-            return self._meter.measure(frame, lag, offset, 0) or "absent", True
-        lag, offset = self.aliases.near_zero(lag, offset)
-        lag, slide = self._wrapped(start + lag, -self.lags.start), 0.0
+            lag = self._wrapped(lag, EARLY_LAGS)
+            return self._meter.measure(frame, lag, offset, slide) or "absent", True
+        lag = self._wrapped(lag, -self.lags.start)
         for hop in range(_MAX_HOPS + 1):
             path = self._meter.measure(frame, lag, offset, slide)
             if path is None:

@@ -114,6 +114,7 @@ class Synchroniser(FreeRunning):
 
     def restart(self) -> None:
         self._steady_frames = 0
+        self._known: DirectPath | None = None  # The latest, which outlasts a gap.
         self.reset()
 
     def reset(self) -> None:
@@ -172,6 +173,9 @@ class Synchroniser(FreeRunning):
         return steadiness.is_steady and not (steadiness.is_broken or is_doubtful)
 
     def _acquire(self, frame: Frame) -> DirectPath | None:
+        known, self._known = self._known, None
+        if known and not self._is_strict and (path := self._finder.again(frame, known)):
+            return path
         if self._failures < _EAGER_SEARCHES or self._failures % _SEARCH_EVERY == 0:
             found = self._finder(frame, is_strict=self._is_strict)
             if isinstance(found, DirectPath):
@@ -198,7 +202,7 @@ class Synchroniser(FreeRunning):
         elif choice:
             knows_delay = choice.knows_delay and not choice.lags
             knows_offset = choice.knows_offset and not choice.cells
-        drift = round(path.lag + path.slide + hop)
+        drift, self._known = round(path.lag + path.slide + hop), self._path
         self.skew += start + drift
         lock = Lock(
             locked=True,
