@@ -3,8 +3,8 @@
 Data flows one way. A widget calls the `Controller`, which queues a task. The `Worker` thread runs
 tasks between frames, and publishes immutable snapshots, which the `Window` draws.
 
-Imports run one way too. Each of these uses only those before it: `qt` and `formatting`, `model/`,
-`widgets/`, `map/`, `dialogs/`, `panels/`, `window`, `application`.
+Imports run one way too. Each of these uses only those before it: `qt`, `formatting` and `wording`,
+`model/`, `widgets/`, `map/`, `views/`, `dialogs/`, `panels/`, `window`, `application`.
 """
 
 import os

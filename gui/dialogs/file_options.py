@@ -23,8 +23,9 @@ from .form_dialog import FormDialog, typed
 _AS_RECORDED = "as the file says"
 # The rows that each answer to "what was sent" brings. A built-in probe has the first.
 _OF_A_WAVEFORM = ("bandwidth", "duration", "delay_period")
+_OF_A_FILE = ("reference", "reference_format", "reference_variable", "reference_channel")
 _OF_A_REFERENCE = {
-    "reference": ("reference", "reference_format", "duration", "delay_period"),
+    "reference": (*_OF_A_FILE, "duration", "delay_period"),
     "reference_variable": ("reference_variable", "duration", "delay_period"),
     "reference_channel": ("reference_channel", "duration"),
 }
@@ -33,13 +34,7 @@ _REFERENCES = {
     "in another array of this file": "reference_variable",
     "in another channel of this file": "reference_channel",
 }
-_SENT = (
-    "reference",
-    "reference_format",
-    "reference_variable",
-    "reference_channel",
-    *_OF_A_WAVEFORM,
-)
+_SENT = (*_OF_A_FILE, *_OF_A_WAVEFORM)
 _RARE = ("channels", "channel", "pulses", "real", "swap_iq", "propagation_speed")
 _VALUES: dict[str, dict[str, Any]] = {
     "pulses": {"no matrix": None, "rows": "rows", "columns": "columns"},
@@ -50,7 +45,11 @@ _EXAMPLES = {
     "sample_rate": "needed, such as 8 MHz",
     "carrier": "such as 2.45 GHz, for true velocities",
     "reference_format": "only for a raw file, such as cf32",
+    "reference_variable": "only if it has several",
     "reference_channel": "counted from 0",
+    "duration": "by default",
+    "delay_period": "by default",
+    "bandwidth": "by default",
     "propagation_speed": "that of light",
 }
 
@@ -99,6 +98,7 @@ class FileOptionsDialog(FormDialog):
         self.more.show_value(is_named or any(name in self._tried for name in _RARE))
         self.more.chosen.connect(self._follow)
         self.sent.currentIndexChanged.connect(self._follow)
+        self.sent.chosen.connect(self._suggest_array)
         self._follow()
 
     def accept(self) -> None:
@@ -165,10 +165,13 @@ class FileOptionsDialog(FormDialog):
         if name in _VALUES:
             return _VALUES[name][self._text(name)]
         if name in _SENT and name not in self._rows_sent():
-            # A reference file's own channel or array has no row.
-            is_its_own = self.sent.value == "reference" and "reference" in self._tried
-            return self._tried.get(name) if is_its_own or self.sent.value == _AS_RECORDED else None
+            return self._tried.get(name) if self.sent.value == _AS_RECORDED else None
         return typed(name, self._text(name))
+
+    def _suggest_array(self, sent: str) -> None:
+        """This file's array is no name for one of another file."""
+        if isinstance(field := self.fields["reference_variable"], Choice):
+            field.setEditText(self._facts.suggested.get(sent, ""))
 
     def _follow(self) -> None:
         """Show the rows that apply, and enable the button once all that is needed is there."""

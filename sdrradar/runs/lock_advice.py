@@ -74,6 +74,8 @@ def why_no_lock(result: Result, setup: Setup) -> tuple[str, str]:
     if result.map:
         peak = float(np.abs(result.map.ambiguity).max()) ** 2 / result.map.noise
         peak_db = 10 * math.log10(max(peak, 1))
+    # A path that sync has found and refused need not lie in the map, which is not aligned to it.
+    if result.map and (reason == "absent" or peak_db >= _ECHO_DB):
         measured.append(f"the map's highest peak is {peak_db:.0f} dB over the noise")
     if setup.plan:
         measured.append(f"sync looks within ±{format_quantity(setup.plan.max_offset, 'Hz', 3)}")

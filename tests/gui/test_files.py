@@ -209,7 +209,7 @@ def test_a_whole_replay_is_saved_whatever_was_played(replay, tmp_path):
 
 
 def test_a_whole_live_run_is_saved(console, tmp_path):
-    until(lambda: len(console.results) > 40)
+    until(lambda: console.picture.serial > 40)
     save(console, console.window.commands.save_run, tmp_path / "run.jsonl")
     lines = (tmp_path / "run.jsonl").read_text().splitlines(keepends=True)
     assert len(lines) > 40

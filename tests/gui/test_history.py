@@ -11,7 +11,9 @@ from sdrradar.gui.model.heatmap import Span
 from sdrradar.gui.model.history import run_log, soundings
 from sdrradar.gui.model.history.columns import ColumnBuffer
 from sdrradar.gui.model.history.spectrogram import Request, ScrollingSpectrogram
+from sdrradar.gui.model.history.trails import Trails
 from sdrradar.gui.widgets import plots
+from sdrradar.processing.result import Lock
 from sdrradar.runs.live import LiveRun
 from tests.gui.support import PLACE, SMALL, live_run, type_in, until
 from tests.gui.test_files import save
@@ -170,3 +172,11 @@ def test_a_spectrogram_that_cannot_be_made_says_why_in_the_consoles_words(open_c
     until(lambda: view.plot.strip and view.length.text() == "10 ms")
     type_in(view.length, "0.01")
     until(lambda: "10 us is too short" in view.plot.message.text)
+
+
+def test_a_trail_outlasts_a_frame_without_lock(two_targets):
+    trails, tracked = Trails(), two_targets[1][-1]
+    blind = replace(tracked, tracks=(), sync=Lock(locked=False))
+    for time, result in enumerate((tracked, blind, tracked)):
+        paths = trails.add(replace(result, time_s=time))
+    assert paths == {track.id: (track, track) for track in tracked.tracks}

@@ -25,7 +25,9 @@ class Trails:
         """The paths up to this frame. They are not changed after they have been returned."""
         if result.time_s < self._noted_at:
             self.clear()
-        if result.time_s - self._noted_at >= _SPACING_SECONDS:
+        # A frame without lock lists no tracks, but they go on.
+        is_locked = result.sync is None or result.sync.locked
+        if is_locked and result.time_s - self._noted_at >= _SPACING_SECONDS:
             self._noted_at = result.time_s
             self._paths = {
                 track.id: (*self._paths.get(track.id, ())[1 - _POINTS :], track)
