@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.chains import record
+from benchmarks.chains import BENCH, record
 from benchmarks.radios import Looper
 from benchmarks.timing import print_table
 from sdrradar import Scene
-from sdrradar.cli.driving import SWITCH_SECONDS
 from sdrradar.export.tables import json_line
+from sdrradar.runs.interpreter import prepare_for_threads
 from sdrradar.runs.live import LiveRun
 from sdrradar.stream.radio import Radio
 
@@ -22,16 +22,6 @@ _SECONDS = 6
 
 _MOST_LATENCY = 0.1
 """In s, as the median of the last second. With more, the ring is filling and would drop in time."""
-
-_WINDOW = {"duration": 10e-3, "max_range": 300, "max_velocity": 100, "carrier": 2.45e9}
-_BENCH_CHAIN: dict[str, Any] = {
-    "waveform": "spread-pulsone",
-    "sync": "direct-path",
-    "interference": "remove",
-    "clutter": "static",
-    "phase_noise": "remove",
-    "estimator": "fit",
-}
 
 # The loop has no seam, since each echo stays in place and turns whole times in it.
 _LOOP_FRAMES = 4
@@ -54,7 +44,7 @@ _COLUMNS = [
 
 
 def report(folder: Path) -> None:
-    sys.setswitchinterval(SWITCH_SECONDS)
+    prepare_for_threads()
     first_frame = ["--headless", "--json", "--frames", "1"]
     commands = {"--help": ["--help"], "live --help": ["live", "--help"], "First frame": first_frame}
     rows = [[name, f"{_best_run(arguments):.2f}"] for name, arguments in commands.items()]
@@ -66,9 +56,9 @@ def report(folder: Path) -> None:
     ]
     print_table("The demo, live on the emulator at 8 MS/s", ["Waveform", *_COLUMNS], rows)
 
-    chains = {
-        "The bench chain": _BENCH_CHAIN,
-        "The bench chain, two channels": _BENCH_CHAIN | {"channels": 2, "spacing": 0.06},
+    chains: dict[str, dict[str, Any]] = {
+        "The bench chain": BENCH,
+        "The bench chain, two channels": BENCH | {"channels": 2, "spacing": 0.06},
     }
     rows = [[name, *_highest_rate(folder, _LEAKY, options)] for name, options in chains.items()]
     title = "Four targets and leakage, live: the highest rate held"
@@ -115,9 +105,9 @@ def _live(
 def _highest_rate(folder: Path, scene: Scene, options: dict[str, Any]) -> list[str]:
     """The highest rate that is held, in MS/s a channel, and its figures."""
     for rate in _RATES:
-        settings = _WINDOW | options | {"bandwidth": rate / 2}
+        settings = options | {"bandwidth": rate / 2}
         path = record(folder / "loop", _LOOP_FRAMES, scene, **settings)
-        channels, length = options.get("channels", 1), _LOOP_FRAMES * _WINDOW["duration"] * rate
+        channels, length = options.get("channels", 1), _LOOP_FRAMES * options["duration"] * rate
         samples = np.fromfile(f"{path}.sigmf-data", np.complex64, channels * round(length))
         is_held, figures = _live(settings, Looper(samples.reshape(-1, channels).T), scene)
         if is_held:

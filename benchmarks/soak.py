@@ -18,10 +18,10 @@ import psutil
 from benchmarks.radios import Tapes
 from benchmarks.timing import print_table
 from sdrradar import Result, Scene, Target, replay
-from sdrradar.cli.driving import SWITCH_SECONDS
 from sdrradar.display import display_problem
 from sdrradar.emulator.channel import Wiring
 from sdrradar.runs.accounting import SampleAccount
+from sdrradar.runs.interpreter import prepare_for_threads
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.live.stream import RING_SECONDS
 from sdrradar.runs.run import Run
@@ -150,7 +150,7 @@ def main(minutes: float) -> None:
     fast = Target(range_m=1500, gain_db=-50, sway_m=500, sway_period_s=40)
     faults = bench.faults.model_copy(update={"drops_per_second": 0.5 - 1 / _TAPE_SECONDS})
     scene = bench.model_copy(update={"faults": faults, "targets": (*bench.targets, fast)})
-    sys.setswitchinterval(SWITCH_SECONDS)
+    prepare_for_threads()
     with tempfile.TemporaryDirectory() as folder:
         radio = Tapes(scene, Wiring(_SPACING, None, _FRAME), _TAPE_SECONDS, Path(folder))
         with LiveRun(_OPTIONS, real_time=True, scene=scene, radio=radio) as run:

@@ -18,7 +18,7 @@ from ..wording import in_fields
 
 # Rates are averaged over this long, so that their digits are steady enough to read.
 _RATE_SECONDS = 2.0
-# At a load of 1 samples are dropped, so the warning comes a little before.
+# At a load of 1 a core no longer keeps up, so the warning comes a little before.
 _HEAVY_LOAD = 0.9
 # In pixels: Qt's spacing, and a share of the margins.
 _CELL_GAP = 9

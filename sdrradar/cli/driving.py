@@ -15,13 +15,11 @@ from sdrradar.cli.terminal import TerminalView
 from sdrradar.errors import InputError
 from sdrradar.planning.summary import describe
 from sdrradar.runs.advice import doubts
+from sdrradar.runs.interpreter import prepare_for_threads
 from sdrradar.runs.live import LiveRun
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
 from sdrradar.settings import Outputs
-
-SWITCH_SECONDS = 5e-4
-"""How long a busy Python thread may keep the receiver from the GIL."""
 
 _log = logging.getLogger("sdrradar")
 
@@ -39,7 +37,7 @@ def drive(
         hint: A doubt about the options, which is said whether or not the run opens.
     """
     report = Report(outputs)
-    sys.setswitchinterval(SWITCH_SECONDS)
+    prepare_for_threads()
     # A headless run's log is the same however slow the machine.
     view = TerminalView(shows_progress=sys.stderr.isatty() or not outputs.headless)
     try:

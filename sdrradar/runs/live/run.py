@@ -14,6 +14,7 @@ from sdrradar.errors import InputError, RadarError
 from sdrradar.planning.plan import Custom
 from sdrradar.processing.result import Result
 from sdrradar.runs.accounting import SampleAccount
+from sdrradar.runs.interpreter import return_free_memory
 from sdrradar.runs.live.pool import threads_for
 from sdrradar.runs.live.recorder import Recorder
 from sdrradar.runs.live.stream import Stream
@@ -170,6 +171,7 @@ class LiveRun(Run):
         except InputError as error:
             refusal = error
             self._tune(self._asked, self.scene)
+        return_free_memory()
         if was_running and not self._is_interrupted:
             self._start()
         if refusal:
