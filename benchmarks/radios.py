@@ -102,10 +102,11 @@ class Tapes(_Paced):
         emulator.configure(self._tuning)
         emulator.transmit(frame)
         out, blocks = np.empty((self._tuning.channels, _BLOCK_SAMPLES), np.complex64), []
+        left = self._seconds * self._tuning.sample_rate
         with path.open("wb") as file:
-            for _ in range(round(self._seconds * self._tuning.sample_rate / _BLOCK_SAMPLES)):
-                blocks.append(emulator.receive_channels(out))
-                numbers = out[:, : blocks[-1].count].view(np.float32)
+            while left > 0:
+                blocks.append(block := emulator.receive_channels(out))
+                numbers, left = out[:, : block.count].view(np.float32), left - block.count
                 (numbers * _FULL_SCALE).astype(np.int16).tofile(file)
         return blocks
 
@@ -123,7 +124,7 @@ class Tapes(_Paced):
 
 def _play(path: Path, blocks: list[Block], channels: int) -> Iterator[tuple[np.ndarray, int]]:
     """Each block's ``[channel, I or Q of a sample]``, and the samples lost before it."""
-    for seam in itertools.chain([0], itertools.repeat(_BLOCK_SAMPLES)):
+    for seam in itertools.chain([0], itertools.repeat(blocks[0].count)):
         with path.open("rb") as file:
             for n, block in enumerate(blocks):
                 numbers = np.frombuffer(file.read(4 * channels * block.count), np.int16)

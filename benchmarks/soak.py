@@ -18,6 +18,7 @@ import psutil
 from benchmarks.radios import Tapes
 from benchmarks.timing import print_table
 from sdrradar import Result, Scene, Target, replay
+from sdrradar.dd.grid import Grid
 from sdrradar.display import display_problem
 from sdrradar.emulator.channel import Wiring
 from sdrradar.runs.accounting import SampleAccount
@@ -26,8 +27,8 @@ from sdrradar.runs.live import LiveRun
 from sdrradar.runs.live.stream import RING_SECONDS
 from sdrradar.runs.run import Run
 
-_FRAME, _RATE, _SPACING = 160_000, 8e6, 0.06
-_OPTIONS = {"bandwidth": 4e6, "duration": 0.02, "max_range": 3000, "max_velocity": 100}
+_DURATION, _SPACING = 0.02, 0.06
+_OPTIONS = {"duration": _DURATION, "max_range": 3000, "max_velocity": 100}
 _OPTIONS |= {"channels": 2, "spacing": _SPACING}
 _CHANGES = (
     {"waveform": "chirp-train"},
@@ -64,7 +65,7 @@ class Soak:
         self._unlocked = 0 if result.sync.locked else self._unlocked + 1
         self._longest_unlocked = max(self._longest_unlocked, self._unlocked)
         self._detected += bool(result.detections)
-        self._blame_drops(result)
+        self._blame_drops(result, run.plan.grid)
         while elapsed >= len(self._memory):
             self._memory.append(psutil.Process().memory_info().rss / 1e6)
             self._threads.append(threading.active_count())
@@ -81,13 +82,13 @@ class Soak:
         self._record(run, elapsed - self._seconds / 2)
         return True
 
-    def _blame_drops(self, result: Result) -> None:
+    def _blame_drops(self, result: Result, grid: Grid) -> None:
         """A long stall explains the overwritten samples that had arrived by its end."""
-        start = round(result.time_s * _RATE)
-        overwritten = result.dropped_samples - self._radio.lost_before(start + _FRAME // 2)
+        start, length = round(result.time_s * grid.sample_rate), grid.frame_samples
+        overwritten = result.dropped_samples - self._radio.lost_before(start + length // 2)
         excused = max(self._stalled_until - self._end, 0)
         self._by_stalls += min(overwritten - self._overwritten, excused)
-        self._end, self._overwritten = start + _FRAME, overwritten
+        self._end, self._overwritten = start + length, overwritten
 
     def _record(self, run: LiveRun, since_middle: float) -> None:
         is_wanted = 0 < since_middle < min(_RECORD_FOR, self._seconds / 4)
@@ -137,10 +138,11 @@ class Soak:
 
 @click.command()
 @click.option("--minutes", type=click.FloatRange(1, 24 * 60), default=20.0, show_default=True)
-def main(minutes: float) -> None:
-    """Run the bench scene on two channels at 8 MS/s, with gaps, stalls and changes of settings.
+@click.option("--rate", type=click.IntRange(1, 16), default=8, show_default=True, help="In MS/s.")
+def main(minutes: float, rate: int) -> None:
+    """Run the bench scene on two channels, with gaps, stalls and changes of settings.
 
-    It needs 4.5 GB in the temporary folder, for the rendered scene and a recording.
+    At 8 MS/s it needs 4.5 GB in the temporary folder, for the rendered scene and a recording.
     """
     if problem := display_problem():
         raise click.ClickException(problem)
@@ -148,12 +150,15 @@ def main(minutes: float) -> None:
 
     bench = Scene.load("bench")
     fast = Target(range_m=1500, gain_db=-50, sway_m=500, sway_period_s=40)
+    # With the seam of each loop, there is a gap every 2 s.
     faults = bench.faults.model_copy(update={"drops_per_second": 0.5 - 1 / _TAPE_SECONDS})
     scene = bench.model_copy(update={"faults": faults, "targets": (*bench.targets, fast)})
+    options = _OPTIONS | {"bandwidth": rate * 1e6 / 2}
+    wiring = Wiring(_SPACING, None, round(rate * 1e6 * _DURATION))
     prepare_for_threads()
     with tempfile.TemporaryDirectory() as folder:
-        radio = Tapes(scene, Wiring(_SPACING, None, _FRAME), _TAPE_SECONDS, Path(folder))
-        with LiveRun(_OPTIONS, real_time=True, scene=scene, radio=radio) as run:
+        radio = Tapes(scene, wiring, _TAPE_SECONDS, Path(folder))
+        with LiveRun(options, real_time=True, scene=scene, radio=radio) as run:
             soak = Soak(radio, 60 * minutes, Path(folder))
             show(run, soak, lambda: False, is_finite=True)
         sys.exit(not soak.report(run.account))
