@@ -83,10 +83,10 @@ def test_a_slow_frame_holds_up_no_poll_or_mute_and_keeps_its_place(before_each_f
     with LiveRun(TINY, radio=radio, scene=SCENE) as run:
         started(run, radio)
         before_each_frame(lambda n: begun.add(n) or n != 1 or release.wait(PATIENCE))
-        while len(begun) < 4:
+        while len(begun) < 6:
             with pytest.raises(NotYetError):
                 run.poll()
-        assert (begun, run.stall) == ({1, 2, 3, 4}, None)
+        assert (begun, run.stall) == (set(range(1, 7)), None)
         change = threading.Thread(target=run.apply, args=[{"pfa": 1e-9}])
         release.set()
         assert [each.time_s for each in islice(run, 6)] == pytest.approx(np.arange(1, 7) * 0.02)

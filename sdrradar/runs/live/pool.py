@@ -21,8 +21,9 @@ _MOST_THREADS = 4
 _MOST_SAMPLES = 2**24
 """In the frames that are processed at once, over all channels. Each takes about 100 bytes."""
 
-_SPARE_FRAMES = 1
-"""Taken beyond one a thread, so that a thread that finishes need not wait for sync."""
+_SPARE_FRAMES = 3
+"""Taken beyond one a thread, so that a thread that finishes waits neither for sync nor for a
+slower frame before its own."""
 
 
 def threads_for(plan: Plan) -> int:
