@@ -21,6 +21,20 @@ from sdrradar.waveforms import BUILT_IN
 GRID = Grid.of(4e6, 20e-3, 100e-6)
 PERIOD = Window(100e-6, 5e3)
 NARROW = Window(10e-6, 500)
+_SEARCHED = Window(90e-6, 4e3)
+_PRIME = Grid.of(4e6, 21.1e-3, 100e-6)
+_OTHER_FRAMES = {
+    "The bench chain's": ("spread-pulsone", Grid.of(8e6, 10e-3, 100e-6), Window(2e-6, 1634)),
+    "pluto-stream's, of 500,000 samples": (
+        "spread-pulsone",
+        Grid.of(1e6, 0.25, 100e-6),
+        Window(10e-6, 245),
+    ),
+    "pulsone, N = 211": ("pulsone", _PRIME, _SEARCHED),
+    "spread-pulsone, N = 211": ("spread-pulsone", _PRIME, _SEARCHED),
+}
+"""Each with its margin, as a chain makes it. The last two have a large prime factor."""
+
 _START = 32
 
 
@@ -29,8 +43,8 @@ def noise(count: int) -> Samples:
 
 
 def report(folder: Path, rounds: int) -> None:
-    samples = noise(GRID.frame_samples + 1000)
-    probes = {name: make_probe(name, GRID, Window(90e-6, 4e3)) for name in BUILT_IN}
+    samples = noise(max(grid.frame_samples for _, grid, _ in _OTHER_FRAMES.values()) + 1000)
+    probes = {name: make_probe(name, GRID, _SEARCHED) for name in BUILT_IN}
     spread, full, narrow = probes["spread-pulsone"].frame, PERIOD.region(GRID), NARROW.region(GRID)
     correlators = {name: (each.frame, each.correlator(full)) for name, each in probes.items()}
     correlators["reference"] = (spread, BatchCorrelator(spread, full))
@@ -39,6 +53,9 @@ def report(folder: Path, rounds: int) -> None:
             probes[name].frame,
             probes[name].correlator(narrow),
         )
+    for name, (waveform, grid, window) in _OTHER_FRAMES.items():
+        probe = make_probe(waveform, grid, window)
+        correlators[name] = (probe.frame, probe.correlator(probe.region(window)))
 
     jobs: dict[str, Callable[[], object]] = {}
     errors = dict.fromkeys((FRESH, WARM), _pyapril_error(spread, samples[_START:], full))

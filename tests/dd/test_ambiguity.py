@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from sdrradar.dd import cross_ambiguity, dd_cross_ambiguity, delay_filter, time_envelope
 from sdrradar.dd.grid import Region
+from sdrradar.dsp.fft import padded_fft
 from sdrradar.dsp.resample import add_shifted
 from sdrradar.processing.correlation.batches import BatchCorrelator
 from tests.support import echo, error_db, white
@@ -70,6 +71,26 @@ def test_batches_match_the_sum_for_any_probe_and_region(length, lag, lags, shift
     found = BatchCorrelator(x, region)(y, 20)
     # One cell of noise can be near zero, so the error is taken against the mean level.
     assert np.mean(np.abs(found - wanted) ** 2) * length < 10 ** (-55 / 10)
+
+
+@pytest.mark.parametrize(("lags", "bins"), [(128, 127), (700, 9), (5, 3000)])
+def test_batches_match_the_sum_over_many_groups_and_after_another_probe(lags, bins):
+    random, length = np.random.default_rng(0), 50_021
+    x, y = white(random, length), white(random, length + lags)
+    correlator = BatchCorrelator(1e3 * white(random, length), Region(range(lags), range(bins)))
+    correlator(y[::-1], 0)
+    correlator.load(x)
+    rows, columns = (np.linspace(0, count - 1, 5).astype(int) for count in (bins, lags))
+    wanted = cross_ambiguity(y, x, columns, rows)
+    assert error_db(correlator(y, 0)[np.ix_(rows, columns)], wanted) < -55
+
+
+@pytest.mark.parametrize(("length", "filled"), [(400, 200), (422, 211), (101, 101), (59, 1)])
+def test_a_padded_transform_of_any_length_is_the_dft(length, filled):
+    rows = white(np.random.default_rng(0), 3 * filled).reshape(3, filled)
+    transform = padded_fft(3, length, filled)
+    transform.source[:, :filled] = rows
+    assert error_db(transform(), np.fft.fft(rows.astype(complex), length)) < -120
 
 
 @pytest.mark.parametrize("cells", [0.5, 5, 16.5, -47, 120])
