@@ -24,7 +24,9 @@ if TYPE_CHECKING:
     from sdrradar.export.tables import detection_table, track_table
     from sdrradar.probes.probe import LatticeProbe, Probe
     from sdrradar.processing.custom import Received
-    from sdrradar.processing.result import Detection, Map, Object, Result, Track
+    from sdrradar.processing.map import Map
+    from sdrradar.processing.result import Result
+    from sdrradar.processing.targets import Detection, Object, Track
     from sdrradar.runs.scoring import Score
 
     __version__: str

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sdrradar.emulator.scene import Scene
-from sdrradar.processing.result import Detection, Object
+from sdrradar.processing.targets import Detection, Object
 from sdrradar.runs.scoring import truth_of
 
 from ..model.heatmap import Point

@@ -9,7 +9,7 @@ import numpy as np
 from sdrradar.arrays import Real
 from sdrradar.export.pooling import max_pool
 from sdrradar.planning.plan import Plan
-from sdrradar.processing.result import Map
+from sdrradar.processing.map import Map
 
 Point = tuple[float, float]
 """A range in m and a velocity in m/s."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from sdrradar.planning.plan import Plan
-from sdrradar.processing.result import Detection, Object, Track
+from sdrradar.processing.targets import Detection, Object, Track
 
 from .snapshots import Picture
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from sdrradar.planning.plan import Plan
-from sdrradar.processing.result import Detection
+from sdrradar.processing.targets import Detection
 
 from ..formatting import fixed
 from ..model.heatmap import Point

@@ -10,7 +10,7 @@ import click
 
 from sdrradar.errors import InputError, RadarError
 
-# Each is a module here with a `command`. They load on demand, so that --help is instant.
+# Each is a module of `commands`. They load on demand, so that --help is instant.
 _COMMANDS = {
     "live": "Transmit, receive, process and display (the default).",
     "replay": "Process and display a recording.",
@@ -32,7 +32,9 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"sdrradar.cli.{cmd_name}").command
+        command: click.Command = importlib.import_module(
+            f"sdrradar.cli.commands.{cmd_name}"
+        ).command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -10,7 +10,8 @@ from sdrradar.errors import InputError
 from sdrradar.export.label_placement import place_labels
 from sdrradar.export.paths import writable
 from sdrradar.export.pooling import max_pool
-from sdrradar.processing.result import Map, Result
+from sdrradar.processing.map import Map
+from sdrradar.processing.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

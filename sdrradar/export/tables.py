@@ -9,7 +9,8 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from sdrradar.processing.result import Result, Track
+from sdrradar.processing.result import Result
+from sdrradar.processing.targets import Track
 
 CSV_COLUMNS = (
     "frame",

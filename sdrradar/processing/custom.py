@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from sdrradar.arrays import Mask, Samples
 from sdrradar.errors import InputError
 from sdrradar.processing.frame import Frame, Reference
+from sdrradar.processing.map import Map
 from sdrradar.processing.report import map_of
-from sdrradar.processing.result import Detection, Map
 from sdrradar.processing.search import Search
+from sdrradar.processing.targets import Detection
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

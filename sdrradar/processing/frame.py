@@ -12,7 +12,8 @@ from sdrradar.dsp.jit import brief_kernel
 from sdrradar.processing.echoes import Echoes, new_echoes
 from sdrradar.processing.noise import NoiseFloor
 from sdrradar.processing.receiver import Response
-from sdrradar.processing.result import Detection, Interference
+from sdrradar.processing.result import Interference
+from sdrradar.processing.targets import Detection
 
 Weighting: TypeAlias = Callable[[Samples], Samples]
 """A filter on one channel's samples over a frame's span, which leaves its argument as it was."""

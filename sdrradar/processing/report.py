@@ -10,8 +10,9 @@ from sdrradar.arrays import Samples
 from sdrradar.processing.detection.sway import is_swaying
 from sdrradar.processing.echoes import ECHO
 from sdrradar.processing.frame import Frame
-from sdrradar.processing.result import Detection, Map
+from sdrradar.processing.map import Map
 from sdrradar.processing.search import Search
+from sdrradar.processing.targets import Detection
 from sdrradar.units import delay_of, range_of, velocity_of
 
 

@@ -13,8 +13,9 @@ from sdrradar.dd.ambiguity import energy
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.cleaning.levels import spectrum_dbfs
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.map import Map, Unprocessed
 from sdrradar.processing.report import map_of
-from sdrradar.processing.result import Lock, Map, Result, Unprocessed
+from sdrradar.processing.result import Lock, Result
 from sdrradar.runs.framer import Framer, Taken
 from sdrradar.runs.progress import Progress, Step, begin
 from sdrradar.stream.stored import Stored

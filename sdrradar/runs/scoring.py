@@ -10,7 +10,8 @@ from sdrradar.arrays import Real
 from sdrradar.emulator.scene import Scene
 from sdrradar.emulator.truth import Truth, truths_at
 from sdrradar.planning.plan import Plan
-from sdrradar.processing.result import Detection, Result
+from sdrradar.processing.result import Result
+from sdrradar.processing.targets import Detection
 from sdrradar.processing.tracking.kinds import KINDS
 from sdrradar.processing.tracking.objects import could_confirm
 from sdrradar.units import SPEED_OF_LIGHT

@@ -10,7 +10,9 @@ import numpy as np
 from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.errors import InputError
 from sdrradar.planning.plan import Plan
-from sdrradar.processing.result import Result, Track, Unprocessed
+from sdrradar.processing.map import Unprocessed
+from sdrradar.processing.result import Result
+from sdrradar.processing.targets import Track
 from sdrradar.sounding.drift import Trend, trend_at
 from sdrradar.sounding.edges import Ramps, Steps
 from sdrradar.sounding.estimates import Estimates, Estimator, Removed, sent_power, slope_of

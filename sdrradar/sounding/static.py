@@ -12,7 +12,7 @@ from sdrradar.planning.plan import Plan
 from sdrradar.processing.clutter.canceller import MAX_TAPS
 from sdrradar.processing.correlation.correlator import Correlator
 from sdrradar.processing.frame import mask_of
-from sdrradar.processing.result import Unprocessed
+from sdrradar.processing.map import Unprocessed
 from sdrradar.sounding.layout import Layout
 
 _LOADING = 1e-6

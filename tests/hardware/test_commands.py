@@ -2,7 +2,7 @@
 
 import pytest
 
-from sdrradar.cli import doctor
+from sdrradar.cli.commands import doctor
 from sdrradar.cli.main import main
 from sdrradar.errors import InputError
 from sdrradar.hardware.pluto import libiio

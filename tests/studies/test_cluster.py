@@ -65,7 +65,7 @@ def cluster():
 def test_a_study_is_the_same_on_a_cluster_that_loses_a_worker(run, cluster, monkeypatch, tmp_path):
     size = Sweep(cases(snr_db=[30], waveform=["pulsone"]), 12)
     experiment = replace(fit_accuracy.EXPERIMENTS[0], full=size, figures={}, batch=1)
-    monkeypatch.setattr("sdrradar.cli.study.experiments_of", lambda name: [experiment])
+    monkeypatch.setattr("sdrradar.cli.commands.study.experiments_of", lambda name: [experiment])
 
     def study(folder, *options):
         assert run("study", "fit", "-o", tmp_path / folder, *options)[0] == 0
@@ -90,7 +90,7 @@ def test_a_study_is_the_same_on_a_cluster_that_loses_a_worker(run, cluster, monk
 
 
 def test_a_study_is_the_same_on_one_process_and_on_two(run, monkeypatch, tmp_path):
-    monkeypatch.setattr("sdrradar.cli.study.experiments_of", lambda name: [NUMBERS])
+    monkeypatch.setattr("sdrradar.cli.commands.study.experiments_of", lambda name: [NUMBERS])
     for count in "12":
         assert run("study", "fit", "-o", tmp_path / count, "--workers", count)[0] == 0
     assert contents(tmp_path / "1") == contents(tmp_path / "2")

@@ -25,7 +25,7 @@ def study(run, monkeypatch, tmp_path):
 
         study.trials = 0
         experiments = [replace(NUMBERS, trial=trial)]
-        monkeypatch.setattr("sdrradar.cli.study.experiments_of", lambda name: experiments)
+        monkeypatch.setattr("sdrradar.cli.commands.study.experiments_of", lambda name: experiments)
         status, _, message = run("study", "snr", "--workers", 1, "-o", tmp_path / folder, *options)
         return status, message
 

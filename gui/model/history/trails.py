@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from sdrradar.processing.result import Result, Track
+from sdrradar.processing.result import Result
+from sdrradar.processing.targets import Track
 
 # A trail is 30 s long, or 200 frames if those are longer.
 _POINTS, _SPACING_SECONDS = 200, 0.15

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sdrradar.arrays import Indices, Mask, Real
-from sdrradar.processing.result import Object
+from sdrradar.processing.targets import Object
 from sdrradar.processing.tracking.kinds import Kind
 from sdrradar.processing.tracking.parts import Parts
 from sdrradar.processing.tracking.tracker import Hypothesis, Scale

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sdrradar.processing.result import Object, Result
+from sdrradar.processing.result import Result
+from sdrradar.processing.targets import Object
 from sdrradar.processing.tracking.foliage import Foliage
 from sdrradar.processing.tracking.grouping import Group, Grouping
 from sdrradar.processing.tracking.kinds import Kind

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from sdrradar.arrays import Mask, Real
-from sdrradar.processing.result import Detection
+from sdrradar.processing.targets import Detection
 
 
 @dataclass(frozen=True)

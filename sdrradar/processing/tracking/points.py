@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdrradar.processing.result import Detection, Object, Result
+from sdrradar.processing.result import Result
+from sdrradar.processing.targets import Detection, Object
 from sdrradar.processing.tracking.foliage import Foliage
 from sdrradar.processing.tracking.parts import Parts
 from sdrradar.processing.tracking.tracker import Hypothesis, Scale, Tracker

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdrradar.processing.result import Object, Result, Track
+from sdrradar.processing.result import Result
 from sdrradar.processing.stage import SerialStage
+from sdrradar.processing.targets import Object, Track
 from sdrradar.processing.tracking.assignment import assign
 from sdrradar.processing.tracking.kalman import RangeFilter
 

@@ -17,7 +17,7 @@ from sdrradar.planning.plan import Plan
 from sdrradar.planning.planner import make_plan
 from sdrradar.probes.probe import Probe
 from sdrradar.processing.frame import Frame
-from sdrradar.processing.result import Detection
+from sdrradar.processing.targets import Detection
 from sdrradar.settings import Settings
 from sdrradar.stream.radio import Tuning
 from sdrradar.studies.framework.strongest_peaks import StrongestPeaks

@@ -83,7 +83,7 @@ def command(
         if seconds is not None and not 0 < seconds <= _MOST_SECONDS:
             raise InputError(f"--seconds must be above 0, and at most {_MOST_SECONDS:g}.")
         # This takes a second to import, which --help and bad options should not wait for.
-        from sdrradar.cli.self_test import self_test
+        from sdrradar.cli.commands.self_test import self_test
 
         return self_test(
             options,

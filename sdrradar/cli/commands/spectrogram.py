@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
+from sdrradar.cli.commands.replay import open_replay
 from sdrradar.cli.options import gather, with_options
 from sdrradar.cli.quantity import Quantity
-from sdrradar.cli.replay import open_replay
 from sdrradar.cli.stopping import Stopping
 from sdrradar.errors import InputError
 from sdrradar.settings.layers import outputs_of

@@ -1,0 +1,1 @@
+"""A module for each subcommand, and the radio test that `doctor` runs."""
