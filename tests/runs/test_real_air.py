@@ -185,6 +185,13 @@ def test_a_walker_60_db_under_the_leakage_is_found_and_an_empty_room_stays_empty
     assert clean_share(empty, empty.loop_noise(-95, corner=25e3).results(), []) == 1
 
 
+@pytest.mark.parametrize("snr_db", [42, 54])
+def test_a_strong_walker_beside_the_leakage_has_no_mirror(snr_db):
+    grid = LONG | {"bandwidth": 5e4, "delay_period": 1e-3, "max_range": 15e3}
+    air = Air(20, **grid).path(90).path(snr_db, 14, 23).loop_noise(-88, corner=5e3)
+    assert clean_share(air, air.results(), [(14, 23)]) >= 0.95
+
+
 def test_a_sign_that_cannot_be_known_is_flagged():
     air = Air(10, **LONG).path(110).path(31, 5, 23).loop_noise(-95, corner=25e3)
     results = air.results()

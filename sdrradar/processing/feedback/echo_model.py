@@ -42,6 +42,10 @@ _RIPPLE = 0.5
 """Of what the phase-noise filter takes from an echo, this much may turn up beside it and its image,
 through the static paths' ripple of amplitude."""
 
+_LET_THROUGH = 0.07
+"""The filter opens beside a strong echo, which hides the phase noise from measurement there. So
+this share of its amplitude, −23 dB, may always be at its image."""
+
 FIRST_DISTORTION = _RIPPLE / 2
 """The most that the weighting distorts an echo that has not been fed back."""
 
@@ -144,13 +148,8 @@ class EchoModel:
         for n in strongest.tolist():
             if is_kept[n]:
                 unexplained = changes[n] / passed[n] + misfits[n]
-                is_kept &= ~self._images(
-                    echoes,
-                    n,
-                    (1 - passed[n]) * unexplained,
-                    frame,
-                    None if was_fed[n] else rises[n],
-                )
+                image = max((1 - passed[n]) * unexplained, _LET_THROUGH * abs(echoes["gain"][n]))
+                is_kept &= ~self._images(echoes, n, image, frame, None if was_fed[n] else rises[n])
         echoes["gain"][~was_fed] /= passed[~was_fed]
         for name in ("lag_error", "bin_error", "gain_error"):
             echoes[name] *= rises / np.sqrt(passed)
