@@ -146,9 +146,10 @@ class PeakFinder:
         for is_used, cell, (map_, lines, along) in zip(
             self._uses_line, self._cell, axes, strict=True
         ):
-            if is_used:
-                line = cfar.line_power(map_, lines, along, round(_LINE_CELLS * cell))
-                ridges = np.flatnonzero(line > _RAISED_LINE * noise.power)
+            if not is_used:
+                continue
+            line = cfar.line_power(map_, lines, along, round(_LINE_CELLS * cell))
+            if len(ridges := np.flatnonzero(line > _RAISED_LINE * noise.power)):
                 gaps = cfar.quietest_power(map_, lines[ridges], round(_GAP_CELLS * cell))
                 level = _LINE_MARGIN * np.minimum(line[ridges], _GAP_DEPTH * gaps)
                 raised[ridges] = np.maximum(raised[ridges], level)

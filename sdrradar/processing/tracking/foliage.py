@@ -26,6 +26,8 @@ class Foliage:
 
     def __call__(self, parts: Parts, time: float) -> Mask:
         """Take a frame's detections, and its time in s."""
+        if not (len(self._swayed) or parts.swaying.any()):
+            return parts.swaying
         speeds = np.abs(parts.velocities)
         sways, is_slow = parts.swaying & (speeds < _FASTEST), speeds < _SLOW
         rows = np.stack([np.full(len(speeds), time), parts.ranges, parts.powers], axis=1)

@@ -1,7 +1,7 @@
 """A frame's detections as arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -46,5 +46,5 @@ class Parts:
             for d in detections
         ]
         *numbers, ghosts, swaying = np.array(rows, float).reshape(-1, 10).T
-        names = (each.name for each in fields(cls))
-        return cls(**dict(zip(names, (*numbers, ghosts > 0, swaying > 0), strict=True)))
+        columns = (*numbers, ghosts > 0, swaying > 0)
+        return cls(*columns)

@@ -49,7 +49,7 @@ class PointTracker(Tracker):
         for n, owner in owners.items():
             if owner.id:
                 detections[n] = replace(detections[n], track=owner.id)
-                objects[n] = replace(objects[n], track=owner.id)
+                objects[n] = _as_object(detections[n])
         tracks = tuple(each.as_track() for each in self._hypotheses if each.id)
         return replace(result, detections=tuple(detections), objects=tuple(objects), tracks=tracks)
 
@@ -74,4 +74,5 @@ def _as_object(point: Detection) -> Object:
         ambiguous=point.ambiguous,
         angle_deg=point.angle_deg,
         angle_error_deg=point.angle_error_deg,
+        track=point.track,
     )
