@@ -9,6 +9,7 @@ Echoes: TypeAlias = NDArray[np.void]
 """``[echo]``, of type `ECHO`."""
 
 MAX_ANTENNAS = 8
+"""As many channels as a run may process. A record of a NumPy array has a fixed size."""
 
 ECHO = np.dtype(
     [

@@ -151,8 +151,9 @@ class EchoModel:
                 image = max((1 - passed[n]) * unexplained, _LET_THROUGH * abs(echoes["gain"][n]))
                 is_kept &= ~self._images(echoes, n, image, frame, None if was_fed[n] else rises[n])
         echoes["gain"][~was_fed] /= passed[~was_fed]
-        for name in ("lag_error", "bin_error", "gain_error"):
-            echoes[name] *= rises / np.sqrt(passed)
+        # Phase noise that is let through has the echo's own shape in delay, so it moves no delay.
+        for name, rise in (("lag_error", 1), ("bin_error", rises), ("gain_error", rises)):
+            echoes[name] *= rise / np.sqrt(passed)
         # Ripple biases a delay, which still errs by the part of its last change that was held back.
         held_back = (
             was_fed * changes * (1 - passed) / (math.sqrt(2 * ALPHA) * np.abs(echoes["gain"]))
