@@ -122,8 +122,4 @@ class MeasurePhaseNoise:
         limits = np.maximum(noise * self._significant, in_phase * ratios)
         excess = np.where(quadrature > limits, quadrature - np.maximum(in_phase, noise), 0)
         # Phase noise does not fall towards the carrier, where the bands are narrow and rough.
-        # Where echoes hide it there, it is taken to rise as flicker does.
-        rises = np.where(has_echoes[:-1] & (excess[:-1] == 0), np.exp(np.diff(self._centres)), 1)
-        for band in reversed(range(len(rises))):
-            excess[band] = max(excess[band], excess[band + 1] * rises[band])
-        return excess, noise
+        return np.maximum.accumulate(excess[::-1])[::-1], noise
