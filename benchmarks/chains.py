@@ -32,6 +32,7 @@ from sdrradar.processing.sync.synchroniser import Synchroniser
 from sdrradar.processing.tracking.tracker import Tracker
 from sdrradar.runs.framer import Framer
 from sdrradar.runs.live import LiveRun
+from sdrradar.runs.pipeline import Extra
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.waveforms import BUILT_IN
 
@@ -100,7 +101,7 @@ def record(path: Path, frames: int, scene: Scene, **options: Any) -> Path:
 def _looping(path: Path, runs: ExitStack) -> Callable[[], str]:
     """One frame a call. Each loop searches for the direct path again, which the best time omits."""
     run = runs.enter_context(ReplayRun(path, {}))
-    run.loops = True
+    run.loops, run.extras = True, Extra.NONE
     results = iter(run)
     return lambda: json_line(next(results))
 
@@ -203,6 +204,7 @@ def report_bench(folder: Path, rounds: int) -> None:
 def _frame_seconds(run: ReplayRun, frames: int) -> list[float]:
     """The time of each frame from the start of a recording to its JSON, with a lock in all."""
     run.seek(0)
+    run.extras = Extra.NONE  # As with --headless.
     results, times = iter(run), []
     for _ in range(frames):
         start = time.perf_counter()

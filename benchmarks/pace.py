@@ -15,6 +15,7 @@ from sdrradar import Scene
 from sdrradar.export.tables import json_line
 from sdrradar.runs.interpreter import prepare_for_threads
 from sdrradar.runs.live import LiveRun
+from sdrradar.runs.pipeline import Extra
 from sdrradar.stream.radio import Radio
 
 _RATES = (61.44e6, 46.08e6, 30.72e6, 23.04e6, 15.36e6, 11.52e6, 7.68e6, 3.84e6)
@@ -36,7 +37,6 @@ _COLUMNS = [
     "99th percentile",
     "Load",
     "Cores used",
-    "Fresh maps",
     "Fitted",
     "Detections",
     "Dropped",
@@ -82,21 +82,21 @@ def _live(
     """Whether the rate was held, and the figures of `_COLUMNS`. It ends at the first drop."""
     rows = []
     with LiveRun(options, real_time=True, radio=radio, scene=scene) as run:
+        run.extras = Extra.NONE
         began, worked = time.monotonic(), time.process_time()
         for result in run:
             json_line(result)
-            is_fresh = result.map is not None and not result.map.stale
             found = len(result.detections)
-            rows.append((run.latency, run.load, is_fresh, not result.fell_back, found))
+            rows.append((run.latency, run.load, not result.fell_back, found))
             if result.time_s > _SECONDS or result.dropped_samples:
                 break
         cores = (time.process_time() - worked) / (time.monotonic() - began)
-    latency, load, fresh, fitted, found = np.transpose(rows)
+    latency, load, fitted, found = np.transpose(rows)
     is_level = np.median(latency[-len(rows) // _SECONDS :]) < _MOST_LATENCY
     return bool(is_level and not result.dropped_samples), [
         *(f"{1e3 * each:.0f}" for each in np.percentile(latency, [50, 99])),
         *(f"{each:.2f}" for each in (load.mean(), cores)),
-        *(f"{each.mean():.1%}" for each in (fresh, fitted)),
+        f"{fitted.mean():.1%}",
         f"{found.mean():.1f}",
         str(result.dropped_samples),
     ]

@@ -12,6 +12,7 @@ from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result
 from sdrradar.runs.advice import doubts
 from sdrradar.runs.live import LiveRun
+from sdrradar.runs.pipeline import Extra
 from sdrradar.runs.progress import Progress, Step, begin
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
@@ -68,7 +69,7 @@ class Worker(QtCore.QObject):
         self._thread = threading.Thread(target=self._work, name="radar")
         # Muting has a thread of its own, so it waits for no frame and freezes no window.
         self._switch = ThreadPoolExecutor(1, "transmit switch")
-        run.with_spectrum = True
+        run.extras = Extra.SPECTRUM | Extra.CHANNEL
         self.state = self._state()
 
     # Any thread may call these.
@@ -138,7 +139,7 @@ class Worker(QtCore.QObject):
             self.noticed.emit(Notice(cause_of(error), "error"))
 
     def replace_run(self, run: Run) -> None:
-        old, run.with_spectrum = self.run, True
+        old, run.extras = self.run, Extra.SPECTRUM | Extra.CHANNEL
         self.run, self.failure, self.playback = run, None, Playback()
         if self._was_muted and isinstance(run, LiveRun):
             run.set_transmit(False)

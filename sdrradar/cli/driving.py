@@ -17,6 +17,7 @@ from sdrradar.planning.summary import describe
 from sdrradar.runs.advice import doubts
 from sdrradar.runs.interpreter import prepare_for_threads
 from sdrradar.runs.live import LiveRun
+from sdrradar.runs.pipeline import Extra
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
 from sdrradar.settings import Outputs
@@ -83,6 +84,7 @@ def _opened(open_run: Callable[[], Run], hint: str) -> Run:
 def _in_terminal(
     run: Run, view: TerminalView, report: Report, outputs: Outputs, stopping: Stopping
 ) -> None:
+    run.extras = Extra.CHANNEL if outputs.save_channel else Extra.NONE
     replay = run if isinstance(run, ReplayRun) else None
     total = None
     if replay and outputs.headless and not outputs.loop:

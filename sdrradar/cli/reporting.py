@@ -74,8 +74,6 @@ class Report:
         """Write what comes at the end, and return the exit status."""
         self._files.close()
         if self.last and self.last.map:
-            if self.last.map.stale and (self._map_path or self._picture_path):
-                _log.warning("The run was behind, so the saved map is from an earlier frame.")
             if self._map_path:
                 save_map(self.last.map, self._map_path)
             if self._picture_path:

@@ -137,7 +137,7 @@ class Region:
             for places, axis in ((lags, self.lags), (bins, self.bins))
             if len(axis) > 1
         ]
-        return np.asarray(np.min(rooms, axis=0))
+        return np.asarray(np.minimum(rooms[0], rooms[-1]))
 
     def index_of(self, inner: "Region") -> tuple[slice, slice]:
         """Where `inner` lies in a ``[doppler, delay]`` map of this region."""

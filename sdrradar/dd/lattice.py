@@ -59,7 +59,7 @@ class Lattice:
         periods = math.floor(max_doppler / period + 0.5)
         dopplers = np.add.outer(nearest, period * np.arange(-periods, periods + 1))
         rows, columns = np.nonzero(np.abs(dopplers) <= max_doppler)
-        return np.stack([j[rows] * step, dopplers[rows, columns]], axis=1)
+        return np.array([j[rows] * step, dopplers[rows, columns]]).T
 
 
 def crystallizes(grid: Grid, window: Window, root: int | None = None) -> bool:

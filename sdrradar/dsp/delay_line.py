@@ -5,12 +5,10 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sdrradar.arrays import Complex, Samples
-from sdrradar.dsp.fft import Fft
-from sdrradar.dsp.jit import brief_kernel
-
-_GROUP_SAMPLES = 2**14
-"""Samples transformed at once: enough to hide the cost of a call, and few enough for the cache."""
+from sdrradar.arrays import Complex, Samples, aligned
+from sdrradar.dsp.fft import Fft, group_rows
+from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.simd import LANES, load, store
 
 
 class DelayLine:
@@ -22,21 +20,24 @@ class DelayLine:
 
     def __init__(self, taps: range, span: range) -> None:
         self.context = range(span.start - taps[-1], span.stop - taps[0])
-        self._history = len(taps) - 1
         # At this size, at least 55% of each transform is new samples.
         size = max(1 << (9 * len(taps) // 4).bit_length(), 1024)
-        self._hop = size - self._history
+        self._hop = (size - len(taps)) // LANES * LANES
+        self._taps, self._history = len(taps), size - self._hop
         blocks = math.ceil(len(span) / self._hop)
-        groups = math.ceil(blocks * size / _GROUP_SAMPLES)
-        rows = math.ceil(blocks / groups)
+        rows = group_rows(blocks, size)
+        groups = math.ceil(blocks / rows)
         self._starts = range(0, groups * rows * self._hop, rows * self._hop)
         self._forward, self._inverse = Fft(rows, size), Fft(rows, size, inverse=True)
-        self._spectra = np.zeros((groups, rows, size), np.complex64)
+        self._taps_forward, self._taps_inverse = Fft(1, size), Fft(1, size, inverse=True)
+        self._spectra = aligned((groups, rows, size))
+        self._spectra[:] = 0
 
     def load(self, context: Samples) -> None:
         """Take x, over `context`."""
         _, rows, size = self._spectra.shape
-        padded = np.pad(context, (0, self._starts.stop + self._history - len(context)))
+        before = self._history + 1 - self._taps
+        padded = np.pad(context, (before, self._starts.stop + self._taps - 1 - len(context)))
         blocks = sliding_window_view(padded, size)[:: self._hop]
         for group, spectra in enumerate(self._spectra):
             self._forward.source[:] = blocks[group * rows :][:rows]
@@ -45,33 +46,57 @@ class DelayLine:
 
     def correlate(self, samples: Samples, used: slice) -> Complex:
         """Xᴴy, over only the `used` part of the span's `samples` y. One value a tap."""
-        total, count = np.zeros(self._spectra.shape[2], np.complex64), self._starts.step
+        total, wanted = self._taps_inverse.source[0], np.ascontiguousarray(samples[used])
+        total[:] = 0
         for spectra, start in zip(self._spectra, self._starts, strict=True):
-            first, stop = max(start, used.start), min(start + count, used.stop)
-            if first < stop:
-                piece = samples[first:stop]
-                if len(piece) < count:
-                    piece = np.zeros(count, np.complex64)
-                    piece[first - start : stop - start] = samples[first:stop]
-                self._forward.source[:, self._history :] = piece.reshape(-1, self._hop)
-                _add_products(self._forward(), spectra, total)
-        return np.fft.ifft(total.astype(complex))[: self._history + 1]
+            _cut(wanted, start - used.start, self._history, self._forward.source)
+            _add_products(self._forward(), spectra, total)
+        return np.asarray(self._taps_inverse()[0, : self._taps] / len(total), complex)
 
     def synthesise(self, gains: Complex, out: Samples) -> None:
         """Write Xh over the span, for the `gains` h of the taps."""
-        size, count = self._spectra.shape[2], self._starts.step
-        response = (np.fft.fft(gains, size) / size).astype(np.complex64)
+        taps = self._taps_forward.source[0]
+        taps[: len(gains)] = gains / len(taps)
+        response = self._taps_forward()[0]
         for spectra, start in zip(self._spectra, self._starts, strict=True):
-            np.multiply(spectra, response, out=self._inverse.source)
-            blocks, piece = self._inverse()[:, self._history :], out[start : start + count]
-            if len(piece) == count:
-                piece.reshape(blocks.shape)[:] = blocks
-            else:
-                piece[:] = blocks.ravel()[: len(piece)]
+            _filter(spectra, response, self._inverse.source)
+            _join(self._inverse(), self._history, out[start:])
 
 
-@brief_kernel
+@kernel
+def _cut(samples: Samples, first: int, history: int, blocks: Samples) -> None:
+    """Fill each block after its history from `samples[first]` on, with zeros outside them."""
+    hop = blocks.shape[1] - history
+    for row in range(len(blocks)):
+        start = first + row * hop
+        early = min(max(-start, 0), hop)
+        blocks[row, history : history + early] = 0
+        source, target = samples[max(start, 0) :], blocks[row, history + early :]
+        for i in range(0, len(target), LANES):
+            store(target, i, load(source, i))
+
+
+@kernel
+def _join(blocks: Samples, history: int, out: Samples) -> None:
+    """Lay the blocks end to end without their history, as far as `out` reaches."""
+    hop = blocks.shape[1] - history
+    for row in range(len(blocks)):
+        source, target = blocks[row, history:], out[row * hop : (row + 1) * hop]
+        for i in range(0, len(target), LANES):
+            store(target, i, load(source, i))
+
+
+@kernel
 def _add_products(first: Samples, second: Samples, total: Samples) -> None:
     for row in range(len(first)):
-        for i in range(len(total)):
-            total[i] += first[row, i] * second[row, i].conjugate()
+        one, other = first[row], second[row]
+        for i in range(0, len(total), LANES):
+            store(total, i, load(total, i) + load(one, i) * load(other, i).conjugate())
+
+
+@kernel
+def _filter(spectra: Samples, response: Samples, out: Samples) -> None:
+    for row in range(len(spectra)):
+        source, target = spectra[row], out[row]
+        for i in range(0, len(response), LANES):
+            store(target, i, load(source, i) * load(response, i))

@@ -26,6 +26,9 @@ def _import_fftw() -> ModuleType:
 
 _fftw = _import_fftw()
 
+_GROUP_SAMPLES = 2**15
+"""Samples transformed at once: enough to hide the cost of a call, and few enough for the cache."""
+
 _LARGEST_FACTOR = 23
 """With a larger prime factor, FFTW takes from 5 to 25 times as long as for a `fast_length`."""
 
@@ -100,6 +103,11 @@ class RealFft:
         """It overwrites `spectrum` too."""
         self._inverse.execute()
         return self.signal
+
+
+def group_rows(rows: int, length: int) -> int:
+    """How many of these rows to transform at once, in nearly equal groups."""
+    return math.ceil(rows / math.ceil(rows / max(_GROUP_SAMPLES // length, 1)))
 
 
 def is_smooth(length: int) -> bool:

@@ -1,5 +1,6 @@
 """Fractional delay and frequency shift, for the emulator's echoes and the receiver's alignment."""
 
+import cmath
 import math
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.simd import LANES, load, spread, store
 
 TAPS = 16
 """With `_KAISER_BETA`, the fewest that keep the error at −70 dB over a probe's band."""
@@ -40,24 +42,33 @@ _BANK = _filter_bank()
 
 def tone(frequency: float, count: int, phase: float = 0.0) -> Samples:
     """exp(j(2π·frequency·i + phase)) for i below `count`, with `frequency` in cycles a sample."""
-    width = math.isqrt(count) + 1
-    within = np.exp(2j * np.pi * frequency * np.arange(width)).astype(np.complex64)
-    starts = np.exp(1j * (2 * np.pi * frequency * np.arange(0, count, width) + phase))
-    return np.outer(starts.astype(np.complex64), within).ravel()[:count]
+    out: Samples = np.empty(count, np.complex64)
+    _turn(None, float(frequency), float(phase), out)
+    return out
 
 
 def shift_frequency(samples: Samples, frequency: float, out: Samples) -> None:
     """Write the samples times their `tone`, in one pass."""
-    starts = tone(frequency * _RAMP, len(samples) // _RAMP + 1)
-    _turn(samples, starts, tone(frequency, _RAMP), out)
+    _turn(np.ascontiguousarray(samples, np.complex64), float(frequency), 0.0, out[: len(samples)])
 
 
 @kernel
-def _turn(samples: Samples, starts: Samples, ramp: Samples, out: Samples) -> None:
-    for n in range(len(starts)):
-        source, target = samples[n * len(ramp) :][: len(ramp)], out[n * len(ramp) :]
-        for i in range(len(source)):
-            target[i] = source[i] * ramp[i] * starts[n]
+def _turn(samples: Samples | None, frequency: float, phase: float, out: Samples) -> None:
+    ramp = ramp_of(2 * math.pi * frequency, min(_RAMP, len(out)))
+    for first in range(0, len(out), _RAMP):
+        start = spread(cmath.exp(1j * (2 * math.pi * frequency * first + phase)))
+        for i in range(0, len(ramp), LANES):
+            wave = start * load(ramp, i)
+            store(out, first + i, wave if samples is None else wave * load(samples, first + i))
+
+
+@kernel
+def ramp_of(step: float, count: int) -> Samples:
+    """exp(j·step·i) for a few thousand i at most, by recursion in double precision."""
+    ramp, turn, phasor = np.empty(count, np.complex64), cmath.exp(1j * step), 1 + 0j
+    for i in range(count):
+        ramp[i], phasor = phasor, phasor * turn
+    return ramp
 
 
 def chunk_for(stretch: float) -> int:
@@ -66,7 +77,14 @@ def chunk_for(stretch: float) -> int:
 
 
 def add_shifted(
-    source: Samples, positions: Real, phasors: Complex, steps: ArrayLike, chunk: int, out: Samples
+    source: Samples,
+    positions: Real,
+    phasors: Complex,
+    steps: ArrayLike,
+    chunk: int,
+    out: Samples,
+    *,
+    is_first: bool = False,
 ) -> None:
     """Add delayed, frequency-shifted copies of `source` to `out`, a chunk at a time.
 
@@ -81,6 +99,7 @@ def add_shifted(
         steps: The frequency shifts, in radians a sample.
         chunk: Samples over which a delay is held constant. The last chunk may be shorter.
         out: The sum so far.
+        is_first: There is none yet, and what `out` holds is overwritten.
     """
     positions, phasors = np.atleast_2d(positions, phasors)
     shifts = np.atleast_1d(np.asarray(steps, float))
@@ -89,7 +108,7 @@ def add_shifted(
         positions.shape[1],
     ):
         raise ValueError("every chunk needs a position and a phasor, and every copy a step")
-    _add_shifted(source.view(np.float32), positions, phasors, shifts, chunk, _BANK, out)
+    _add_shifted(source.view(np.float32), positions, phasors, shifts, chunk, _BANK, out, is_first)
 
 
 @kernel
@@ -101,13 +120,12 @@ def _add_shifted(
     chunk: int,
     bank: Real,
     out: Samples,
+    is_first: bool,
 ) -> None:
-    taps, ramp = np.empty(TAPS, np.float32), np.empty(chunk, np.complex64)
-    delayed = np.empty(2 * chunk, np.float32)
+    taps, delayed = np.empty(TAPS, np.float32), np.empty(2 * chunk, np.float32)
     samples = delayed.view(np.complex64)
     for copy in range(len(steps)):
-        for i in range(chunk):
-            ramp[i] = complex(math.cos(steps[copy] * i), math.sin(steps[copy] * i))
+        ramp = ramp_of(steps[copy], chunk)
         for c in range((len(out) + chunk - 1) // chunk):
             index = int(positions[copy, c])
             if not REACH <= index <= len(source) // 2 - chunk - REACH:
@@ -122,6 +140,7 @@ def _add_shifted(
                 for j in range(TAPS):
                     total += taps[j] * nearby[i + 2 * j]
                 delayed[i] = total
-            piece, phasor = out[c * chunk : (c + 1) * chunk], np.complex64(phasors[copy, c])
-            for i in range(len(piece)):
-                piece[i] += phasor * ramp[i] * samples[i]
+            piece, phasor = out[c * chunk : (c + 1) * chunk], spread(phasors[copy, c])
+            for i in range(0, len(piece), LANES):
+                values = phasor * load(ramp, i) * load(samples, i)
+                store(piece, i, values if is_first and not copy else values + load(piece, i))

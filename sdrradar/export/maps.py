@@ -103,10 +103,7 @@ def plot(
         axes.legend(loc="upper right")
     axes.set(xlim=extent[:2], ylim=extent[2:])
     _label_tracks(axes, result)
-    when = (
-        f"frame {result.frame} at {result.time_s:.6g} s"
-        + ", with an earlier map" * result.map.stale
-    )
+    when = f"frame {result.frame} at {result.time_s:.6g} s"
     axes.set_title(f"{title}, {when}" if title else when.capitalize(), parse_math=False)
     if path:
         axes.figure.figure.savefig(path, dpi=150)

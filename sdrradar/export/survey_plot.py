@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from sdrradar.diagnostics.survey.bands import OCCUPANCY
 from sdrradar.diagnostics.survey.result import Survey
-from sdrradar.processing.frame import runs_of
+from sdrradar.dsp.masking import runs_of
 from sdrradar.units import format_quantity
 
 

@@ -1,11 +1,14 @@
 """Cutting a frame into blocks that each hold a steady share of an echo, whatever its delay."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from sdrradar.arrays import Real, Samples
+from sdrradar.arrays import Indices, Mask, Real, Samples
+from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.simd import LANES, dot, lane_sum, load, spread
 from sdrradar.processing.search import Search
 
 _IDLE, _PULSED = 0.01, 0.25
@@ -36,12 +39,25 @@ class Blocks:
             size, lead = period * -(-least // period), (span.start - int(np.median(idle))) % period
         return cls(size, lead, -(-(len(span) + lead) // size))
 
-    def sums(self, values: Real | Samples) -> Real:
-        """``[block]``: the sum over each of a real ``[sample]`` array."""
-        sums: Real = np.add.reduceat(values.real, self.edges[:-1], dtype=float)
+    def energies(self, samples: Samples, valid: Mask | None = None) -> Real:
+        """``[block]``: Σ|x|² over each, or over its `valid` samples."""
+        sums = np.empty(self.count)
+        _energies(
+            samples, np.ones(len(samples), bool) if valid is None else valid, self.edges, sums
+        )
         return sums
 
-    @property
-    def edges(self) -> np.ndarray:
+    @cached_property
+    def edges(self) -> Indices:
         """``[block + 1]``: where each begins in the span. The last may lie past its end."""
         return np.maximum(np.arange(self.count + 1) * self.size - self.lead, 0)
+
+
+@kernel
+def _energies(samples: Samples, valid: Mask, edges: Indices, out: Real) -> None:
+    for block in range(len(out)):
+        is_valid, total = valid[edges[block] : edges[block + 1]], spread(0.0)
+        for i in range(0, len(is_valid), LANES):
+            values = load(samples, edges[block] + i)
+            total += load(is_valid, i) * dot(values, values)
+        out[block] = lane_sum(total)

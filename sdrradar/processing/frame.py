@@ -1,15 +1,17 @@
 """One frame on its way through the chain. Each stage fills in more of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 
-from sdrradar.arrays import Complex, Indices, Mask, Real, Samples
+from sdrradar.arrays import Complex, Indices, Mask, Real, Samples, aligned
 from sdrradar.dsp.jit import brief_kernel
+from sdrradar.dsp.masking import runs_of
 from sdrradar.processing.echoes import Echoes, new_echoes
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.noise import NoiseFloor
 from sdrradar.processing.receiver import Response
 from sdrradar.processing.result import Interference
@@ -73,7 +75,7 @@ class Frame:
             has the span, the alignment and the holes of `samples`, and is not among them.
         offset: The oscillator offset that sync has removed, in cells of 1/T.
         is_late: Comes true when a live run has no more time for the joint fit.
-        wants_map: False if the run is behind, and its detector needs no map.
+        wants_channel: False if `whole_map` will not be used, and may be left whitened.
         coupler_profile: ``[lag]``: that channel's map at zero Doppler, from the first lag on.
         coupler_noise_deg: The rms phase noise that it showed, and that has been turned back.
         direct: ``[channel]``: the gain of the direct path, where it calibrates an array.
@@ -110,7 +112,7 @@ class Frame:
     coupler: Samples | None = None
     offset: float = 0.0
     is_late: Callable[[], bool] = _never
-    wants_map: bool = True
+    wants_channel: bool = True
 
     coupler_profile: Complex | None = None
     coupler_noise_deg: float | None = None
@@ -169,7 +171,7 @@ class Frame:
             0 if self.static is None else self.first_static_lag + int(np.abs(self.static).argmax())
         )
 
-    @cached_property
+    @property
     def usable(self) -> Mask:
         """``[sample]``: valid, and not blanked."""
         return self.valid if self.blanked is None else self.valid & ~self.blanked
@@ -190,15 +192,17 @@ class Frame:
         if not (filters or has_holes):
             return None
 
-        def weigh(samples: Samples) -> Samples:
-            samples = samples.copy()
-            for each in filters:
-                _zero(samples, holes)
-                each(samples)
-            _zero(samples, holes)
-            return samples
-
         holes = runs_of(~usable) if has_holes else np.zeros((0, 2), int)
+
+        def weigh(samples: Samples) -> Samples:
+            weighted: Samples = aligned(samples.shape)
+            weighted[:] = samples
+            _zero(weighted, holes)
+            for each in filters:
+                each(weighted)
+                _zero(weighted, holes)
+            return weighted
+
         return weigh
 
     def holes(self) -> Indices:
@@ -209,18 +213,4 @@ class Frame:
 @brief_kernel
 def _zero(samples: Samples, runs: Indices) -> None:
     for n in range(len(runs)):
-        for i in range(runs[n, 0], runs[n, 1]):
-            samples[i] = 0
-
-
-def runs_of(mask: Mask) -> Indices:
-    """``[run, first or stop]`` for each run of True."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-
-
-def mask_of(runs: Indices, length: int) -> Mask:
-    """True within each ``[run, first or stop]``. Runs may overlap, and reach past either end."""
-    mask = np.zeros(length, bool)
-    for first, stop in runs.clip(0, length).tolist():
-        mask[first:stop] = True
-    return mask
+        samples[runs[n, 0] : runs[n, 1]] = 0

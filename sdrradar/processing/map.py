@@ -40,8 +40,6 @@ class Map:
         delay_s: The ascending delay of each column.
         doppler_hz: The ascending Doppler of each row.
         noise: The mean of |ambiguity|² where there is only noise.
-        stale: It is an earlier frame's map. Only chirp pairs, whose detector needs no map, skip one
-            when a run that is paced by the clock falls behind.
         bistatic: The reference was recorded. A range is then half of an echo's path beyond the
             direct signal's, and a velocity is half the rate at which that path shortens.
         static: ``[delay]``: the row of zero Doppler as it was before the static paths were
@@ -54,7 +52,6 @@ class Map:
     doppler_hz: Real
     carrier_hz: float
     noise: float
-    stale: bool = False
     bistatic: bool = False
     static: Samples | None = None
     propagation_speed_mps: float = SPEED_OF_LIGHT

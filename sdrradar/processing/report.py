@@ -1,7 +1,7 @@
 """From lags and bins to metres and metres a second."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from sdrradar.arrays import Samples
 from sdrradar.processing.detection.sway import is_swaying
 from sdrradar.processing.echoes import ECHO
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.map import Map
 from sdrradar.processing.search import Search
 from sdrradar.processing.targets import Detection

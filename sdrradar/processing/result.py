@@ -1,6 +1,6 @@
 """What the radar reports of one frame."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from sdrradar.processing.map import Map
@@ -131,7 +131,7 @@ class Result:
             "detections": [detection.as_json() for detection in self.detections],
             "objects": [dict(vars(each)) for each in self.objects],
             "tracks": [dict(vars(track)) for track in self.tracks],
-            "sync": self.sync and asdict(self.sync),
+            "sync": self.sync and dict(vars(self.sync)),
             "levels": dict(vars(self.levels)),
             "interference": self.interference
             and {
@@ -141,5 +141,4 @@ class Result:
             "phase_noise_deg": self.phase_noise_deg,
             "estimator": self.estimator,
             "fell_back": self.fell_back,
-            "stale_map": self.map is not None and self.map.stale,
         }

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import Flag, auto
 
 import numpy as np
 
@@ -24,13 +25,22 @@ _FIT_SHARE = 0.5
 """Of a frame's duration, the most that the fit may take while samples arrive by the clock. The
 other stages need about the other half."""
 
-_MOST_BACKLOG, _REDRAW_EVERY = 2, 5
-"""With more frames than this waiting, a map that detection does not need is made for one frame in
-so many. At the paper's 50 frames a second, the picture still moves smoothly."""
-
 _LARGE_SAMPLES, _LONG_SECONDS = 2**20, 0.1
 """A frame past both gets no warm-up. That would take seconds, and so double the wait for the first
 result, while a ring of several such frames already outlasts most of the loading."""
+
+
+class Extra(Flag):
+    """Work that only some outputs need.
+
+    Attributes:
+        SPECTRUM: The received samples' spectrum, for a display.
+        CHANNEL: What `sdrradar.sounding` takes from a result. Under phase noise it is one more map.
+    """
+
+    NONE = 0
+    SPECTRUM = auto()
+    CHANNEL = auto()
 
 
 @dataclass(frozen=True)
@@ -40,21 +50,19 @@ class Job:
     Attributes:
         backlog: The frames that had arrived behind it.
         is_real_time: To keep up, the fit may give way to peaks.
-        wants_map: False if the last map is to be shown again.
         seconds: What taking it took, waiting aside.
     """
 
     taken: Taken
     backlog: float
     is_real_time: bool
-    wants_map: bool
-    with_spectrum: bool
+    extras: Extra
     seconds: float
 
 
 @dataclass(frozen=True)
 class Done:
-    """A job's result, which has no map if none was made, and `Pipeline`'s attributes for it."""
+    """A job's result, and `Pipeline`'s attributes for it."""
 
     result: Result
     position: int
@@ -82,8 +90,7 @@ class Pipeline:
         self.framer = Framer(plan, self.lock, self.chain.reference_span)
         self.position: int | None = None
         self.spectrum: Real | None = None
-        self.busy, self._count = 0.0, 0
-        self._map: Map | None = None
+        self.busy = 0.0
         self._sent_dbfs = 10 * math.log10(energy(plan.probe.frame) / plan.grid.frame_samples)
 
     def warm_up(self, threads: int = 1) -> None:
@@ -105,42 +112,38 @@ class Pipeline:
         self.framer.start(Stored.of_array(heard, [0] * len(self.plan.channels.aligned)))
         with Progress().following():  # The steps of a made-up frame are not for the user to see.
             self.next()
-        self.position = self._map = None
+        self.position = None
         self.spare_chains = [Chain(self.plan) for _ in range(threads - 1)]
 
-    def next(self, *, is_real_time: bool = False, with_spectrum: bool = False) -> Result | None:
+    def next(self, *, is_real_time: bool = False, extras: Extra = Extra.CHANNEL) -> Result | None:
         """The next frame's result, or None at the end.
 
         Args:
-            is_real_time: To keep up, the fit may give way to peaks, and a map may be stale.
+            is_real_time: To keep up, the fit may give way to peaks.
         """
-        job = self.take(is_real_time=is_real_time, with_spectrum=with_spectrum)
+        job = self.take(is_real_time=is_real_time, extras=extras)
         return self.finish(self.process(job, self.chain)) if job else None
 
-    def take(self, *, is_real_time: bool, with_spectrum: bool) -> Job | None:
+    def take(self, *, is_real_time: bool, extras: Extra) -> Job | None:
         """Read and align the next frame. The arguments and None are as for `next`."""
         taken = self.framer.next()
         if taken is None:
             return None
         begin(Step.PROCESSING)
-        plan, self._count = self.plan, self._count + 1
-        backlog = self.framer.cursor.available.stop / plan.grid.frame_samples
-        needs_map = plan.probe.needs_map or plan.custom.detector or self._map is None
-        is_behind = is_real_time and backlog > _MOST_BACKLOG
-        skips_map = is_behind and not needs_map and self._count % _REDRAW_EVERY
-        seconds = time.perf_counter() - self.framer.ready_at
-        return Job(taken, backlog, is_real_time, not skips_map, with_spectrum, seconds)
+        backlog = self.framer.cursor.available.stop / self.plan.grid.frame_samples
+        return Job(taken, backlog, is_real_time, extras, time.perf_counter() - self.framer.ready_at)
 
     def process(self, job: Job, chain: Chain) -> Done:
         """It changes nothing here, so any thread may call it with a chain that no other uses."""
         began, taken, search = time.perf_counter(), job.taken, self.plan.search
-        spectrum = spectrum_dbfs(taken.raw) if job.with_spectrum else None
-        frame, lock = taken.alignment.frame, taken.alignment.lock
+        spectrum = spectrum_dbfs(taken.raw) if Extra.SPECTRUM in job.extras else None
+        lock = taken.alignment.lock
+        frame = replace(taken.alignment.frame, wants_channel=Extra.CHANNEL in job.extras)
         if lock and not lock.locked:
             frame = replace(chain.correlate(frame), fitted=search.fit)
         elif job.is_real_time:
             is_late = _timer(_FIT_SHARE * search.grid.duration)
-            frame = chain(replace(frame, is_late=is_late, wants_map=job.wants_map))
+            frame = chain(replace(frame, is_late=is_late))
         else:
             frame = chain(frame)
         result = Result(
@@ -160,17 +163,14 @@ class Pipeline:
         return Done(result, taken.position, spectrum, job.seconds + time.perf_counter() - began)
 
     def finish(self, done: Done) -> Result:
-        """Make a result the latest. One without a map gets the last that was made."""
+        """Make a result the latest."""
         self.position, self.spectrum, self.busy = done.position, done.spectrum, done.busy
-        if done.result.map or self._map is None:
-            self._map = done.result.map
-            return done.result
-        return replace(done.result, map=replace(self._map, stale=True))
+        return done.result
 
     def _map_of(self, frame: Frame, taken: Taken) -> Map | None:
         picture, path = map_of(frame, self.plan.search), taken.alignment.path
-        if picture is None or frame.whole_map is None:
-            return None
+        if picture is None or frame.whole_map is None or not frame.wants_channel:
+            return picture
         holes = frame.holes()[: 0 if frame.is_filled else None]
         kept = Unprocessed(cells=frame.whole_map, static_taps=frame.static_taps, holes=holes)
         if path:

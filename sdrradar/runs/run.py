@@ -11,6 +11,7 @@ from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result
 from sdrradar.processing.tracking.tracker import Tracker
 from sdrradar.runs.accounting import SampleAccount
+from sdrradar.runs.pipeline import Extra
 from sdrradar.settings import Settings
 
 
@@ -23,7 +24,7 @@ class Run(ABC):
         plan: What is in force. The latest result was made under it, or else under an older one.
         scene: The truth, where it is known.
         scene_time: The scene's time at the middle of the latest frame, in s.
-        with_spectrum: Set it to have `spectrum` follow each frame.
+        extras: What is made beside each result. `spectrum` follows the frames if it is one.
         load: The time that the latest frame took, over the time that it lasts. Above 1, a
             live run needs more than one thread.
         account: Of every sample up to the latest frame's end, or a closed live run's.
@@ -35,7 +36,7 @@ class Run(ABC):
     plan: Plan
     scene: Scene | None = None
     scene_time = 0.0
-    with_spectrum = False
+    extras = Extra.CHANNEL
     spectrum: Real | None = None
     load = 0.0
     stall: str | None = None

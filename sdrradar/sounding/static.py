@@ -7,11 +7,11 @@ from scipy import fft, signal
 
 from sdrradar.arrays import Complex, Samples
 from sdrradar.dsp.delay_line import DelayLine
+from sdrradar.dsp.masking import mask_of
 from sdrradar.dsp.toeplitz import ToeplitzInverse
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.clutter.canceller import MAX_TAPS
 from sdrradar.processing.correlation.correlator import Correlator
-from sdrradar.processing.frame import mask_of
 from sdrradar.processing.map import Unprocessed
 from sdrradar.sounding.layout import Layout
 

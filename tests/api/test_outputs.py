@@ -46,12 +46,6 @@ def test_the_plot_marks_the_peak_of_its_picture(results):
     assert label.get_text() == "T1"
 
 
-def test_a_stale_map_is_flagged_in_the_title_and_the_json(results):
-    stale = replace(results[0], map=replace(results[0].map, stale=True))
-    assert "earlier map" in api.plot(stale, Figure().add_subplot()).get_title()
-    assert [each.as_json()["stale_map"] for each in (results[0], stale)] == [False, True]
-
-
 def test_a_mistake_in_plotting_is_named(results):
     for message, arguments in {
         "not a list": (results,),

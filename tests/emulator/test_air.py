@@ -5,8 +5,8 @@ import pytest
 from scipy import signal
 
 from sdrradar import Scene, score, simulate
+from sdrradar.dsp.masking import runs_of
 from sdrradar.emulator.channel import Channel
-from sdrradar.processing.frame import runs_of
 from sdrradar.stream.radio import Tuning
 from tests.support import SMALL, error_db, white
 

@@ -68,16 +68,15 @@ def test_nan_samples_under_strong_leakage_are_a_hole(waveform, count):
 
 
 @pytest.mark.parametrize("waveform", ["chirp-pair", "pulsone"])
-def test_a_map_that_is_reused_is_flagged(waveform):
+def test_a_run_that_is_behind_makes_every_map(waveform):
     pipeline = Pipeline(plan_of(**SMALL, waveform=waveform))
     samples = echo(pipeline.plan.probe.frame, range(240_000), 50, 7)
     samples += white(np.random.default_rng(0), len(samples)) / 10
     pipeline.framer.start(Stored.of_array(samples.astype(np.complex64)))
     results = list(iter(lambda: pipeline.next(is_real_time=True), None))
     assert all(each.detections for each in results)
-    assert any(each.as_json()["stale_map"] for each in results) == (waveform == "chirp-pair")
     for before, after in pairwise(results):
-        assert after.map.stale == (after.map.ambiguity is before.map.ambiguity)
+        assert not np.array_equal(after.map.ambiguity, before.map.ambiguity)
 
 
 def test_the_receiver_model_sets_what_an_image_may_hide():

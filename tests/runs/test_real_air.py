@@ -5,7 +5,7 @@ import pytest
 from scipy.io import loadmat
 from scipy.signal import resample_poly
 
-from sdrradar.processing.frame import runs_of
+from sdrradar.dsp.masking import runs_of
 from sdrradar.runs.advice import troubles
 from tests.air import STREAM, Air
 from tests.support import LATTICES, WAVEFORMS

@@ -35,7 +35,7 @@ class RangeTime:
 
     def add(self, result: Result, heatmap: Heatmap, duration: float) -> None:
         """Enter a frame of this duration in s. One without lock has no ranges, and leaves a gap."""
-        if result.map is None or result.map.stale or (result.sync and not result.sync.locked):
+        if result.map is None or (result.sync and not result.sync.locked):
             return
         layout = len(heatmap.power), heatmap.x, duration
         if self._buffer is None or self._buffer.layout != layout:

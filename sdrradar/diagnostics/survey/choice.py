@@ -7,7 +7,7 @@ import numpy as np
 
 from sdrradar.diagnostics.survey.bands import OCCUPANCY
 from sdrradar.diagnostics.survey.occupancy import Occupancy
-from sdrradar.processing.frame import runs_of
+from sdrradar.dsp.masking import runs_of
 
 _SAME_DB = 0.3
 """Carriers this close are equally quiet. A default dwell gives noise to about a third of that."""

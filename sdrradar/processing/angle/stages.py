@@ -1,7 +1,7 @@
 """The stages that calibrate an array on its direct path, and give each echo its angle."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from sdrradar.dd.grid import Region
 from sdrradar.processing.angle.sources import LinearArray
 from sdrradar.processing.echoes import Echoes, gains_of, set_gains
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.search import Search
 
 _LEAST_DIRECT_SNR = 100

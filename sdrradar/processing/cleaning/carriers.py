@@ -4,22 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import solveh_banded
 
-from sdrradar.arrays import Complex, Indices, Mask, Real, Samples
+from sdrradar.arrays import Complex, Mask, Real, Samples
 from sdrradar.dd.ambiguity import energy
-from sdrradar.dsp.fft import Fft, fast_length
+from sdrradar.dsp.fft import fast_length
 from sdrradar.dsp.jit import kernel
 from sdrradar.dsp.resample import tone
+from sdrradar.dsp.simd import LANES, lane_sum, load, spread, store
+from sdrradar.processing.cleaning.periodogram import Periodogram
 from sdrradar.processing.search import Search
 
 MAX_CARRIERS = 8
 """Each costs about as much as cancelling the static paths does."""
-
-_BANDS, _NEIGHBOURS = 256, 4
-"""The spectrum is cut into about this many bands. The peak of each is compared with those of so
-many bands on each side, over which an echo's spectrum hardly changes."""
 
 _STANDS_OUT = 8.0
 """Over the neighbours' median peak. In noise those peaks are at 4 to 8 times the mean, so noise
@@ -36,6 +33,12 @@ than this share of the noise."""
 _SEGMENT_SAMPLES, _MAX_SEGMENTS = 2**17, 4
 """An FFT that outgrows the cache is three times slower, so a long frame is taken in segments. With
 four, a frequency is still found within two Doppler cells."""
+
+_SCREEN_RATIO, _SCREEN_SNR, _SCREEN_SEGMENTS = 1.5, 3.0, 32
+"""Short segments cost a third as much, so the long ones are taken only if a band of the short ones
+stands out by the ratio. Noise seldom does, with so many of them. They are long enough for
+the weakest harmful carrier to have this SNR, which passes even if it loses 3.9 dB between
+bins."""
 
 _KNOTS, _LEAST_KNOT_SAMPLES = 128, 256
 """A carrier's amplitude is followed as a straight line between knots. So many let it drift by ten
@@ -62,23 +65,24 @@ class Carrier:
 
 
 class CarrierRemover:
-    """A carrier is a spectral peak that stands alone.
-
-    The echo of a periodic probe has lines too, but they come in a comb across its band. Each band
-    here is wider than the comb's spacing, so each has a like peak.
-    """
+    """A carrier is a spectral peak that stands alone, unlike the lines of a periodic probe."""
 
     def __init__(self, search: Search, span: range) -> None:
         segments = min(-(-len(span) // _SEGMENT_SAMPLES), _MAX_SEGMENTS)
-        self._fft = Fft(segments, size := fast_length(len(span) / segments))
-        self._band = max(size // _BANDS, 2 * size // search.grid.period_samples, 1)
+        period, sent = search.grid.period_samples, search.sent.take(span, mode="wrap")
+        self._fine = Periodogram(fast_length(len(span) / segments), len(span), period)
         self._step = max(len(span) // _KNOTS, _LEAST_KNOT_SAMPLES)
-        self._fft.source.ravel()[: len(span)] = sent = search.sent.take(span, mode="wrap")
+        _, peaks, levels = self._fine(sent, np.ones(len(span), bool))
         # A probe's own lone line, as of a tone, is not interference. Nor is its echo's, beside it.
-        own, _, peaks, _ = self._lone_bands()
-        # The most of a tone's energy, in each band, that one cell of the map can gather.
-        self._gathered: Real = segments * peaks / (len(span) * energy(sent))
+        own = peaks > _STANDS_OUT * levels
         self._is_own: Mask = own | np.roll(own, 1) | np.roll(own, -1)
+        # The most of a tone's energy, in each band, that one cell of the map can gather.
+        gathered = self._fine.segments * peaks / (len(span) * max(energy(sent), 1e-300))
+        self._gathered: Real = np.maximum(gathered, 1 / len(span))
+        weakest = _HARMLESS / (len(span) * self._gathered.max())
+        size = fast_length(_SCREEN_SNR / weakest)
+        has_screen = size * _SCREEN_SEGMENTS <= len(span)
+        self._screen = Periodogram(size, len(span), period) if has_screen else None
 
     def __call__(
         self, samples: Samples, valid: Mask, known: Sequence[float], dc: float | None
@@ -89,14 +93,17 @@ class CarrierRemover:
             known: The frequencies of those that were subtracted before.
             dc: Where the receiver's DC was cancelled, if it was. That leaves a faint line.
         """
-        np.multiply(samples[0], valid, out=self._fft.source.ravel()[: len(valid)])
-        is_lone, bins, peaks, thresholds = self._lone_bands()
-        snr = peaks / thresholds * _STANDS_OUT * _NOISE_PEAK * len(self._fft.source)
-        matters = snr * np.maximum(self._gathered, 1 / len(valid)) > _HARMLESS
+        if self._screen:
+            _, peaks, levels = self._screen(samples[0], valid)
+            if not (peaks > _SCREEN_RATIO * levels).any():
+                return []
+        bins, peaks, levels = self._fine(samples[0], valid)
+        snr = peaks / levels * _NOISE_PEAK * self._fine.segments
+        is_lone, matters = peaks > _STANDS_OUT * levels, snr * self._gathered > _HARMLESS
         bands = np.flatnonzero(is_lone & matters & ~self._is_own)
         found: list[Carrier] = []
         count = int(np.count_nonzero(valid))
-        resolution = 1 / self._fft.source.shape[1]
+        resolution = 1 / self._fine.size
         for band in bands[np.argsort(-peaks[bands])][:MAX_CARRIERS]:
             frequency = float(bins[band] * resolution + 0.5) % 1 - 0.5
             # The static fit took part of each carrier with it, and left that beside it.
@@ -107,23 +114,11 @@ class CarrierRemover:
                 continue
             wave = tone(frequency, len(valid))
             # It may have been a sidelobe of a stronger one, which is now gone.
-            if abs(complex(np.vdot(wave * valid, samples[0]))) ** 2 > thresholds[band] * len(
-                self._fft.source
-            ):
+            left = abs(complex(np.vdot(wave * valid, samples[0]))) ** 2
+            if left > _STANDS_OUT * levels[band] * self._fine.segments:
                 energies = [_subtract(channel, wave, valid, self._step) for channel in samples]
                 found.append(Carrier(frequency, energies[0] / count, wave, self._step))
         return found
-
-    def _lone_bands(self) -> tuple[Mask, Indices, Real, Real]:
-        """For each band of the FFT's source: whether it stands out, its peak's bin and power, and
-        the power that it had to pass."""
-        spectra = self._fft()
-        count = -(-spectra.shape[1] // self._band)
-        bins, peaks = np.empty(count, np.int64), np.empty(count)
-        _band_peaks(spectra, self._band, bins, peaks)
-        nearby = sliding_window_view(np.pad(peaks, _NEIGHBOURS, mode="wrap"), 2 * _NEIGHBOURS + 1)
-        thresholds = _STANDS_OUT * np.median(nearby, axis=1) + 1e-300
-        return peaks > thresholds, bins, peaks, thresholds
 
 
 def _subtract(samples: Samples, wave: Samples, valid: Mask, step: int) -> float:
@@ -142,57 +137,45 @@ def _subtract(samples: Samples, wave: Samples, valid: Mask, step: int) -> float:
 
 
 @kernel
-def _band_peaks(spectra: Samples, band: int, bins: Indices, peaks: Real) -> None:
-    """The highest bin of each band, in the sum of the segments' power spectra."""
-    for n in range(len(bins)):
-        powers = np.zeros(min(band, spectra.shape[1] - n * band))
-        for segment in range(len(spectra)):
-            values = spectra[segment, n * band :]
-            for i in range(len(powers)):
-                powers[i] += np.float64(values[i].real) ** 2 + np.float64(values[i].imag) ** 2
-        highest = powers.argmax()
-        bins[n], peaks[n] = n * band + highest, powers[highest]
-
-
-@kernel
 def _normal_equations(
     samples: Samples, wave: Samples, valid: Mask, step: int, banded: Real, products: Complex
 ) -> None:
     """The spline's tridiagonal Gram matrix, in LAPACK's lower form, and its right-hand side."""
-    places = np.arange(step).astype(np.float32) / np.float32(step)
+    places = _places(step)
     for knot in range(len(products) - 1):
         first = knot * step
-        piece, turning, is_valid = samples[first : first + step], wave[first:], valid[first:]
-        count = mean = square = real = imag = real_moment = imag_moment = np.float32(0)
-        for i in range(len(piece)):
-            weight, place = np.float32(is_valid[i]), places[i]
-            value = piece[i] * turning[i].conjugate()
-            count, mean, square = (
-                count + weight,
-                mean + weight * place,
-                square + weight * place * place,
-            )
-            real, real_moment = (
-                real + weight * value.real,
-                real_moment + weight * value.real * place,
-            )
-            imag, imag_moment = (
-                imag + weight * value.imag,
-                imag_moment + weight * value.imag * place,
-            )
+        is_valid = valid[first : first + step]
+        counts = means = squares = spread(0.0)
+        sums = moments = spread(0j)
+        for i in range(0, len(is_valid), LANES):
+            weight, place = load(is_valid, i), load(places, i)
+            values = weight * load(samples, first + i) * load(wave, first + i).conjugate()
+            counts, means = counts + weight, means + weight * place
+            squares += weight * place * place
+            sums, moments = sums + values, moments + values * place
+        count, mean, square = lane_sum(counts), lane_sum(means), lane_sum(squares)
         banded[0, knot] += count - 2 * mean + square
         banded[0, knot + 1] += square
         banded[1, knot] = mean - square
-        products[knot] += complex(real - real_moment, imag - imag_moment)
-        products[knot + 1] += complex(real_moment, imag_moment)
+        products[knot] += lane_sum(sums - moments)
+        products[knot + 1] += lane_sum(moments)
 
 
 @kernel
 def _subtract_spline(samples: Samples, wave: Samples, step: int, gains: Samples) -> None:
-    places = np.arange(step).astype(np.float32) / np.float32(step)
+    places = _places(step)
     for knot in range(len(gains) - 1):
-        piece, turning = samples[knot * step : (knot + 1) * step], wave[knot * step :]
-        gain, slope = gains[knot], gains[knot + 1] - gains[knot]
-        for i in range(len(piece)):
-            real, imag = gain.real + slope.real * places[i], gain.imag + slope.imag * places[i]
-            piece[i] -= turning[i] * np.complex64(complex(real, imag))
+        piece = samples[knot * step : (knot + 1) * step]
+        gain, slope = spread(gains[knot]), spread(gains[knot + 1] - gains[knot])
+        for i in range(0, len(piece), LANES):
+            carrier = load(wave, knot * step + i) * (gain + slope * load(places, i))
+            store(piece, i, load(piece, i) - carrier)
+
+
+@kernel
+def _places(step: int) -> Real:
+    """Each sample's share of the way from one knot to the next."""
+    places = np.empty(step, np.float32)
+    for i in range(step):
+        places[i] = i / step
+    return places

@@ -1,13 +1,13 @@
 """The stage that removes other transmitters from what the static paths leave."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from sdrradar.processing.cleaning.carriers import CarrierRemover
 from sdrradar.processing.cleaning.packets import PacketFinder
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.result import Interference, Tone
 from sdrradar.processing.search import Search
 

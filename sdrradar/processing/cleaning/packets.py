@@ -3,10 +3,12 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from sdrradar.arrays import Mask, Real, Samples
-from sdrradar.dsp.jit import kernel
+from sdrradar.arrays import Indices, Mask, Real, Samples
+from sdrradar.dsp.jit import brief_kernel, kernel
+from sdrradar.dsp.masking import mask_of, runs_of
+from sdrradar.dsp.simd import LANES, dot, lane_sum, larger, load, spread
 from sdrradar.processing.blocks import Blocks
-from sdrradar.processing.frame import Frame, mask_of, runs_of
+from sdrradar.processing.frame import Frame
 from sdrradar.processing.search import Search
 
 _BLOCK_SAMPLES = 32
@@ -24,6 +26,9 @@ _JUMP = 2.0
 """A packet starts and ends within a block or two. An echo that fades changes by far less than this
 in that time."""
 
+_ROUND_AN_END = np.array([[0, 1, -1, -2], [-1, -2, 0, 1]])
+"""From a run's first block, and from its stop: the two blocks inside it, and the two outside."""
+
 _QUIET_QUANTILE = 0.1
 """The search for the quiet level starts here, so packets may fill up to 90% of the time."""
 
@@ -32,6 +37,9 @@ _MAX_ROUNDS, _SETTLED = 16, 0.02
 
 _LEVEL_BLOCKS = 2048
 """The quiet level is fitted to about this many blocks, which give it to 1%."""
+
+_FAINTEST = 1e-18
+"""An amplitude whose square single precision can just hold."""
 
 
 class PacketFinder:
@@ -51,7 +59,7 @@ class PacketFinder:
     def _envelope_of(self, sent: Samples) -> Real:
         lengths = np.diff(self._blocks.edges.clip(0, len(sent)))
         # A delay moves the ripple within a period, so only the slower envelope is known.
-        power = uniform_filter1d(self._blocks.sums(np.abs(sent) ** 2) / lengths, self._period)
+        power = uniform_filter1d(self._blocks.energies(sent) / lengths, self._period)
         envelope: Real = power / max(power.mean(), 1e-300)
         return envelope
 
@@ -63,18 +71,19 @@ class PacketFinder:
         sums, counts = np.zeros(blocks.count), np.zeros(blocks.count)
         for channel, samples in enumerate(frame.samples):
             static = samples if frame.cancelled is None else frame.cancelled[channel]
-            _add_powers(samples, static, frame.valid, blocks.size, blocks.lead, sums, counts)
+            _add_powers(samples, static, frame.valid, blocks.edges, sums, counts)
         # A block that is mostly hole has too few samples to judge.
         is_judged = counts >= len(frame.samples) * blocks.size / 2
         if not is_judged.any():
             return np.zeros(len(frame.valid), bool), False
         powers = sums / np.maximum(counts, 1)
         level = _quiet_level(powers[is_judged], envelope[is_judged]) * _THRESHOLDS
-        ratios = np.where(counts > 0, powers / (level[0] + level[1] * envelope), 0)
-        # The most in each period passes over an echo's own ripple.
-        runs = runs_of((ratios > 1) & _is_abrupt(maximum_filter1d(ratios, self._period + 1)))
+        ratios = powers / (level[0] + level[1] * envelope)
+        if (is_packet := ratios > 1).any():
+            # The most in each period passes over an echo's own ripple.
+            is_packet &= _is_abrupt(maximum_filter1d(ratios, self._period + 1))
         is_hidden = level[1] * envelope.max() > _HIDING * level[0]
-        return mask_of(blocks.edges[runs], len(frame.valid)), bool(is_hidden)
+        return mask_of(blocks.edges[runs_of(is_packet)], len(frame.valid)), bool(is_hidden)
 
 
 def _is_abrupt(ratios: Real) -> Mask:
@@ -82,46 +91,60 @@ def _is_abrupt(ratios: Real) -> Mask:
     runs = runs_of(ratios > 1)
     if runs.tolist() == [[0, len(ratios)]]:
         return ratios > 1
-    # The two blocks inside each end of a run, against the two outside.
-    padded, (first, stop) = np.pad(ratios, 2, "edge"), runs.T + 2
-    highs, lows = (pick(padded[:-1], padded[1:]) for pick in (np.maximum, np.minimum))
-    rises = highs[first] > _JUMP * lows[first - 2]
-    falls = highs[stop - 2] > _JUMP * lows[stop]
-    return mask_of(runs[rises | falls], len(ratios))
+    ends = ratios.take(runs[..., None] + _ROUND_AN_END, mode="clip")
+    is_jump = ends[..., :2].max(axis=2) > _JUMP * ends[..., 2:].min(axis=2)
+    return mask_of(runs[is_jump.any(axis=1)], len(ratios))
 
 
 def _quiet_level(powers: Real, envelope: Real) -> Real:
     """(a, b) such that blocks without packets have the power a + b·envelope, by sigma clipping."""
     step = len(powers) // _LEVEL_BLOCKS | 1
-    powers, envelope = powers[::step], np.maximum(envelope[::step], 1e-6)
-    basis = np.stack([np.ones_like(envelope), envelope])
+    powers, envelope = powers[::step].copy(), np.maximum(envelope[::step], 1e-6)
     # Noise alone, or echoes alone, would each explain the quietest blocks at these levels.
-    level = np.quantile(powers / basis, _QUIET_QUANTILE, axis=1) / 2 + 1e-300
+    quietest = np.array([powers, powers / envelope])
+    quietest.partition(rank := int(_QUIET_QUANTILE * (len(powers) - 1)))
+    return np.array(_clip(powers, envelope, *quietest[:, rank] / 2 + 1e-300))
+
+
+@brief_kernel
+def _clip(powers: Real, envelope: Real, noise: float, echoes: float) -> tuple[float, float]:
+    """Refit both levels to the blocks under their threshold, until the model settles."""
     for _ in range(_MAX_ROUNDS):
-        model = level @ basis
-        is_quiet = powers <= level * _THRESHOLDS @ basis
+        noise_seen = noise_weight = echoes_seen = echoes_weight = 0.0
+        for n in range(len(powers)):
+            is_quiet = powers[n] <= _THRESHOLDS[0] * noise + _THRESHOLDS[1] * echoes * envelope[n]
+            inverse = 1 / (noise + echoes * envelope[n]) if is_quiet else 0.0
+            noise_seen += powers[n] * inverse * inverse
+            echoes_seen += powers[n] * inverse * inverse * envelope[n]
+            noise_weight += inverse
+            echoes_weight += inverse * envelope[n]
         # The multiplicative step of maximum likelihood for gamma-distributed powers.
-        weights = basis * is_quiet / model
-        level = level * (weights @ (powers / model)) / (weights.sum(axis=1) + 1e-300) + 1e-300
-        if np.abs(level @ basis / model - 1).max() < _SETTLED:
+        before = noise, echoes
+        noise = noise * (noise_seen / (noise_weight + 1e-300)) + 1e-300
+        echoes = echoes * (echoes_seen / (echoes_weight + 1e-300)) + 1e-300
+        moved = 0
+        for each in envelope:
+            model = before[0] + before[1] * each
+            moved += abs(noise + echoes * each - model) >= _SETTLED * model
+        if not moved:
             break
-    return np.asarray(level)
+    return noise, echoes
 
 
 @kernel
 def _add_powers(
-    samples: Samples, static: Samples, valid: Mask, size: int, lead: int, sums: Real, counts: Real
+    samples: Samples, static: Samples, valid: Mask, edges: Indices, sums: Real, counts: Real
 ) -> None:
-    """Add, for each block, Σ Re(y·s*)²/|s|² and the count of its valid samples."""
+    """Add, for each block, Σ Re(y·s*)²/|s|² and the count of its valid samples.
+
+    Where s is zero, it is taken to be real.
+    """
     for block in range(len(sums)):
-        first, stop = max(block * size - lead, 0), (block + 1) * size - lead
-        left, paths, is_valid = samples[first:stop], static[first:stop], valid[first:stop]
-        total, count = np.float32(0), np.float32(0)
-        for i in range(len(left)):
-            along = left[i].real * paths[i].real + left[i].imag * paths[i].imag
-            power = paths[i].real ** 2 + paths[i].imag ** 2
-            weight = np.float32(is_valid[i])
-            total += weight * (along * (along / power) if power > 0 else left[i].real ** 2)
+        is_valid, total, count = valid[edges[block] : edges[block + 1]], spread(0.0), spread(0.0)
+        for i in range(0, len(is_valid), LANES):
+            path, weight = load(static, edges[block] + i) + _FAINTEST, load(is_valid, i)
+            along = weight * dot(load(samples, edges[block] + i), path)
+            total += along * (along / larger(dot(path, path), _FAINTEST**2))
             count += weight
-        sums[block] += total
-        counts[block] += count
+        sums[block] += lane_sum(total)
+        counts[block] += lane_sum(count)

@@ -1,13 +1,12 @@
 """The stage that cancels static paths, and the receiver's DC and IQ image with them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sdrradar.arrays import Samples
 from sdrradar.processing.clutter.receiver_faults import cancel_receiver_faults
 from sdrradar.processing.clutter.static_fit import Solver, StaticFit
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 
 MAX_TAPS = 8192
 """Factorising costs the square of the taps, and this many take about half a second."""

@@ -4,13 +4,12 @@ All receive channels share one oscillator, so every path is turned by the phase 
 channel shows. No echo reaches that channel, so turning the antennas back costs no echo its sign.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from sdrradar.processing.clutter.canceller import CancelStatic
 from sdrradar.processing.clutter.phase_noise import MeasurePhaseNoise
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.search import Search
 
 

@@ -61,7 +61,7 @@ class Overlap:
         )
         weights, parts = weights_of(static, self._blocks), np.empty((2, self._blocks.count), "f4")
         for axis, part in zip((1, 1j), parts, strict=True):
-            projections(echo, static, axis, self._blocks, part)
+            projections(echo, static, axis, None, self._blocks, part)
         product = parts[0] + np.complex64(1j) * parts[1]
         both = np.stack([product * weights.scales, product / weights.amplitudes])
         measured, returned = scipy.fft.fft(both, self._size, overwrite_x=True)

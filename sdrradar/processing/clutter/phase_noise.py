@@ -11,17 +11,21 @@ spectrum, and there the filter opens, as a Wiener filter does.
 """
 
 import math
-from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
 from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dsp.fft import RealFft, fast_length
+from sdrradar.dsp.jit import brief_kernel, kernel
+from sdrradar.dsp.masking import copy_where
+from sdrradar.dsp.simd import LANES, dot, load, store
 from sdrradar.processing.blocks import Blocks
 from sdrradar.processing.clutter.overlap import Overlap
 from sdrradar.processing.clutter.projection import spectrum_along, weights_of
 from sdrradar.processing.clutter.whitener import Whitener
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.noise import MEDIAN_OVER_MEAN
 from sdrradar.processing.search import Search
 
@@ -58,21 +62,26 @@ class MeasurePhaseNoise:
         # The last, short band is joined to the one before.
         lows = np.array(edges[:-2] or edges[:1])
         widths = np.diff(lows, append=max(self._size // 2, 2))
-        self._picks: Indices = (
-            lows[:, None] + np.outer(widths, np.arange(_BAND_SAMPLES)) // _BAND_SAMPLES
-        )
+        self._bands: Indices = np.stack([lows, widths], axis=1)
         self._centres = np.log(lows * (lows + widths)) / 2
         # The envelope makes neighbouring bins alike, so only every other one is independent.
         errors = 1 / MEDIAN_OVER_MEAN / np.sqrt(np.minimum(widths / 2, _BAND_SAMPLES))
         self._significant = 1 + _SIGMAS * errors
-        self._log_bins = np.log(np.maximum(np.arange(self._size // 2 + 1), 1), dtype=np.float32)
+        log_bins = np.log(np.maximum(np.arange(self._size // 2 + 1), 1))
+        # Each bin's place among the bands' centres, as a band and a share of the way to the next.
+        bands, self._between = np.divmod(np.interp(log_bins, self._centres, range(len(lows))), 1)
+        self._bins_from = np.bincount(bands.astype(int), minlength=len(lows))
+        self._between = self._between.astype(np.float32)
         # Below the first band, the steepest law of an oscillator is assumed: 1/f².
-        self._close_in = np.exp(2 * np.maximum(np.float32(self._centres[0]) - self._log_bins, 0))
+        self._close_in = np.exp(2 * np.maximum(self._centres[0] - log_bins, 0), dtype=np.float32)
 
     def __call__(self, frame: Frame) -> Frame:
         assert frame.cancelled is not None
-        samples = frame.samples if frame.blanked is None else frame.samples * frame.usable
-        lag = frame.static_lag
+        samples, lag = frame.samples, frame.static_lag
+        if frame.blanked is not None:
+            samples, usable = np.empty_like(samples), frame.usable
+            for channel, out in zip(frame.samples, samples, strict=True):
+                copy_where(channel, usable, out)
         measured = [self._measure(*two, lag) for two in zip(samples, frame.cancelled, strict=True)]
         whitening = (
             tuple(whiten for whiten, _ in measured) if any(rms for _, rms in measured) else ()
@@ -90,36 +99,75 @@ class MeasurePhaseNoise:
         )
         in_phase = spectrum_along(samples, static, 1, scales, blocks, self._fft)
         excess, noise = self._levels(self._band_powers(in_phase), quadrature)
-        passed, rms = np.ones(len(self._log_bins), np.float32), 0.0
-        left = np.zeros_like(passed)
+        passed, left = np.ones_like(self._between), np.zeros_like(self._between)
+        rms = 0.0
         if excess.any():
-            levels = np.interp(self._log_bins, self._centres, np.log1p(excess / noise))
-            ratios = np.expm1(levels.astype(np.float32)) * self._close_in
+            ratios = self._at_every_bin(excess / noise)
             # The map weighs the middle of the frame most, where phase noise is strongest; and
             # dividing by each block's energy has raised the thermal noise as measured here.
-            mean = np.square(weights.amplitudes)
-            emphasis = np.mean(np.square(mean / mean.mean()))
-            emphasis *= np.mean(np.square(scales) * weights.energies)
-            lines = np.full(_LINE_BINS, _OPENING / noise, np.float32)
-            allowed = float(emphasis) * np.convolve(np.square(np.abs(in_phase)), lines, "same")
-            present = float(emphasis) * ratios
-            passed[:] = 1 / np.sqrt(1 + present / (1 + allowed))
-            left = (1 + present) * np.square(passed) - 1
-            rms = math.sqrt(2 * noise * float(ratios.sum()) / (self._size * float(mean.sum())))
+            powers = np.square(weights.amplitudes)
+            total = float(weights.amplitudes @ weights.amplitudes)
+            powers *= 1 / total
+            emphasis = float(powers @ powers) * float((scales * weights.energies) @ scales)
+            _design_filter(ratios, in_phase, emphasis, _OPENING / noise, passed, left)
+            rms = math.sqrt(2 * noise * float(ratios.sum()) / (self._size * total))
         return Whitener(blocks, self._fft, static, weights, passed, left, self._overlap, lag), rms
+
+    def _at_every_bin(self, ratios: Real) -> Real:
+        """From the bands' ratios to the thermal noise, with log(1 + ratio) linear in log f."""
+        levels = np.log1p(ratios).astype(np.float32)
+        slopes = np.append(levels[1:], levels[-1]) - levels
+        line = levels.repeat(self._bins_from) + slopes.repeat(self._bins_from) * self._between
+        return np.asarray((np.exp(line) - 1) * self._close_in)
 
     def _band_powers(self, spectrum: Samples) -> Real:
         """The mean power of a bin in each band, from a median, which passes over echoes' lines."""
-        amplitudes = np.abs(spectrum.take(self._picks))
-        amplitudes.partition(middle := _BAND_SAMPLES // 2)
-        return np.asarray(amplitudes[:, middle].astype(float) ** 2 / MEDIAN_OVER_MEAN)
+        powers = np.empty((len(self._bands), _BAND_SAMPLES), np.float32)
+        _sample_bands(spectrum, self._bands, powers)
+        powers.partition(middle := _BAND_SAMPLES // 2)
+        return np.asarray(powers[:, middle] / MEDIAN_OVER_MEAN, float)
 
     def _levels(self, in_phase: Real, quadrature: Real) -> tuple[Real, float]:
         """The power of phase noise in a bin of each band, and that of the thermal noise."""
-        noise = max(float(np.median(in_phase[len(in_phase) // 2 :])), 1e-300)
+        noise = max(median(in_phase[len(in_phase) // 2 :].tolist()), 1e-300)
         has_echoes = in_phase > noise * self._significant
         ratios = np.where(has_echoes, _BESIDE_ECHOES, np.minimum(self._significant, _SURE))
         limits = np.maximum(noise * self._significant, in_phase * ratios)
         excess = np.where(quadrature > limits, quadrature - np.maximum(in_phase, noise), 0)
         # Phase noise does not fall towards the carrier, where the bands are narrow and rough.
         return np.maximum.accumulate(excess[::-1])[::-1], noise
+
+
+@brief_kernel
+def _sample_bands(spectrum: Samples, bands: Indices, out: Real) -> None:
+    """The power of evenly spaced bins in each ``[band, first bin or width]``."""
+    for band in range(len(bands)):
+        bins, width = spectrum[bands[band, 0] :], np.uint64(bands[band, 1])
+        for n in range(_BAND_SAMPLES):
+            value = bins[width * np.uint64(n) // np.uint64(_BAND_SAMPLES)]
+            out[band, n] = value.real * value.real + value.imag * value.imag
+
+
+@kernel
+def _design_filter(
+    ratios: Real, in_phase: Samples, emphasis: float, opening: float, passed: Real, left: Real
+) -> None:
+    """Write a `Whitener`'s `passed` and `excess`.
+
+    Args:
+        ratios: ``[bin]``: the phase noise over the thermal noise, as it was measured.
+        in_phase: The in-phase spectrum, whose lines are echoes.
+        emphasis: From a ratio as it was measured to that in the map.
+        opening: From the power of a line to the ratio that is let through beside it.
+    """
+    powers = np.zeros(len(ratios) + _LINE_BINS - 1, np.float32)
+    for i in range(0, len(ratios), LANES):
+        store(powers, i + _LINE_BINS // 2, dot(load(in_phase, i), load(in_phase, i)))
+    one, gain, allowance = np.float32(1), np.float32(emphasis), np.float32(emphasis * opening)
+    for i in range(len(ratios)):
+        line = np.float32(0)
+        for k in range(_LINE_BINS):
+            line += powers[i + k]
+        present = gain * ratios[i]
+        share = one / (one + present / (one + allowance * line))
+        passed[i], left[i] = math.sqrt(share), (one + present) * share - one

@@ -1,13 +1,14 @@
 """The parts of the samples in phase and in quadrature with static paths s, block by block."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from sdrradar.arrays import Real, Samples
+from sdrradar.arrays import Real, Samples, aligned
 from sdrradar.dsp.fft import RealFft
-from sdrradar.dsp.jit import inlined, kernel
+from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.simd import LANES, dot, lane_sum, larger, load, pair_sums, spread, store
 from sdrradar.processing.blocks import Blocks
 
 _ENVELOPE_PARTS = 64
@@ -33,52 +34,66 @@ class Weights:
 
 
 def weights_of(static: Samples, blocks: Blocks) -> Weights:
-    energies = np.empty(blocks.count, np.float32)
-    projections(static, static, 1, blocks, energies)
-    parts = np.unique(np.arange(_ENVELOPE_PARTS) * blocks.count // _ENVELOPE_PARTS)
-    lengths = np.diff(parts, append=blocks.count)
-    envelope = (np.add.reduceat(energies, parts) / lengths + 1e-30).astype(np.float32)
-    amplitudes = np.repeat(np.sqrt(envelope), lengths)
-    least = np.repeat(np.float32(_DEEPEST_NULL) * envelope, lengths)
-    return Weights(energies, amplitudes, amplitudes / np.maximum(energies, least, out=least))
+    weights = Weights(*(aligned((blocks.count,), np.float32) for _ in range(3)))
+    projections(static, static, 1, None, blocks, weights.energies)
+    _follow_envelope(weights.energies, weights.amplitudes, weights.scales)
+    return weights
 
 
 def spectrum_along(
     samples: Samples, static: Samples, axis: complex, scales: Real, blocks: Blocks, fft: RealFft
 ) -> Samples:
-    """The spectrum of the blocks' `projections`, each times its scale. It is `fft`'s own buffer."""
-    projections(samples, static, axis, blocks, fft.signal)
-    fft.signal[: blocks.count] *= scales
+    """The spectrum of the blocks' `projections`. It is `fft`'s own buffer."""
+    projections(samples, static, axis, scales, blocks, fft.signal)
     fft.signal[blocks.count :] = 0
     return fft.forward()
 
 
 def projections(
-    samples: Samples, static: Samples, axis: complex, blocks: Blocks, out: Real
+    samples: Samples, static: Samples, axis: complex, scales: Real | None, blocks: Blocks, out: Real
 ) -> None:
-    """Write Σ Re(y·(axis·s)*) for each block: in phase if `axis` is 1, in quadrature if it is j."""
-    _project(samples, static, np.complex64(axis), blocks.size, blocks.lead, out[: blocks.count])
+    """Write Σ Re(y·(axis·s)*) for each block, times its scale if there are any.
 
-
-@inlined
-def _along(sample: complex, path: complex, axis: complex) -> float:
-    turned = path * axis
-    return sample.real * turned.real + sample.imag * turned.imag
+    It is the part in phase if `axis` is 1, and in quadrature if it is j.
+    """
+    _project(samples, static, complex(axis), scales, blocks.size, blocks.lead, out[: blocks.count])
 
 
 @kernel
-def _project(samples: Samples, static: Samples, axis: Any, size: int, lead: int, out: Real) -> None:
-    # Two samples a cell is the usual case, and a loop of known length vectorises.
-    paired = len(samples) // 2 if size == 2 and lead == 0 else 0
-    for block in range(paired):
-        even = np.uint64(2 * block)
-        odd = even + np.uint64(1)
-        out[block] = _along(samples[even], static[even], axis) + _along(
-            samples[odd], static[odd], axis
-        )
-    for block in range(paired, len(out)):
-        first, stop = max(block * size - lead, 0), (block + 1) * size - lead
-        piece, paths, total = samples[first:stop], static[first:stop], np.float32(0)
-        for i in range(len(piece)):
-            total += _along(piece[i], paths[i], axis)
-        out[block] = total
+def _follow_envelope(energies: Real, amplitudes: Real, scales: Real) -> None:
+    parts = min(_ENVELOPE_PARTS, len(energies))
+    for part in range(parts):
+        first, stop = part * len(energies) // parts, (part + 1) * len(energies) // parts
+        own, out, total = energies[first:stop], scales[first:stop], np.float32(0)
+        for i in range(len(own)):
+            total += own[i]
+        envelope = total / len(own) + 1e-30
+        amplitudes[first:stop] = math.sqrt(envelope)
+        for i in range(0, len(own), LANES):
+            store(out, i, math.sqrt(envelope) / larger(load(own, i), _DEEPEST_NULL * envelope))
+
+
+@kernel
+def _project(
+    samples: Samples,
+    static: Samples,
+    axis: complex,
+    scales: Real | None,
+    size: int,
+    lead: int,
+    out: Real,
+) -> None:
+    if size == 2 and lead == 0:  # The usual case, in which two packs make a pack of blocks.
+        for block in range(0, len(out), LANES):
+            at = 2 * block
+            first = dot(load(samples, at), axis * load(static, at))
+            second = dot(load(samples, at + LANES), axis * load(static, at + LANES))
+            sums = pair_sums(first, second)
+            store(out, block, sums if scales is None else sums * load(scales, block))
+        return
+    for block in range(len(out)):
+        at, total = max(block * size - lead, 0), spread(0.0)
+        piece = samples[at : (block + 1) * size - lead]
+        for i in range(0, len(piece), LANES):
+            total += dot(load(piece, i), axis * load(static, at + i))
+        out[block] = lane_sum(total) if scales is None else lane_sum(total) * scales[block]

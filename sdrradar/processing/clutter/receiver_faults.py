@@ -1,10 +1,14 @@
 """Removing what the receiver itself adds to strong static paths: DC, and an IQ image."""
 
+import cmath
+import math
+
 import numpy as np
 
 from sdrradar.arrays import Complex, Mask, Samples
 from sdrradar.dsp.jit import kernel
 from sdrradar.dsp.resample import tone
+from sdrradar.dsp.simd import LANES, dot, lane_sum, load, spread, store
 
 _BLOCK = 1024
 """Samples taken at once, so that their four signals stay in the first-level cache."""
@@ -38,14 +42,12 @@ def cancel_receiver_faults(
         dc_in_taps: What it would subtract from a constant of 1.
     """
     within, products = tone(-offset, _BLOCK), np.zeros((3, 4), complex)
-    turns = tone(-offset * _BLOCK, len(samples) // _BLOCK + 1, -2 * np.pi * offset * used.start)
-    _correlate(samples[used], usable[used], static[used], dc_in_taps[used], within, turns, products)
-    gram = products[:, :3] + np.triu(products[:, :3], 1).conj().T
-    gram += np.diag(_LOADING * gram.diagonal() + 1e-30)
-    weights = np.linalg.solve(gram, products[:, 3]).astype(np.complex64)
-    _subtract(
-        samples, valid, static, dc_in_taps, within, tone(-offset * _BLOCK, len(turns)), weights
-    )
+    turn = cmath.exp(-2j * math.pi * offset * _BLOCK)
+    opening = cmath.exp(-2j * math.pi * offset * used.start)
+    signals = samples[used], usable[used], static[used], dc_in_taps[used]
+    _correlate(*signals, within, opening, turn, products)
+    weights = np.linalg.solve(products[:, :3], products[:, 3]).astype(np.complex64)
+    _subtract(samples, valid, static, dc_in_taps, within, turn, weights)
 
 
 @kernel
@@ -55,37 +57,48 @@ def _correlate(
     static: Samples,
     taken: Samples,
     within: Samples,
-    turns: Samples,
+    phasor: complex,
+    turn: complex,
     out: Complex,
 ) -> None:
-    """Add the upper half of the signals' Gram matrix, and their products with `samples`."""
-    signals = np.empty((4, 2, _BLOCK), np.float32)
-    for block in range((len(samples) + _BLOCK - 1) // _BLOCK):
-        first, turn = block * _BLOCK, turns[block]
-        left, paths, dc_taken = samples[first : first + _BLOCK], static[first:], taken[first:]
-        is_valid = valid[first:]
-        for i in range(len(left)):
-            weight = np.float32(is_valid[i])
-            dc = turn * within[i] * weight
-            image = dc * dc * paths[i].conjugate()
-            signals[0, 0, i], signals[0, 1, i] = dc.real, dc.imag
-            signals[1, 0, i], signals[1, 1, i] = image.real, image.imag
-            signals[2, 0, i], signals[2, 1, i] = (
-                weight * dc_taken[i].real,
-                weight * dc_taken[i].imag,
-            )
-            signals[3, 0, i], signals[3, 1, i] = left[i].real, left[i].imag
-        for a in range(3):
-            for b in range(a, 4):
-                real = imag = np.float32(0)
-                for i in range(len(left)):
-                    real += (
-                        signals[a, 0, i] * signals[b, 0, i] + signals[a, 1, i] * signals[b, 1, i]
-                    )
-                    imag += (
-                        signals[a, 0, i] * signals[b, 1, i] - signals[a, 1, i] * signals[b, 0, i]
-                    )
-                out[a, b] += complex(real, imag)
+    """Add the signals' loaded Gram matrix, and in a last column their products with `samples`.
+
+    The DC is `within` times a `phasor` that is multiplied by `turn` after each block.
+    """
+    for first in range(0, len(samples), _BLOCK):
+        count = image_image = taken_taken = spread(0.0)
+        dc_image = dc_taken = dc_left = image_taken = image_left = taken_left = spread(0j)
+        # Two loops, as the sums of one would not fit the registers.
+        for i in range(0, _BLOCK, LANES):
+            weight, path = load(valid, first + i), load(static, first + i)
+            back = load(within, i).conjugate() * weight
+            image_back = back * back * path
+            dc_image += (back * path).conjugate()
+            image_taken += image_back * load(taken, first + i)
+            image_left += image_back * load(samples, first + i)
+            image_image += dot(image_back, image_back)
+        for i in range(0, _BLOCK, LANES):
+            weight, left = load(valid, first + i), load(samples, first + i)
+            back, part = load(within, i).conjugate(), load(taken, first + i) * weight
+            dc_taken += back * part
+            dc_left += back * (left * weight)
+            taken_left += part.conjugate() * left
+            count, taken_taken = count + weight, taken_taken + dot(part, part)
+        undo = phasor.conjugate()
+        out[0, 0] += lane_sum(count)
+        out[0, 1] += phasor * lane_sum(dc_image)
+        out[0, 2] += undo * lane_sum(dc_taken)
+        out[0, 3] += undo * lane_sum(dc_left)
+        out[1, 1] += lane_sum(image_image)
+        out[1, 2] += undo * undo * lane_sum(image_taken)
+        out[1, 3] += undo * undo * lane_sum(image_left)
+        out[2, 2] += lane_sum(taken_taken)
+        out[2, 3] += lane_sum(taken_left)
+        phasor *= turn
+    for row in range(3):
+        out[row, row] += _LOADING * out[row, row] + 1e-30
+        for column in range(row):
+            out[row, column] = out[column, row].conjugate()
 
 
 @kernel
@@ -95,15 +108,16 @@ def _subtract(
     static: Samples,
     taken: Samples,
     within: Samples,
-    turns: Samples,
+    turn: complex,
     weights: Samples,
 ) -> None:
-    for block in range((len(samples) + _BLOCK - 1) // _BLOCK):
-        first, turn = block * _BLOCK, turns[block]
-        left, paths, dc_taken = samples[first : first + _BLOCK], static[first:], taken[first:]
-        of_dc, of_image, of_taken = weights[0] * turn, weights[1] * turn * turn, weights[2]
-        is_valid = valid[first:]
-        for i in range(len(left)):
-            turning = of_dc + of_image * within[i] * paths[i].conjugate()
-            cleaned = left[i] - within[i] * turning - of_taken * dc_taken[i]
-            left[i] = cleaned if is_valid[i] else np.complex64(0)
+    phasor = 1 + 0j
+    for first in range(0, len(samples), _BLOCK):
+        of_dc, of_image = spread(weights[0] * phasor), spread(weights[1] * phasor * phasor)
+        of_taken = spread(weights[2])
+        for i in range(0, _BLOCK, LANES):
+            at, dc = first + i, load(within, i)
+            turning = of_dc + of_image * dc * load(static, at).conjugate()
+            cleaned = load(samples, at) - dc * turning - of_taken * load(taken, at)
+            store(samples, at, cleaned * load(valid, at))
+        phasor *= turn

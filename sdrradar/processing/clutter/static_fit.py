@@ -10,8 +10,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from sdrradar.arrays import Complex, Samples
+from sdrradar.arrays import Complex, Samples, aligned
 from sdrradar.dsp.delay_line import DelayLine
+from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.simd import LANES, load, store
 from sdrradar.dsp.toeplitz import ToeplitzInverse, autocorrelation
 from sdrradar.processing.frame import Weighting
 
@@ -53,7 +55,7 @@ class StaticFit:
         self.taps, self._line = taps, DelayLine(taps, span)
         self.context = self._line.context
         self.frame = slice(-span.start, len(sent) - span.start)
-        self._direction: Samples = np.empty(len(span), np.complex64)
+        self._direction: Samples = aligned((len(span),))
         self._line.load(sent.take(self.context, mode="wrap"))
         power = np.abs(np.fft.fft(sent.astype(complex))) ** 2
         self._factorise(np.fft.ifft(power).take(range(len(taps)), mode="wrap"))
@@ -91,12 +93,12 @@ class StaticFit:
         weighted = weigh(samples) if weigh else samples
         gradient = self.correlate(weighted)
         profile, step = gradient / self.autocorrelation[0].real, solve(gradient)
+        static: Samples = aligned(samples.shape)
         if weigh is None and self.repeats:
-            static: Samples = np.empty_like(samples)
             line.synthesise(step, static)
-            samples -= static
+            _add_scaled(samples, -1.0, static)
             return static, profile, step
-        static, direction, promised = np.zeros_like(samples), step, np.vdot(gradient, step).real
+        static[:], direction, promised = 0, step, np.vdot(gradient, step).real
         gains = np.zeros_like(step)
         for _ in range(_MAX_STEPS):
             noise = np.vdot(samples[frame], weighted[frame]).real / (frame.stop - frame.start)
@@ -107,13 +109,11 @@ class StaticFit:
             weighted_change = weigh(change) if weigh else change
             curvature = np.vdot(change[frame], weighted_change[frame]).real
             # An unweighted step would have a curvature of `promised`.
-            length = np.float32(promised / max(curvature, promised / _LONGEST_STEP))
+            length = float(promised / max(curvature, promised / _LONGEST_STEP))
             if weigh:
-                weighted_change *= length
-                weighted -= weighted_change
-            change *= length
-            samples -= change
-            static += change
+                _add_scaled(weighted, -length, weighted_change)
+            _add_scaled(samples, -length, change)
+            _add_scaled(static, length, change)
             gains += length * direction
             gradient = self.correlate(weighted)
             step, before = solve(gradient), promised
@@ -122,3 +122,9 @@ class StaticFit:
                 break
             direction = step + promised / before * direction
         return static, profile, gains
+
+
+@kernel
+def _add_scaled(total: Samples, scale: float, samples: Samples) -> None:
+    for i in range(0, len(total), LANES):
+        store(total, i, load(total, i) + scale * load(samples, i))

@@ -1,13 +1,13 @@
 """The filter that takes phase noise out of the samples' part in quadrature with static paths."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from sdrradar.arrays import Real, Samples
 from sdrradar.dsp.fft import RealFft
 from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.simd import LANES, doubled, load, store
 from sdrradar.processing.blocks import Blocks
 from sdrradar.processing.clutter.overlap import Overlap
 from sdrradar.processing.clutter.projection import Weights, spectrum_along
@@ -38,21 +38,14 @@ class Whitener:
     overlap: Overlap
     lag: int
 
-    @cached_property
-    def _removed(self) -> dict[int, Real]:
-        return {power: (1 - self.passed**power) / len(self.fft.signal) for power in (1, 2)}
-
     def __call__(self, samples: Samples, power: int = 1) -> None:
         """Filter the samples in place, once or twice over."""
-        _scale(self._quadrature(samples), self._removed[power])
-        phases = self.fft.inverse()[: self.blocks.count]
-        phases /= self.weights.amplitudes
-        _turn_back(samples, self.static, phases, self.blocks.size, self.blocks.lead)
+        phases, blocks = self._phases(samples, power), self.blocks
+        _turn_back(samples, self.static, phases, self.weights.amplitudes, blocks.size, blocks.lead)
 
     def rotation(self, samples: Samples) -> Samples:
         """exp(−jφ̂) at each sample, where φ̂ is the Wiener estimate of the phase noise in them."""
-        _scale(self._quadrature(samples), self._removed[2])
-        phases = self.fft.inverse()[: self.blocks.count] / self.weights.amplitudes
+        phases = self._phases(samples, 2) / self.weights.amplitudes
         turns = np.empty(len(phases), np.complex64)
         turns.real, turns.imag = np.cos(phases), -np.sin(phases)
         return np.repeat(turns, self.blocks.size)[self.blocks.lead :][: len(samples)]
@@ -70,33 +63,38 @@ class Whitener:
             return np.zeros(len(lags))
         return np.maximum(self.overlap(self.excess, lags - self.lag, dopplers), 0)
 
-    def _quadrature(self, samples: Samples) -> Samples:
-        return spectrum_along(samples, self.static, 1j, self.weights.scales, self.blocks, self.fft)
+    def _phases(self, samples: Samples, power: int) -> Real:
+        """``[block]``: φ̂ times the weights' amplitudes, in `fft`'s own buffer."""
+        fft = self.fft
+        spectrum = spectrum_along(samples, self.static, 1j, self.weights.scales, self.blocks, fft)
+        _keep_removed(spectrum, self.passed, power == 2, 1 / len(fft.signal))
+        return fft.inverse()[: self.blocks.count]
 
 
 @kernel
-def _turn_back(samples: Samples, static: Samples, phases: Real, size: int, lead: int) -> None:
-    """Subtract jφ·s, with one φ for each block."""
-    numbers, parts = samples.view(np.float32), static.view(np.float32)
-    paired = len(samples) // 2 if size == 2 and lead == 0 else 0
-    for block in range(paired):
-        phase, at = phases[block], 4 * block
-        numbers[at] += phase * parts[at + 1]
-        numbers[at + 1] -= phase * parts[at]
-        numbers[at + 2] += phase * parts[at + 3]
-        numbers[at + 3] -= phase * parts[at + 2]
-    for block in range(paired, len(phases)):
-        first, stop = max(block * size - lead, 0), (block + 1) * size - lead
-        piece, paths = samples[first:stop], static[first:stop]
-        turn = np.complex64(complex(0, phases[block]))
-        for i in range(len(piece)):
-            piece[i] -= turn * paths[i]
+def _keep_removed(spectrum: Samples, passed: Real, is_twice: bool, scale: float) -> None:
+    """Scale a spectrum, and leave only what the filter removes in one pass or two."""
+    for i in range(0, len(spectrum), LANES):
+        kept = load(passed, i)
+        store(spectrum, i, load(spectrum, i) * (scale * (1 - (kept * kept if is_twice else kept))))
 
 
 @kernel
-def _scale(spectrum: Samples, factors: Real) -> None:
-    """NumPy would first make a complex copy of the factors."""
-    for i in range(len(spectrum)):
-        spectrum[i] = np.complex64(
-            complex(spectrum[i].real * factors[i], spectrum[i].imag * factors[i])
+def _turn_back(
+    samples: Samples, static: Samples, phases: Real, amplitudes: Real, size: int, lead: int
+) -> None:
+    """Subtract jφ·s, where each block's φ is its phase over its amplitude."""
+    if size == 2 and lead == 0:
+        for block in range(0, len(phases), LANES // 2):
+            at, turns = 2 * block, doubled(load(phases, block) / load(amplitudes, block))
+            store(samples, at, load(samples, at) - 1j * turns * load(static, at))
+        return
+    for block in range(len(phases)):
+        at = max(block * size - lead, 0)
+        piece, turn = (
+            samples[at : (block + 1) * size - lead],
+            1j * phases[block] / amplitudes[block],
         )
+        paths = static[at:]
+        for i in range(len(piece)):
+            piece[i] -= np.complex64(turn) * paths[i]

@@ -7,17 +7,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sdrradar.arrays import Complex, Indices, Real, Samples
+from sdrradar.arrays import Complex, Indices, Real, Samples, aligned
 from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
-from sdrradar.dsp.fft import Fft, fast_length, fast_lengths, fft_cost
+from sdrradar.dsp.fft import Fft, fast_length, fast_lengths, fft_cost, group_rows
 from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.simd import LANES, joined, load, store
 from sdrradar.processing.correlation.correlator import Correlator, transpose_weighted
 
 Shorts = NDArray[np.int16]
-
-_GROUP_SAMPLES = 2**14
-"""Samples transformed at once, so that a group's buffers stay in the cache."""
 
 _TAPER_WIDTH, _TAPER_SHARPNESS = 3.1, 0.97
 """Scale the usual rules for the width and the shape of a non-uniform FFT's
@@ -107,14 +105,15 @@ class BatchCorrelator(Correlator):
         self._block, blocks = layout.block, math.ceil(length / layout.block)
         self._plan_pieces(numbers * hop, width * hop / 2, sharpness, blocks)
 
-        self._forward = Fft(_group(blocks, size), size)
-        self._inverse = Fft(_group(len(numbers), size), size, inverse=True)
-        self._across = Fft(_group(lags, across), across)
-        self._pieces = np.empty((len(self._tapers), 2, size), np.int16)
+        self._forward = Fft(group_rows(blocks, size), size)
+        self._inverse = Fft(group_rows(len(numbers), size), size, inverse=True)
+        self._across = Fft(group_rows(lags, across), across)
+        self._pieces = aligned((len(self._tapers), 2, size), np.int16)
         self._scales = np.empty(len(self._tapers), np.float32)
         # The batches that a group of blocks reaches, and those that wait for their own group.
         reached = math.ceil(len(self._forward.source) * layout.block / hop + width) + 1
-        self._sums = np.zeros((reached + len(self._inverse.source), 2, size), np.float32)
+        self._sums = aligned((reached + len(self._inverse.source), 2, size), np.float32)
+        self._sums[:] = 0
         self._profiles = np.empty((len(numbers), lags), np.complex64)
 
         # The taper passes Dopplers near zero, so the probe is moved to the middle of the bins.
@@ -173,19 +172,13 @@ class BatchCorrelator(Correlator):
                 done += len(out)
 
 
-def _group(rows: int, length: int) -> int:
-    """How many of these rows to transform at once, in nearly equal groups."""
-    return math.ceil(rows / math.ceil(rows / max(_GROUP_SAMPLES // length, 1)))
-
-
 @kernel
 def _copy_blocks(samples: Samples, block: int, out: Samples) -> None:
     """Rows that begin `block` samples apart, with zeros past the end."""
     for row in range(len(out)):
-        source, target = samples[row * block :][: out.shape[1]], out[row]
-        for i in range(len(source)):
-            target[i] = source[i]
-        target[len(source) :] = 0
+        target = out[row]
+        for i in range(0, len(target), LANES):
+            store(target, i, load(samples, row * block + i))
 
 
 @kernel
@@ -225,8 +218,10 @@ def _add_pieces(
     size = received.shape[1]
     real, imag = np.empty(size, np.float32), np.empty(size, np.float32)
     for block in range(len(edges) - 1):
-        for i in range(size):
-            real[i], imag[i] = received[block, i].real, received[block, i].imag
+        spectrum = received[block]
+        for i in range(0, size, LANES):
+            store(real, i, load(spectrum, i).real)
+            store(imag, i, load(spectrum, i).imag)
         for piece in range(edges[block], edges[block + 1]):
             sent, scale, total = pieces[piece], scales[piece], sums[batches[piece] % len(sums)]
             for i in range(size):
@@ -240,8 +235,8 @@ def _take_sums(sums: Real, first: int, out: Samples) -> None:
     """Move batches from the `first` out of the ring, and leave zeros."""
     for row in range(len(out)):
         total, target = sums[(first + row) % len(sums)], out[row]
-        for i in range(len(target)):
-            target[i] = np.complex64(complex(total[0, i], total[1, i]))
+        for i in range(0, len(target), LANES):
+            store(target, i, joined(load(total[0], i), load(total[1], i)))
         total[:] = 0
 
 

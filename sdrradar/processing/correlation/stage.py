@@ -1,7 +1,6 @@
 """The stage that turns a frame's samples into its map."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from sdrradar.arrays import Real
 from sdrradar.dd.grid import Region
 from sdrradar.processing.correlation.correlator import Correlator, empty_maps
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.noise import NoiseFloor
 from sdrradar.processing.search import Search
 
@@ -32,8 +32,6 @@ class Correlate:
             self._taper = search.taper.take(self.span, mode="wrap")
 
     def __call__(self, frame: Frame) -> Frame:
-        if not frame.wants_map:
-            return frame
         search, region = self._search, self._correlator.region
         if frame.reference is not None:
             self._correlator.load(frame.reference.over(range(search.grid.frame_samples)))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import betaincinv
 
 from sdrradar.arrays import Indices, Real, Samples
+from sdrradar.dsp.jit import brief_kernel
 from sdrradar.processing.noise import MEDIAN_OVER_MEAN, NOISE_SAMPLES
 
 SKIRT_SNR = 3e3
@@ -73,14 +74,21 @@ def line_power(cells: Samples, lines: Indices, places: Indices, reach: int) -> R
     Returns:
         ``[n]``: the mean noise power round each peak.
     """
-    length = min(2 * reach + 1, cells.shape[1])
-    firsts = np.clip(places - reach, 0, cells.shape[1] - length)
-    power = np.abs(cells[lines[:, None], firsts[:, None] + np.arange(length)]) ** 2
-    # Sidelobes have a null at every other sample, so neighbours are averaged.
-    pairs = power[:, 1:] + power[:, :-1]
-    pairs.partition(rank := int(_LINE_QUANTILE * (length - 1)), axis=1)
+    pairs = np.empty((len(lines), min(2 * reach, cells.shape[1] - 1)), np.float32)
+    _pair_powers(cells, lines, places, reach, pairs)
+    pairs.partition(rank := int(_LINE_QUANTILE * pairs.shape[1]), axis=1)
     level: Real = pairs[:, rank] / (2 * _LINE_QUANTILE_IN_NOISE)
     return level
+
+
+@brief_kernel
+def _pair_powers(cells: Samples, lines: Indices, places: Indices, reach: int, out: Real) -> None:
+    """Sidelobes have a null at every other sample, so each power is added to the next."""
+    for n in range(len(lines)):
+        line = cells[lines[n], min(max(places[n] - reach, 0), cells.shape[1] - out.shape[1] - 1) :]
+        for i in range(out.shape[1]):
+            one, other = line[i], line[i + 1]
+            out[n, i] = one.real**2 + one.imag**2 + other.real**2 + other.imag**2
 
 
 def quietest_power(cells: Samples, lines: Indices, stretch: int) -> Real:

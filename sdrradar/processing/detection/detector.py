@@ -1,7 +1,5 @@
 """The detection stage for any probe whose ambiguity has one main lobe."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
@@ -11,6 +9,7 @@ from sdrradar.processing.detection.response import response_shadows
 from sdrradar.processing.detection.sidelobes import Sidelobes
 from sdrradar.processing.echoes import clear_of
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.search import Search
 
 _OVER_PHASE_NOISE = 9.0

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdrradar.arrays import Indices, Real, Samples
+from sdrradar.arrays import Real, Samples
 from sdrradar.dd.gaussian import ALPHA
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
+from sdrradar.dsp.jit import brief_kernel
 from sdrradar.processing.detection.cfar import SKIRT_FOOT, SKIRT_SNR, skirt_power
 from sdrradar.processing.echoes import Echoes
 from sdrradar.processing.frame import Frame
@@ -18,7 +19,7 @@ from sdrradar.processing.search import Search
 _DRIFT_CELLS = 1.5
 """A gain that drifts along a line or a parabola within a frame peaks within this Doppler."""
 
-_SIDE_BINS, _LOPSIDED = np.arange(1, 4 * DOPPLER_OVERSAMPLING + 1), 2.0
+_BOTH_SIDES, _LOPSIDED = np.outer((-1, 1), np.arange(1, 4 * DOPPLER_OVERSAMPLING + 1)), 2.0
 """A drift shows on both sides of zero Doppler, within these bins. Where its amplitude and its phase
 both drift, one side may be up to this many times the other. What is more lopsided is moving."""
 
@@ -57,7 +58,8 @@ class Residue:
 
     def drifting(self, echoes: Echoes, lags: float) -> Real:
         """The amplitude left at zero Doppler by the static paths within some lags of each echo."""
-        return self.drift * self._highest(self.static, echoes, math.ceil(lags))
+        taps, reach = np.rint(echoes["lag"]).astype(int) - self.first_lag, math.ceil(lags)
+        return np.array([self.drift * _highest(self.static, tap, reach) for tap in taps.tolist()])
 
     def limit(
         self, cells: Samples, region: Region, noise: float, factor: float, *, has_skirts: bool
@@ -70,7 +72,22 @@ class Residue:
             factor: The threshold over a mean power that gives the false-alarm rate.
             has_skirts: False if the paths' phase noise has been removed.
         """
-        loud = np.flatnonzero((self.static**2 > SKIRT_SNR * noise) & has_skirts)
+        skirts = self._skirts(cells, region, noise, factor) if has_skirts else 0 * self.static
+        rows = np.minimum(np.maximum(_BOTH_SIDES - region.bins.start, 0), len(cells) - 1)
+        first = self.first_lag - region.lags.start
+        sides = np.abs(cells[rows, first : first + len(self.static)]).max(axis=1)
+
+        def at(echoes: Echoes) -> Real:
+            amplitudes, reach = np.empty(len(echoes)), math.ceil(self.oversampling)
+            places = echoes["lag"] - self.first_lag, echoes["bin"].copy()
+            _reach_of(self.drift * self.static, sides, skirts, reach, *places, amplitudes)
+            return amplitudes
+
+        return at
+
+    def _skirts(self, cells: Samples, region: Region, noise: float, factor: float) -> Real:
+        """``[tap]``: the amplitude that its skirt could reach one bin from zero Doppler."""
+        loud = np.flatnonzero(self.static**2 > SKIRT_SNR * noise)
         columns, sides = loud[:, None] + self.first_lag - region.lags.start, []
         for bins in (-_SKIRT_BINS, _SKIRT_BINS):
             rows = np.clip(bins - region.bins.start, 0, len(cells) - 1)
@@ -78,27 +95,31 @@ class Residue:
             sides.append(skirt_power(powers, offsets, noise, MEDIAN_OVER_MEAN))
         skirts = np.zeros(len(self.static))
         skirts[loud] = np.sqrt(factor * np.minimum(*sides))
-        below, above = (self._side(cells, region, sign * _SIDE_BINS) for sign in (-1, 1))
+        return skirts
 
-        def at(echoes: Echoes) -> Real:
-            bins = np.abs(echoes["bin"])
-            beyond = np.maximum(bins / DOPPLER_OVERSAMPLING - _DRIFT_CELLS, 0)
-            lobe = self.drifting(echoes, self.oversampling) * np.exp(-ALPHA * beyond**2 / 2)
-            sides = (self._highest(side, echoes, 1) for side in (below, above))
-            lobe = np.minimum(lobe, _LOPSIDED * np.where(echoes["bin"] > 0, *sides))
-            amplitude: Real = lobe + self._highest(skirts, echoes, 1) / np.maximum(bins, 1)
-            return amplitude
 
-        return at
+@brief_kernel
+def _reach_of(
+    drifts: Real, sides: Real, skirts: Real, reach: int, taps: Real, bins: Real, out: Real
+) -> None:
+    """The residue's amplitude at some taps and bins.
 
-    def _side(self, cells: Samples, region: Region, bins: Indices) -> Real:
-        """``[tap]``: the map's highest amplitude in some bins."""
-        rows = np.clip(bins - region.bins.start, 0, len(cells) - 1)
-        first = self.first_lag - region.lags.start
-        return np.asarray(np.abs(cells[rows, first : first + len(self.static)]).max(axis=0))
+    Args:
+        drifts: ``[tap]``: the amplitude that may drift, which counts within `reach` taps.
+        sides: ``[below or above, tap]``: the map's highest amplitude beside zero Doppler.
+    """
+    for n in range(len(out)):
+        tap, shift = round(taps[n]), abs(bins[n])
+        beyond = max(shift / DOPPLER_OVERSAMPLING - _DRIFT_CELLS, 0.0)
+        lobe = _highest(drifts, tap, reach) * math.exp(-ALPHA * beyond**2 / 2)
+        opposite = _highest(sides[0 if bins[n] > 0 else 1], tap, 1)
+        out[n] = min(lobe, _LOPSIDED * opposite) + _highest(skirts, tap, 1) / max(shift, 1.0)
 
-    def _highest(self, profile: Real, echoes: Echoes, reach: int) -> Real:
-        """The most of a profile over the taps, within `reach` lags of each echo."""
-        taps = np.rint(echoes["lag"]).astype(int) - self.first_lag
-        nearby = profile.take(taps[:, None] + np.arange(-reach, reach + 1), mode="clip")
-        return np.where(taps < len(profile), nearby.max(axis=1), 0)
+
+@brief_kernel
+def _highest(profile: Real, tap: int, reach: int) -> float:
+    """The most of a profile within `reach` of a tap, or 0 past its end."""
+    most = 0.0
+    for near in range(tap - reach, tap + reach + 1 if tap < len(profile) else tap - reach):
+        most = max(most, profile[min(max(near, 0), len(profile) - 1)])
+    return most

@@ -7,7 +7,6 @@ shape.
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from sdrradar.dd.gaussian import ALPHA
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
 from sdrradar.processing.echoes import Echoes
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.receiver import Response
 from sdrradar.processing.search import NOTCH_CELLS, Search
 
@@ -66,7 +66,8 @@ class LearnResponse:
             return frame
         noise = math.sqrt(frame.noise.power) / abs(profile[zero])
         departure = profile / profile[zero] - self._ideal[: len(profile)]
-        misfit = np.pad(np.maximum(np.abs(departure) - _SIGMAS * noise, 0), 1)
+        misfit = np.zeros(len(departure) + 2)
+        np.maximum(np.abs(departure) - _SIGMAS * noise, 0, out=misfit[1:-1])
         misfit = _MARGIN * np.maximum(np.maximum(misfit[:-2], misfit[2:]), misfit[1:-1])
         # A reflector in the same cell pulls zero range by the real part of its complex delay. The
         # imaginary part shows as a slope of phase across the lobe, and is as large on average.
@@ -83,6 +84,8 @@ def response_shadows(echoes: Echoes, response: Response) -> Real:
     Static echoes cast none, as the response was measured on them.
     """
     amplitudes = np.abs(echoes["gain"])
+    if not response.misfit.any():
+        return np.zeros(len(echoes))
     is_moving = np.abs(echoes["bin"]) > NOTCH_CELLS * DOPPLER_OVERSAMPLING
     sources = np.argsort(-amplitudes * is_moving)[: min(_MAX_SOURCES, is_moving.sum())]
     later = echoes["lag"][:, None] - echoes["lag"][sources] - response.first_lag

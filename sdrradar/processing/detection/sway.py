@@ -6,8 +6,9 @@ Leaves and branches move to and fro, so their spectrum is symmetric and falls aw
 
 import numpy as np
 
-from sdrradar.arrays import Mask, Samples
+from sdrradar.arrays import Mask, Real, Samples
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
+from sdrradar.dsp.jit import brief_kernel
 from sdrradar.processing.echoes import Echoes
 
 _SLOWER = np.linspace(0.2, 0.7, 7)
@@ -19,9 +20,22 @@ _PROMINENCE = 2.0
 
 def is_swaying(echoes: Echoes, cells: Samples, window: Region) -> Mask:
     """Which echoes fail to stand above the quieter side of a ``[doppler, delay]`` map."""
-    # Within a cell of zero Doppler, the notch has taken the clutter too.
-    bins = np.maximum(np.rint(np.outer(np.abs(echoes["bin"]), _SLOWER)), DOPPLER_OVERSAMPLING)
-    rows = (np.stack([bins, -bins]).astype(int) - window.bins.start).clip(0, len(cells) - 1)
-    columns = (np.rint(echoes["lag"]).astype(int) - window.lags.start).clip(0, cells.shape[1] - 1)
-    slower = np.sort(np.abs(cells[rows, columns[:, None]]))[..., len(_SLOWER) // 2].min(axis=0)
-    return np.asarray(np.abs(echoes["gain"]) < _PROMINENCE * slower)
+    slower = np.empty((len(echoes), 2, len(_SLOWER)), np.float32)
+    _look_slower(
+        cells, echoes["lag"] - window.lags.start, echoes["bin"].copy(), window.bins.start, slower
+    )
+    slower.sort()
+    quieter = np.minimum(*slower[..., len(_SLOWER) // 2].T)
+    return np.asarray(np.abs(echoes["gain"]) < _PROMINENCE * quieter)
+
+
+@brief_kernel
+def _look_slower(cells: Samples, columns: Real, bins: Real, first_bin: int, out: Real) -> None:
+    """``out[echo, side, share]``: the map's amplitude at each share of an echo's Doppler."""
+    for n in range(len(out)):
+        line = cells[:, min(max(round(columns[n]), 0), cells.shape[1] - 1)]
+        for k in range(len(_SLOWER)):
+            # Within a cell of zero Doppler, the notch has taken the clutter too.
+            shift = max(round(abs(bins[n]) * _SLOWER[k]), DOPPLER_OVERSAMPLING)
+            out[n, 0, k] = abs(line[min(max(shift - first_bin, 0), len(line) - 1)])
+            out[n, 1, k] = abs(line[min(max(-shift - first_bin, 0), len(line) - 1)])

@@ -1,7 +1,5 @@
 """The estimation stage."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sdrradar.arrays import Samples
@@ -11,6 +9,7 @@ from sdrradar.processing.echoes import Echoes
 from sdrradar.processing.estimation.joint_fit import JointFit
 from sdrradar.processing.estimation.lobe import Lobe
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.search import Search
 
 _NEAR_BINS = np.arange(-2 * DOPPLER_OVERSAMPLING, 2 * DOPPLER_OVERSAMPLING + 1)

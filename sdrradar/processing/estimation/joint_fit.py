@@ -167,7 +167,7 @@ class JointFit:
         if limit:
             heights = np.minimum(np.sqrt([each.power for each in found]), np.abs(echoes["gain"]))
             echoes = echoes[heights > limit(echoes)]
-        return np.append(echoes, peaks[is_cut]), noise
+        return np.append(echoes, peaks[is_cut]) if is_cut.any() else echoes, noise
 
 
 def _refit(fit: OrderSelection, members: list[_Echo]) -> list[_Echo]:

@@ -101,7 +101,7 @@ class OrderSelection:
         """``[echo, 2]``: the power that model error may misplace, and the echo's own power."""
         shifts = solution.places[:, 1] + self.first_bin
         shares = self.model_error + self.migration * shifts**2
-        return np.stack([solution.powers * shares, solution.powers], axis=1)
+        return np.array([solution.powers * shares, solution.powers]).T.copy()
 
     @cached_property
     def _shape(self) -> _Shape:

@@ -7,14 +7,15 @@ CLEAN, each cycle trusts only the echoes that stand above what could have been s
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from sdrradar.arrays import Samples
+from sdrradar.dsp.fft import RealFft, fast_length
 from sdrradar.processing.blocks import Blocks
 from sdrradar.processing.feedback.echo_model import FIRST_DISTORTION, EchoModel
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.search import Search
 from sdrradar.processing.stage import Stage, through
 
@@ -52,8 +53,8 @@ class Feedback:
         self._cleaning = cleaning
         self._own = range(search.grid.frame_samples)
         self._blocks = Blocks.of(search, self._own, max(len(self._own) // _MASK_BLOCKS, 1))
-        self._power = np.abs(search.sent) ** 2
-        self._energies = self._blocks.sums(self._power)
+        self._sent, self._energies = search.sent, self._blocks.energies(search.sent)
+        self._spectrum = RealFft(fast_length(2 * self._blocks.count))
 
     def __call__(self, frame: Frame) -> Frame:
         seen, spur = self._search(frame, None, is_rough=True)
@@ -80,7 +81,7 @@ class Feedback:
                 break
             seen, found = again, better
         seen = replace(seen, echoes=found.clear())
-        if not frame.whitening:
+        if not (frame.whitening and frame.wants_channel):
             return seen
         # Gain against time needs the whole of every echo, found or not, so it is not whitened.
         plain = replace(frame, samples=frame.samples[:1], whitening=())
@@ -113,10 +114,10 @@ class Feedback:
         valid, total = frame.usable[frame.index_of(self._own)], float(self._energies.sum())
         if valid.all():
             return 1.0, 0.0
-        kept = self._blocks.sums(self._power * valid)
+        kept = self._blocks.energies(self._sent, valid)
         held = max(float(kept.sum()) / total, _LEAST_HELD)
-        modulation = np.fft.rfft(kept / held - self._energies, 2 * len(kept))
-        return held, float(np.abs(modulation).max()) / total
+        self._spectrum.signal[: len(kept)] = (kept / held - self._energies) / total
+        return held, float(np.abs(self._spectrum.forward()).max())
 
 
 def _filled(frame: Frame, model: Samples | None, held: float) -> Frame:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sdrradar.arrays import Real, Samples
+from sdrradar.arrays import Real, Samples, aligned
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING
 from sdrradar.dsp.resample import REACH, add_shifted, chunk_for
 from sdrradar.processing.echoes import Echoes, gains_of
@@ -43,7 +43,8 @@ class Synthesiser:
         turns = np.exp(1j * np.pi * (2 * cycles * time + sweeps * middle**2))
         positions = sent - self._context.start + self._padding[0]
         steps = 2 * np.pi * cycles[:, 0] / self._length
-        out: Samples = np.zeros((len(scales), len(self._span)), np.complex64)
+        out: Samples = aligned((len(scales), len(self._span)))
+        out[:] = 0
         for gains, samples in zip((gains_of(echoes, len(scales)) / scales).T, out, strict=True):
             add_shifted(source, positions, gains[:, None] * turns, steps, self._chunk, samples)
         return out

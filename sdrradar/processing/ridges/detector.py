@@ -1,7 +1,6 @@
 """Detection with chirp pairs: find each chirp's ridges, and intersect them (Section III-D)."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from sdrradar.processing.echoes import Echoes, clear_of, new_echoes
 from sdrradar.processing.estimation.joint_fit import JointFit
 from sdrradar.processing.estimation.lobe import Lobe
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.noise import NoiseFloor
 from sdrradar.processing.ridges.profiles import RangeProfiles
 from sdrradar.processing.search import Search

@@ -2,13 +2,14 @@
 
 import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from sdrradar.arrays import Samples
+from sdrradar.arrays import Samples, aligned
 from sdrradar.dsp.resample import REACH, add_shifted, chunk_for
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.sync.steadiness import Steadiness
 
 
@@ -42,14 +43,16 @@ class DirectPath:
         positions = firsts + self.lag + stretch * (firsts + (chunk - 1 - length) / 2)
         step = -2 * math.pi * self.offset / length
         phasors = np.exp(1j * (step * (firsts - length / 2) - cmath.phase(self.gain)))
-        aligned: Samples = np.zeros((len(frame.samples), len(span)), np.complex64)
-        for samples, out in zip(frame.samples, aligned, strict=True):
-            add_shifted(samples, positions - frame.span.start, phasors, step, chunk, out)
+        moved: Samples = aligned((len(frame.samples), len(span)))
+        for samples, out in zip(frame.samples, moved, strict=True):
+            add_shifted(
+                samples, positions - frame.span.start, phasors, step, chunk, out, is_first=True
+            )
         valid, holes = np.ones(len(span), bool), frame.holes()
         if len(holes):
             # A hole spoils every sample that is interpolated from it.
             holes = np.rint(holes - self.lag - stretch * (holes - self.lag - length / 2))
             runs = holes.astype(int) + np.array([-REACH - 1, REACH + 1]) - span.start
             for first, stop in runs.clip(0).tolist():
-                valid[first:stop], aligned[:, first:stop] = False, 0
-        return replace(frame, samples=aligned, span=span, valid=valid, offset=self.offset)
+                valid[first:stop], moved[:, first:stop] = False, 0
+        return replace(frame, samples=moved, span=span, valid=valid, offset=self.offset)

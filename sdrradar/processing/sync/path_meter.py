@@ -158,20 +158,50 @@ class PathMeter:
         Returns:
             Those three; each block's part of F; and the turn of F's phase in radians a lag.
         """
-        estimate, prior = guess.copy(), weight / (2 * _PRIOR_VARIANCES)
-        terms, gradient = np.empty(len(blocks), complex), np.empty(3, complex)
-        hessian, free = np.empty((3, 3)), slice(3 if self.sees_offset else 1)
-        for _ in range(_NEWTON_STEPS):
-            _differentiate(blocks, times, shifts, SINC, estimate, terms, gradient, hessian)
-            # Far from the peak the Hessian is not definite. Its absolute value still leads uphill.
-            bends, axes = np.linalg.eigh((np.diag(prior) - hessian)[free, free])
-            slopes = (gradient.real - prior * (estimate - guess))[free]
-            step = axes @ (axes.T @ slopes / (np.abs(bends) + 1e-12))
-            longest = np.abs(step).max()
-            estimate[free] += step / max(longest, 1)
-            if longest < _CONVERGED or abs(estimate[2] - guess[2]) > 2 * _SLACK_LAGS:
-                break
-        return estimate, terms, float(gradient[0].imag)
+        estimate, terms = guess.copy(), np.empty(len(blocks), complex)
+        prior = weight / (2 * _PRIOR_VARIANCES[: 3 if self.sees_offset else 1])
+        return estimate, terms, _newton(blocks, times, shifts, SINC, guess, prior, estimate, terms)
+
+
+@brief_kernel
+def _newton(
+    blocks: Complex,
+    times: Real,
+    shifts: Indices,
+    sinc: Real,
+    guess: Real,
+    prior: Real,
+    estimate: Real,
+    terms: Complex,
+) -> float:
+    """Move as many of the `estimate` as there is a `prior` for. Returns the turn of F's phase."""
+    gradient, hessian = np.empty(3, np.complex128), np.empty((3, 3))
+    step, free = np.empty(3), len(prior)
+    for _ in range(_NEWTON_STEPS):
+        _differentiate(blocks, times, shifts, sinc, estimate, terms, gradient, hessian)
+        for p in range(free):
+            hessian[p, p] -= prior[p]
+            step[p] = gradient[p].real - prior[p] * (estimate[p] - guess[p])
+        # Gaussian elimination. Far from the peak the Hessian is not definite, and taking each
+        # pivot as negative keeps the step uphill.
+        for p in range(free):
+            hessian[p, p] = -abs(hessian[p, p]) - 1e-12
+            for q in range(p + 1, free):
+                factor = hessian[p, q] / hessian[p, p]
+                step[q] -= factor * step[p]
+                for r in range(q, free):
+                    hessian[q, r] -= factor * hessian[p, r]
+        longest = 0.0
+        for p in range(free - 1, -1, -1):
+            for q in range(p + 1, free):
+                step[p] += hessian[p, q] * step[q]
+            step[p] /= -hessian[p, p]
+            longest = max(longest, abs(step[p]))
+        for p in range(free):
+            estimate[p] += step[p] / max(longest, 1.0)
+        if longest < _CONVERGED or abs(estimate[2] - guess[2]) > 2 * _SLACK_LAGS:
+            break
+    return float(gradient[0].imag)
 
 
 @brief_kernel

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from sdrradar.arrays import Samples
 from sdrradar.dd.grid import Grid, Region, union
 from sdrradar.dd.lattice import Lattice
+from sdrradar.dsp.masking import runs_of
 from sdrradar.processing.correlation.correlator import Correlator
-from sdrradar.processing.frame import Frame, runs_of
+from sdrradar.processing.frame import Frame
 from sdrradar.processing.sync.acquisition import Acquisition
 from sdrradar.processing.sync.aliases import Aliases
 from sdrradar.processing.sync.direct_path import DirectPath

@@ -51,9 +51,9 @@ def assign(states: Real, confirmed: Mask, measured: Real, gate: float) -> dict[i
 
 def _candidates(states: Real, measured: Real) -> tuple[Indices, Indices]:
     """The track and the detection of each pair that is near enough to be worth gating."""
-    nearest = np.broadcast_to(np.arange(len(measured)), (len(states), len(measured)))
-    if len(measured) > _MAX_CANDIDATES:
-        scale = np.sqrt(np.median(states[:, [2, 4]], axis=0) + np.median(measured[:, 2:4], axis=0))
-        tree = KDTree(measured[:, :2] / scale)
-        nearest = np.asarray(tree.query(states[:, :2] / scale, _MAX_CANDIDATES)[1])
+    if len(measured) <= _MAX_CANDIDATES:
+        return np.divmod(np.arange(len(states) * len(measured)), len(measured))
+    scale = np.sqrt(np.median(states[:, [2, 4]], axis=0) + np.median(measured[:, 2:4], axis=0))
+    tree = KDTree(measured[:, :2] / scale)
+    nearest = np.asarray(tree.query(states[:, :2] / scale, _MAX_CANDIDATES)[1])
     return np.repeat(np.arange(len(states)), nearest.shape[1]), nearest.ravel()

@@ -10,7 +10,7 @@ from sdrradar.parallel import cores
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result
 from sdrradar.runs.framer import LouderReferenceError
-from sdrradar.runs.pipeline import Done, Job, Pipeline
+from sdrradar.runs.pipeline import Done, Extra, Job, Pipeline
 from sdrradar.runs.progress import Step, begin
 from sdrradar.stream.ring import Reader
 from sdrradar.stream.source import NotYetError
@@ -62,7 +62,7 @@ class Pool:
         """Where in the source the next result's frame begins, or is first looked for."""
         return self._pending[0][0] if self._pending else self._pipeline.framer.cursor.position
 
-    def next(self, deadline: float, *, with_spectrum: bool) -> Result | None:
+    def next(self, deadline: float, *, extras: Extra) -> Result | None:
         """The next result, or None at the end.
 
         Raises:
@@ -76,7 +76,7 @@ class Pool:
             if pending and (pending[0][1].done() or len(pending) >= self.threads + _SPARE_FRAMES):
                 return self._oldest(deadline)
             try:
-                job = pipeline.take(is_real_time=self._is_real_time, with_spectrum=with_spectrum)
+                job = pipeline.take(is_real_time=self._is_real_time, extras=extras)
             except NotYetError:
                 if time.monotonic() < deadline:
                     continue

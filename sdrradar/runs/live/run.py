@@ -113,7 +113,7 @@ class LiveRun(Run):
         try:
             if not self._stream.is_running:
                 self._start()
-            result = self._stream.next(with_spectrum=self.with_spectrum, patience=POLL_SECONDS)
+            result = self._stream.next(extras=self.extras, patience=POLL_SECONDS)
         except NotYetError:
             self._note_stall()
             raise

@@ -14,7 +14,7 @@ from sdrradar.runs.framer import LouderReferenceError
 from sdrradar.runs.live.passive import plan_as_heard
 from sdrradar.runs.live.pool import Pool
 from sdrradar.runs.live.stall import Stall, diagnose
-from sdrradar.runs.pipeline import Pipeline
+from sdrradar.runs.pipeline import Extra, Pipeline
 from sdrradar.runs.progress import Step, begin
 from sdrradar.stream.radio import Radio
 from sdrradar.stream.receiver import Receiver
@@ -79,7 +79,7 @@ class Stream:
             self.transmitter.start()
         self._receiver = Receiver(self._radio, self.ring, _BLOCK_SAMPLES)
 
-    def next(self, *, with_spectrum: bool, patience: float) -> Result | None:
+    def next(self, *, extras: Extra, patience: float) -> Result | None:
         """The pipeline's next result, with times and counts from the start of this stream.
 
         Raises:
@@ -87,10 +87,10 @@ class Stream:
         """
         pipeline, receiver, is_real_time = self.pipeline, self._receiver, self._radio.real_time
         try:
-            result = self.pool.next(time.monotonic() + patience, with_spectrum=with_spectrum)
+            result = self.pool.next(time.monotonic() + patience, extras=extras)
         except LouderReferenceError as heard:
             self._plan_for(heard.samples)
-            return self.next(with_spectrum=with_spectrum, patience=patience)
+            return self.next(extras=extras, patience=patience)
         if self.ring.failure and (result is None or is_real_time):
             raise self.ring.failure
         if receiver and pipeline.position is not None:

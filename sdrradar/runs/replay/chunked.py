@@ -10,6 +10,7 @@ from typing import Any
 
 from sdrradar.parallel import Workers
 from sdrradar.processing.result import Result
+from sdrradar.runs.pipeline import Extra
 from sdrradar.runs.replay.run import ReplayRun
 from sdrradar.settings.layers import with_absolute_paths
 
@@ -102,6 +103,7 @@ def _process(chunk: _Chunk) -> list[Result]:
         _worker.run, _worker.token = ReplayRun(chunk.path, chunk.options), chunk.token
     run: ReplayRun = _worker.run
     run.seek(chunk.frames.start)
+    run.extras = Extra.CHANNEL if chunk.keeps_every_map else Extra.NONE
     results: list[Result] = []
     rate = run.plan.grid.sample_rate
     while result := run.next_in_part():

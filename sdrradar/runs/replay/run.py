@@ -113,7 +113,7 @@ class ReplayRun(Run):
                 timeline.source(part), self._position, timeline.reference_source(part)
             )
             self._is_started = True
-        result = self._pipeline.next(with_spectrum=self.with_spectrum)
+        result = self._pipeline.next(extras=self.extras)
         self.spectrum = self._pipeline.spectrum
         self.load = self._pipeline.busy / self.plan.grid.duration
         return result
