@@ -35,7 +35,7 @@ from sdrradar.processing.tracking.tracker import Scale, Tracker
 
 
 class Chain:
-    """The pure stages, as one. Each thread builds its own.
+    """The pure stages, as one. Each process builds its own.
 
     Attributes:
         stages: In order.

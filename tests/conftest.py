@@ -27,6 +27,12 @@ def pytest_terminal_summary(terminalreporter):
         terminalreporter.write_line(f"The window's tests did not run. {qt_problem}", yellow=True)
 
 
+@pytest.fixture(autouse=True)
+def no_helpers(monkeypatch):
+    """A live run would start them, or not, according to the machine's speed."""
+    monkeypatch.setattr("sdrradar.runs.live.crew.cores", lambda: 1)
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """The folder of other people's recordings, which cannot be shipped with the project."""

@@ -30,7 +30,7 @@ class Taken:
     """An aligned frame, and where in the stream it lay.
 
     Attributes:
-        raw: The first antenna's samples as they were received, until the frame is processed.
+        raw: The first antenna's samples as they were received. A `Job` no longer has them.
         position: Its first sample in the source.
         time_index: The same on the receiver's timeline.
         elapsed: The same, counted from where the transmitter is taken to have begun a frame.

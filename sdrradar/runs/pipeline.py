@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from enum import Flag, auto
 
@@ -56,7 +57,8 @@ class Job:
     taken: Taken
     backlog: float
     is_real_time: bool
-    extras: Extra
+    wants_channel: bool
+    spectrum: Real | None
     seconds: float
 
 
@@ -76,7 +78,6 @@ class Pipeline:
     `next` is `take`, `process` and `finish`. The first and last are serial.
 
     Attributes:
-        spare_chains: For other threads.
         position: Where in the source the frame behind the latest result began.
         spectrum: That frame's spectrum, if it was asked for.
         busy: The seconds that it took, waiting aside.
@@ -85,7 +86,6 @@ class Pipeline:
     def __init__(self, plan: Plan) -> None:
         begin(Step.BUILDING)
         self.plan, self.chain = plan, Chain(plan)
-        self.spare_chains: list[Chain] = []
         self.lock = lock_stage(plan, self.chain.span)
         self.framer = Framer(plan, self.lock, self.chain.reference_span)
         self.position: int | None = None
@@ -93,13 +93,13 @@ class Pipeline:
         self.busy = 0.0
         self._sent_dbfs = 10 * math.log10(energy(plan.probe.frame) / plan.grid.frame_samples)
 
-    def warm_up(self, threads: int = 1) -> None:
-        """Load compiled code, and build each thread's chain, before samples can be lost."""
+    def warm_up(self) -> float:
+        """Load compiled code before samples can be lost. Returns a made-up frame's load, or 0."""
         if self.plan.custom.detector or self.plan.custom.canceller:
-            return  # They may keep state, and must see real frames only.
+            return 0.0  # They may keep state, and must see real frames only.
         grid = self.plan.grid
         if grid.frame_samples > _LARGE_SAMPLES and grid.duration > _LONG_SECONDS:
-            return
+            return 0.0
         begin(Step.WARMING_UP)
         frame, span = self.plan.probe.frame, self.lock.result_span
         sent = frame.take(range(span.stop), mode="wrap")
@@ -111,9 +111,11 @@ class Pipeline:
         heard = np.asarray(sent + echoes + noise, np.complex64)
         self.framer.start(Stored.of_array(heard, [0] * len(self.plan.channels.aligned)))
         with Progress().following():  # The steps of a made-up frame are not for the user to see.
-            self.next()
-        self.position = None
-        self.spare_chains = [Chain(self.plan) for _ in range(threads - 1)]
+            job = self.take(is_real_time=False, extras=Extra.NONE)
+        if job is None:
+            return 0.0
+        self.process(deepcopy(job))
+        return (self.process(job).busy - job.seconds) / grid.duration
 
     def next(self, *, is_real_time: bool = False, extras: Extra = Extra.CHANNEL) -> Result | None:
         """The next frame's result, or None at the end.
@@ -122,7 +124,7 @@ class Pipeline:
             is_real_time: To keep up, the fit may give way to peaks.
         """
         job = self.take(is_real_time=is_real_time, extras=extras)
-        return self.finish(self.process(job, self.chain)) if job else None
+        return self.finish(self.process(job)) if job else None
 
     def take(self, *, is_real_time: bool, extras: Extra) -> Job | None:
         """Read and align the next frame. The arguments and None are as for `next`."""
@@ -131,14 +133,16 @@ class Pipeline:
             return None
         begin(Step.PROCESSING)
         backlog = self.framer.cursor.available.stop / self.plan.grid.frame_samples
-        return Job(taken, backlog, is_real_time, extras, time.perf_counter() - self.framer.ready_at)
+        spectrum = spectrum_dbfs(taken.raw) if Extra.SPECTRUM in extras else None
+        taken = replace(taken, raw=taken.raw[:0].copy())
+        seconds = time.perf_counter() - self.framer.ready_at
+        return Job(taken, backlog, is_real_time, Extra.CHANNEL in extras, spectrum, seconds)
 
-    def process(self, job: Job, chain: Chain) -> Done:
-        """It changes nothing here, so any thread may call it with a chain that no other uses."""
-        began, taken, search = time.perf_counter(), job.taken, self.plan.search
-        spectrum = spectrum_dbfs(taken.raw) if Extra.SPECTRUM in job.extras else None
+    def process(self, job: Job) -> Done:
+        """It uses up the job's samples. Any pipeline of the same plan gives the same result."""
+        began, taken, search, chain = time.perf_counter(), job.taken, self.plan.search, self.chain
         lock = taken.alignment.lock
-        frame = replace(taken.alignment.frame, wants_channel=Extra.CHANNEL in job.extras)
+        frame = replace(taken.alignment.frame, wants_channel=job.wants_channel)
         if lock and not lock.locked:
             frame = replace(chain.correlate(frame), fitted=search.fit)
         elif job.is_real_time:
@@ -160,7 +164,7 @@ class Pipeline:
             fell_back=search.fit and not frame.fitted,
             map=self._map_of(frame, taken),
         )
-        return Done(result, taken.position, spectrum, job.seconds + time.perf_counter() - began)
+        return Done(result, taken.position, job.spectrum, job.seconds + time.perf_counter() - began)
 
     def finish(self, done: Done) -> Result:
         """Make a result the latest."""

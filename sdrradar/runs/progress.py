@@ -11,7 +11,7 @@ from enum import StrEnum
 
 
 class Step(StrEnum):
-    """In the order in which they first come. Each is worded for the user."""
+    """In the order in which they first come in a light run. Each is worded for the user."""
 
     PLANNING = "Checking the settings"
     BUILDING = "Building the processing"
@@ -23,6 +23,7 @@ class Step(StrEnum):
     SEARCHING = "Searching for the direct path"
     PROCESSING = "Processing a frame"
     STOPPING = "Stopping the stream"
+    HELPING = "Starting helper processes"
     SAVING = "Finishing the recording"
     COMMAND = "Carrying out a command"
 

@@ -26,7 +26,7 @@ class Run(ABC):
         scene_time: The scene's time at the middle of the latest frame, in s.
         extras: What is made beside each result. `spectrum` follows the frames if it is one.
         load: The time that the latest frame took, over the time that it lasts. Above 1, a
-            live run needs more than one thread.
+            live run needs more than one core.
         account: Of every sample up to the latest frame's end, or a closed live run's.
         stall: Why no whole frame can be had, for as long as that lasts.
     """

@@ -203,7 +203,7 @@ def test_only_a_frame_that_is_both_large_and_long_gets_no_warm_up(monkeypatch, d
 def test_muting_waits_for_no_warm_up_and_holds_after_it(monkeypatch):
     radio, has_muted = Unpaced(), []
 
-    def slow_warm_up(pipeline, threads):
+    def slow_warm_up(pipeline):
         switch = threading.Thread(target=run.set_transmit, args=[False])
         switch.start()
         switch.join(PATIENCE)

@@ -1,7 +1,9 @@
-"""Live frames that are shared among threads."""
+"""Live frames that are shared with helper processes."""
 
 import threading
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from copy import deepcopy
 from itertools import islice
 
 import numpy as np
@@ -10,7 +12,8 @@ import pytest
 from sdrradar import RadarError, Scene, replay
 from sdrradar.planning.plan import Custom
 from sdrradar.runs import pipeline
-from sdrradar.runs.live import LiveRun, pool
+from sdrradar.runs.helper import Helper
+from sdrradar.runs.live import LiveRun, crew, pool
 from sdrradar.runs.pipeline import Pipeline
 from sdrradar.stream.source import NotYetError
 from tests.runs.test_overload import LEAKY, LENGTH, PATIENCE, SCENE, TINY, Unpaced, until
@@ -39,69 +42,96 @@ def started(run, radio):
     return first
 
 
+class OnAThread:
+    """A `Helper` that is ready at once, and whose frames a test can watch."""
+
+    def __init__(self):
+        self._thread = ThreadPoolExecutor(1)
+        self.close = self._thread.shutdown
+
+    def prepare(self, plan):
+        self._pipeline, ready = Pipeline(plan), Future()
+        ready.set_result(True)
+        return ready
+
+    def process(self, job):
+        def answer():
+            with suppress(RadarError):
+                return self._pipeline.process(deepcopy(job))
+
+        return self._thread.submit(answer)
+
+
 @pytest.fixture(autouse=True)
-def three_cores(monkeypatch):
-    monkeypatch.setattr(pool, "cores", lambda: 3)
+def two_eager_helpers(monkeypatch, no_helpers):
+    monkeypatch.setattr(crew, "cores", lambda: 3)
+    monkeypatch.setattr(crew, "Helper", OnAThread)
+    monkeypatch.setattr(pool, "_BEHIND_SECONDS", -1)
     monkeypatch.setattr(pipeline, "_FIT_SHARE", 1e6)
 
 
 @pytest.fixture
 def before_each_frame(monkeypatch):
     def install(function):
-        def process(self, job, chain, original=Pipeline.process):
+        def process(self, job, original=Pipeline.process):
             function(job.taken.position // LENGTH)
-            return original(self, job, chain)
+            return original(self, job)
 
         monkeypatch.setattr(Pipeline, "process", process)
 
     return install
 
 
-def test_threads_give_the_results_of_one(monkeypatch, before_each_frame):
-    options = TINY | {"waveform": "spread-pulsone", "estimator": "fit", "interference": "remove"}
+def test_a_process_gives_the_same_results_and_its_death_loses_none(
+    monkeypatch, before_each_frame, caplog
+):
+    options = TINY | {"waveform": "spread-pulsone", "interference": "remove"}
     options |= {"channels": 2, "spacing": 0.15}
-    users = set()
-
-    def results():
-        radio = Ahead(LEAKY)
-        with LiveRun(options, radio=radio, scene=LEAKY) as run:
-            return [started(run, radio), *islice(run, 8)]
-
-    before_each_frame(lambda _: users.add(threading.current_thread()))
-    shared = results()
-    assert len(users) > 2
-    monkeypatch.setattr(pool, "cores", lambda: 1)
-    alone = results()
+    helper, own, radio = Helper(), [], Ahead(LEAKY)
+    monkeypatch.setattr(crew, "Helper", lambda: helper)
+    monkeypatch.setattr(crew, "cores", lambda: 2)
+    with LiveRun(options, radio=radio, scene=LEAKY) as run:
+        run._crew.prepare(run._stream.pipeline.plan)
+        run._crew.wait(PATIENCE)
+        before_each_frame(own.append)
+        shared = [started(run, radio), *islice(run, 5)]
+        assert not set(range(6)) <= set(own)
+        helper._process.kill()
+        shared += islice(run, 14)
+    assert caplog.text.count("A helper process has failed") == 1
+    monkeypatch.setattr(crew, "cores", lambda: 1)
+    with LiveRun(options, radio=Ahead(LEAKY), scene=LEAKY) as run:
+        alone = list(islice(run, 20))
     assert shared == alone
     assert all(each.detections for each in shared)
     for one, other in zip(shared, alone, strict=True):
         np.testing.assert_array_equal(one.map.ambiguity, other.map.ambiguity)
 
 
-def test_a_slow_frame_holds_up_no_poll_or_mute_and_keeps_its_place(before_each_frame):
-    radio, release, begun = Ahead(), threading.Event(), set()
+def test_a_plan_that_cannot_be_sent_ends_the_helper():
+    helper = Helper()
+    assert helper.prepare(lambda: None).result(PATIENCE) is None
+    helper.close()
+
+
+def test_a_slow_helper_holds_up_no_poll_or_change_and_keeps_its_place(before_each_frame):
+    radio, release, caller = Ahead(), threading.Event(), threading.current_thread()
     with LiveRun(TINY, radio=radio, scene=SCENE) as run:
         started(run, radio)
-        before_each_frame(lambda n: begun.add(n) or n != 1 or release.wait(PATIENCE))
-        while len(begun) < 6:
-            with pytest.raises(NotYetError):
-                run.poll()
-        assert (begun, run.stall) == (set(range(1, 7)), None)
-        change = threading.Thread(target=run.apply, args=[{"pfa": 1e-9}])
+        before_each_frame(lambda _: threading.current_thread() is caller or release.wait(PATIENCE))
+        results = []
+        with pytest.raises(NotYetError):
+            results.extend(iter(run.poll, None))
+        assert run.stall is None
         release.set()
-        assert [each.time_s for each in islice(run, 6)] == pytest.approx(np.arange(1, 7) * 0.02)
+        results += islice(run, 12 - len(results))
+        assert [each.time_s for each in results] == pytest.approx(np.arange(1, 13) * 0.02)
 
         release.clear()
-        before_each_frame(lambda _: release.wait(PATIENCE))
         with suppress(NotYetError):
             list(iter(run.poll, None))
-        change.start()
-        until(lambda: not radio.is_on)
-        run.set_transmit(False)
-        assert change.is_alive()
+        run.apply({"pfa": 1e-9})
         release.set()
-        change.join()
-        assert not radio.is_on
 
 
 def test_frames_under_way_at_a_change_are_counted_and_leave_no_thread():
@@ -114,7 +144,7 @@ def test_frames_under_way_at_a_change_are_counted_and_leave_no_thread():
     assert threading.active_count() == threads
 
 
-def test_a_failure_on_a_thread_comes_in_its_turn_and_mutes(before_each_frame):
+def test_a_failure_in_a_helper_comes_in_its_turn_and_mutes(before_each_frame):
     def fail(number):
         if number == 3:
             raise RadarError("a stage failed")
@@ -155,7 +185,7 @@ def test_a_users_stage_stays_on_the_calling_thread(stage):
     assert users == [threading.current_thread()] * 6
 
 
-def test_a_run_that_keeps_up_starts_no_thread(before_each_frame):
+def test_a_run_that_keeps_up_starts_no_helper(before_each_frame):
     class OnDemand(Unpaced):
         wanted = 0
 

@@ -15,7 +15,7 @@ from sdrradar.planning.plan import Custom
 from sdrradar.processing.result import Result
 from sdrradar.runs.accounting import SampleAccount
 from sdrradar.runs.interpreter import return_free_memory
-from sdrradar.runs.live.pool import threads_for
+from sdrradar.runs.live.crew import Crew
 from sdrradar.runs.live.recorder import Recorder
 from sdrradar.runs.live.stream import Stream
 from sdrradar.runs.live.tuning import as_tuned, plan_live, tuning_for, wiring_for
@@ -30,6 +30,10 @@ from sdrradar.stream.source import NotYetError
 
 POLL_SECONDS = 0.1
 """The longest that `poll` looks for a frame. A command that waits this long seems immediate."""
+
+_HEAVY_LOAD, _HELPER_SECONDS = 1.0, 10.0
+"""If a made-up frame takes longer than it lasts, the run starts with its helpers, and waits at most
+so long for them. They need about three seconds, which is more than the ring holds."""
 
 _log = logging.getLogger("sdrradar")
 
@@ -68,19 +72,22 @@ class LiveRun(Run):
         begin(Step.PLANNING)
         self.options = changed({}, options)
         self.settings, self.scene, plan = plan_live(self.options, scene, custom or Custom())
-        pipeline = Pipeline(plan)
-        if real_time or self.scene is None:
-            pipeline.warm_up(threads_for(plan))
-        begin(Step.OPENING)
-        if radio is None and self.scene:
-            start_time = -plan.grid.duration / 2
-            radio = Emulator(self.scene, self.settings.seed, start_time, real_time=real_time)
-        self._radio = radio or open_radio(self.settings.radio)
-        try:
+        pipeline, self._crew = Pipeline(plan), Crew()
+        with ExitStack() as undo:
+            undo.callback(self._crew.close)
+            if (real_time or self.scene is None) and pipeline.warm_up() > _HEAVY_LOAD:
+                self._crew.prepare(plan)
+            begin(Step.OPENING)
+            if radio is None and self.scene:
+                start_time = -plan.grid.duration / 2
+                radio = Emulator(self.scene, self.settings.seed, start_time, real_time=real_time)
+            self._radio = radio or open_radio(self.settings.radio)
+            undo.callback(self._radio.close)
             self._tune(pipeline, self.scene)
-        except BaseException:
-            self._radio.close()
-            raise
+            if self._crew.is_started:
+                begin(Step.HELPING)
+                self._crew.wait(_HELPER_SECONDS)
+            undo.pop_all()
 
     @property
     def is_transmitting(self) -> bool:
@@ -160,10 +167,11 @@ class LiveRun(Run):
                 raise InputError("A recording has one number of channels. Stop recording first.")
         pipeline, was_running = Pipeline(plan), self._stream.is_running
         self._stop()
-        self._stream.pool.close()
         # The old stream is over, so there is time to prepare without losing samples.
         if self._radio.real_time and not self._is_interrupted:
-            pipeline.warm_up(threads_for(plan))
+            if self._crew.is_started:
+                self._crew.prepare(plan)
+            pipeline.warm_up()
         refusal = None
         try:
             self._tune(pipeline, scene)
@@ -234,8 +242,7 @@ class LiveRun(Run):
 
     def close(self) -> None:
         self.interrupt()
-        # The pool comes last and outside the lock, as muting must not wait for a frame.
-        with closing(self._stream.pool), self._switching, ExitStack() as steps:
+        with closing(self._crew), self._switching, ExitStack() as steps:
             # They run last first, and each runs even if another fails.
             if self.recorder:
                 steps.callback(self.recorder.close)
@@ -256,7 +263,7 @@ class LiveRun(Run):
         self.plan, pipeline = as_tuned(asked, actual)
         self.stall, self._has_warned = None, False
         self._asked, self.scene = asked, scene
-        self._stream = Stream(self._radio, self.plan, pipeline)
+        self._stream = Stream(self._radio, self.plan, pipeline, self._crew)
         self._provenance = Provenance.of(self.plan, scene, emulator.start_time if emulator else 0.0)
 
     def _start(self) -> None:

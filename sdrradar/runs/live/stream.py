@@ -11,6 +11,7 @@ from sdrradar.planning.references import MUCH_LOUDER
 from sdrradar.planning.summary import describe
 from sdrradar.processing.result import Result
 from sdrradar.runs.framer import LouderReferenceError
+from sdrradar.runs.live.crew import Crew
 from sdrradar.runs.live.passive import plan_as_heard
 from sdrradar.runs.live.pool import Pool
 from sdrradar.runs.live.stall import Stall, diagnose
@@ -42,11 +43,11 @@ class Stream:
     Attributes:
         plan: The pipeline's, with the settings as the radio read them back.
         pipeline: For passive radar, it and the plan are replaced once the reference is heard.
-        pool: The threads that process frames. Close it after `stop`.
+        pool: Shares the frames with the `crew`.
         latency: The seconds from the latest frame's last sample to its result.
     """
 
-    def __init__(self, radio: Radio, plan: Plan, pipeline: Pipeline) -> None:
+    def __init__(self, radio: Radio, plan: Plan, pipeline: Pipeline, crew: Crew) -> None:
         self._radio, self.plan, self.pipeline, self._grid = radio, plan, pipeline, plan.grid
         reach, layout = pipeline.framer.reach, plan.channels
         self._listening = plan if plan.bistatic else None
@@ -64,7 +65,8 @@ class Stream:
         if self._listening and layout.reference is not None:
             reference, pipeline.framer.loudest = self._reader.beside([layout.reference]), 0.0
         pipeline.framer.start(self._reader, 0, reference)
-        self.pool = Pool(pipeline, self._reader, is_real_time=radio.real_time)
+        self._crew = crew if radio.real_time else None
+        self.pool = Pool(pipeline, self._reader, self._crew)
         self.transmitter = Transmitter(radio, pipeline.plan.probe.frame)
         self._receiver: Receiver | None = None
         self.latency = 0.0
@@ -107,8 +109,7 @@ class Stream:
         pipeline.framer.take_over(self.pipeline.framer)
         pipeline.framer.loudest = MUCH_LOUDER * float(np.linalg.norm(typical))
         self.plan, self.pipeline = pipeline.plan, pipeline
-        self.pool.close()
-        self.pool = Pool(pipeline, self._reader, is_real_time=self._radio.real_time)
+        self.pool = Pool(pipeline, self._reader, self._crew)
         _log.info("The reference is heard: %s", describe(pipeline.plan))
 
     def stall(self) -> Stall | None:
