@@ -211,7 +211,7 @@ def _frame_seconds(run: ReplayRun, frames: int) -> list[float]:
         result = next(results)
         json_line(result)
         times.append(time.perf_counter() - start)
-        if not (result.sync and result.sync.locked):
+        if result.sync and not result.sync.locked:
             raise RuntimeError(f"frame {result.frame} of {run.path} has no lock")
     return times
 

@@ -1,4 +1,4 @@
-"""Planned single-precision FFTs that own their buffers."""
+"""Planned FFTs that own their buffers, in single precision unless another is asked for."""
 
 import importlib
 import math
@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from sdrradar.arrays import Real, Samples
 
@@ -40,9 +41,11 @@ class Fft:
     differs from run to run.
     """
 
-    def __init__(self, rows: int, length: int, *, inverse: bool = False) -> None:
-        self.source: Samples = _fftw.zeros_aligned((rows, length), np.complex64, n=64)
-        self.result: Samples = _fftw.zeros_aligned((rows, length), np.complex64, n=64)
+    def __init__(
+        self, rows: int, length: int, *, inverse: bool = False, dtype: DTypeLike = np.complex64
+    ) -> None:
+        self.source: Samples = _fftw.zeros_aligned((rows, length), dtype, n=64)
+        self.result: Samples = _fftw.zeros_aligned((rows, length), dtype, n=64)
         direction = "FFTW_BACKWARD" if inverse else "FFTW_FORWARD"
         self._plan = _fftw.FFTW(
             self.source, self.result, direction=direction, flags=("FFTW_ESTIMATE",), threads=1

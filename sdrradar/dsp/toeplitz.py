@@ -5,7 +5,7 @@ from scipy.fft import fft
 from scipy.linalg import solve_toeplitz
 
 from sdrradar.arrays import Complex, Samples
-from sdrradar.dsp.fft import fast_length
+from sdrradar.dsp.fft import Fft, fast_length
 
 _GROUP_SAMPLES, _LEAST_BLOCK = 2**13, 256
 """So many samples are transformed at once, which stay in the cache. With shorter blocks, the cost
@@ -45,13 +45,17 @@ class ToeplitzInverse:
     """
 
     def __init__(self, column: Complex) -> None:
-        self._length, self._size = len(column), fast_length(2 * len(column))
+        self._length, size = len(column), fast_length(2 * len(column))
         first = solve_toeplitz(column.astype(complex), np.eye(1, len(column), dtype=complex)[0])
         factors = np.stack([first, np.append(0, first[:0:-1].conj())]) / np.sqrt(first[0].real)
-        self._spectra = np.fft.fft(factors, self._size)
+        self._spectra = np.fft.fft(factors, size) / size
+        self._adjoints = self._spectra.conj()
+        self._forward = Fft(2, size, dtype=complex)
+        self._inverse = Fft(2, size, inverse=True, dtype=complex)
 
     def __call__(self, vector: Complex) -> Complex:
-        spectrum = np.fft.fft(vector.astype(complex), self._size)
-        halves = np.fft.ifft(self._spectra.conj() * spectrum)[:, : self._length]
-        wholes = self._spectra * np.fft.fft(halves, self._size)
-        return np.fft.ifft(wholes[0] - wholes[1])[: self._length]
+        for spectra in (self._adjoints, self._spectra):
+            self._forward.source[:, : self._length] = vector
+            np.multiply(self._forward(), spectra, out=self._inverse.source)
+            vector = self._inverse()[:, : self._length]
+        return np.asarray(vector[0] - vector[1])

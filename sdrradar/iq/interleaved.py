@@ -44,7 +44,11 @@ class Interleaved:
     def _decode(self, channel: int, start: int, out: Samples) -> None:
         content = np.empty(len(out) * self._stride, np.uint8)
         self._storage.read_into(start * self._stride, content.data)
-        numbers = self._datatype.numbers(content).reshape(len(out), self.channels, -1)[:, channel]
+        # Whole samples are picked out first, as NumPy is slow along an axis of only I and Q.
+        own = np.ascontiguousarray(
+            content.view(f"V{self._datatype.size}")[channel :: self.channels]
+        )
+        numbers = self._datatype.numbers(own.view(np.uint8)).reshape(len(out), -1)
         if self._datatype.is_complex:
             normalise(numbers, out.view(np.float32).reshape(-1, 2))
         else:

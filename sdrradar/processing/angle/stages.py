@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdrradar.arrays import Complex, Samples
-from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.grid import Region
 from sdrradar.processing.angle.sources import LinearArray
 from sdrradar.processing.echoes import Echoes, gains_of, set_gains
@@ -33,7 +32,9 @@ class MeasureDirectPath:
         own = range(self.search.grid.frame_samples)
         sent = frame.reference.over(own) if frame.reference else self.search.sent
         gains = [np.vdot(sent, samples) for samples in frame.over(own)]
-        return replace(frame, direct=np.array(gains, complex) / max(energy(sent), 1e-30))
+        return replace(
+            frame, direct=np.array(gains, complex) / max(np.vdot(sent, sent).real, 1e-30)
+        )
 
 
 @dataclass(frozen=True)

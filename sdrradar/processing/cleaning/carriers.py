@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from sdrradar.arrays import Complex, Mask, Real, Samples
 from sdrradar.dd.ambiguity import energy
@@ -121,26 +120,33 @@ class CarrierRemover:
         return found
 
 
+@kernel
 def _subtract(samples: Samples, wave: Samples, valid: Mask, step: int) -> float:
     """Subtract `wave` times the best linear spline with knots `step` apart. Returns its energy."""
     knots = (len(samples) - 1) // step + 2
-    banded, products = np.zeros((2, knots)), np.zeros(knots, complex)
-    _normal_equations(samples, wave, valid, step, banded, products)
+    banded, gains = np.zeros((2, knots)), np.zeros(knots, np.complex128)
+    _normal_equations(samples, wave, valid, step, banded, gains)
     # A slight penalty on each slope bridges knots that lie wholly in holes.
-    stiffness = 1e-4 * step
-    banded[0] += 2 * stiffness
-    banded[0, [0, -1]] -= stiffness * (1 - 1e-6)
-    banded[1] -= stiffness
-    gains = solveh_banded(banded, products, lower=True, check_finite=False)
-    _subtract_spline(samples, wave, step, gains.astype(np.complex64))
-    return float(np.vdot(gains, products).real)
+    stiffness, explained = 1e-4 * step, 0.0
+    for n in range(knots):  # The system is tridiagonal, and is solved as L·D·Lᵀ.
+        banded[0, n] += stiffness * (2 if 0 < n < knots - 1 else 1 + 1e-6)
+        if n:
+            beside = banded[1, n - 1] - stiffness
+            banded[1, n - 1] = beside / banded[0, n - 1]
+            banded[0, n] -= banded[1, n - 1] * beside
+            gains[n] -= banded[1, n - 1] * gains[n - 1]
+        explained += abs(gains[n]) ** 2 / banded[0, n]
+    for n in range(knots - 1, -1, -1):
+        gains[n] = gains[n] / banded[0, n] - (banded[1, n] * gains[n + 1] if n < knots - 1 else 0)
+    _subtract_spline(samples, wave, step, gains)
+    return explained
 
 
 @kernel
 def _normal_equations(
     samples: Samples, wave: Samples, valid: Mask, step: int, banded: Real, products: Complex
 ) -> None:
-    """The spline's tridiagonal Gram matrix, in LAPACK's lower form, and its right-hand side."""
+    """The diagonal and subdiagonal of the spline's Gram matrix, and its right-hand side."""
     places = _places(step)
     for knot in range(len(products) - 1):
         first = knot * step
@@ -162,7 +168,7 @@ def _normal_equations(
 
 
 @kernel
-def _subtract_spline(samples: Samples, wave: Samples, step: int, gains: Samples) -> None:
+def _subtract_spline(samples: Samples, wave: Samples, step: int, gains: Complex) -> None:
     places = _places(step)
     for knot in range(len(gains) - 1):
         piece = samples[knot * step : (knot + 1) * step]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sdrradar.arrays import Samples
+from sdrradar.arrays import Samples, aligned
 from sdrradar.processing.clutter.receiver_faults import cancel_receiver_faults
 from sdrradar.processing.clutter.static_fit import Solver, StaticFit
 from sdrradar.processing.frame import Frame
@@ -27,35 +27,31 @@ class CancelStatic:
         self.span, self._length = span, len(sent)
         self._fit = StaticFit(sent, taps, span)
         # The taps take part of any DC with them, which must not be subtracted twice.
-        self._dc_in_taps, *_ = self._fit.subtract(np.ones(len(span), np.complex64))
+        self._dc_in_taps: Samples = aligned((len(span),))
+        self._fit.subtract(np.ones(len(span), np.complex64), self._dc_in_taps)
 
     def __call__(self, frame: Frame) -> Frame:
         fit = self._fit
         if frame.reference is not None and frame.cancelled is None:
             fit.load(frame.reference.over(fit.context))
             self._dc_in_taps[:] = 0
-        cancelled, profiles, taps = [], [], []
-        for channel, samples in enumerate(frame.samples):
+        cancelled, fits = aligned(frame.samples.shape), []
+        usable, offset = frame.usable, frame.offset / self._length
+        for channel, (samples, static) in enumerate(zip(frame.samples, cancelled, strict=True)):
             earlier = None if frame.cancelled is None else frame.cancelled[channel]
+            weigh = frame.weighting(channel, fit.frame, power=2)
             solve = self._solver(samples, earlier)
-            static, profile, gains = fit.subtract(
-                samples, frame.weighting(channel, fit.frame, power=2), solve
-            )
-            if earlier is not None:
-                static += earlier
-            offset = frame.offset / self._length
+            fits.append(fit.subtract(samples, static, earlier, weigh, solve))
             cancel_receiver_faults(
-                samples, frame.valid, frame.usable, fit.frame, offset, static, self._dc_in_taps
+                samples, frame.valid, usable, fit.frame, offset, static, self._dc_in_taps
             )
-            cancelled.append(static)
-            profiles.append(profile)
-            taps.append(gains)
+        profile, taps = fits[0]
         return replace(
             frame,
-            cancelled=np.stack(cancelled) if len(cancelled) > 1 else cancelled[0][None],
-            static=profiles[0] if frame.static is None else frame.static,
+            cancelled=cancelled,
+            static=profile if frame.static is None else frame.static,
             first_static_lag=fit.taps.start,
-            static_taps=taps[0] if frame.static_taps is None else taps[0] + frame.static_taps,
+            static_taps=taps if frame.static_taps is None else taps + frame.static_taps,
         )
 
     def _solver(self, samples: Samples, cancelled: Samples | None) -> Solver | None:

@@ -77,43 +77,47 @@ class StaticFit:
         return self._line.correlate(samples, self.frame)
 
     def subtract(
-        self, samples: Samples, weigh: Weighting | None = None, solve: Solver | None = None
-    ) -> tuple[Samples, Complex, Complex]:
-        """Subtract the best fit from one channel's `samples` y, in place and in holes too.
+        self,
+        samples: Samples,
+        static: Samples,
+        earlier: Samples | None = None,
+        weigh: Weighting | None = None,
+        solve: Solver | None = None,
+    ) -> tuple[Complex, Complex]:
+        """Subtract the best fit Xg from one channel's `samples` y, in place and in holes too.
 
         Args:
+            static: Where Xg is written, plus any `earlier` fit.
             weigh: W, or None for the identity.
             solve: In place of the Toeplitz inverse, to fit only some of the taps.
 
         Returns:
-            Xg over the span; XᴴWy over the probe's energy, which is the samples' profile at the
-            taps; and g.
+            XᴴWy over the probe's energy, which is the samples' profile at the taps; and g.
         """
         line, frame, solve = self._line, self.frame, solve or self.solve
-        weighted = weigh(samples) if weigh else samples
-        gradient = self.correlate(weighted)
-        profile, step = gradient / self.autocorrelation[0].real, solve(gradient)
-        static: Samples = aligned(samples.shape)
-        if weigh is None and self.repeats:
+        weighted, energy = weigh(samples) if weigh else samples, self.autocorrelation[0].real
+        gradient, change = self.correlate(weighted), self._direction
+        profile, step = gradient / energy, solve(gradient)
+        if weigh is None and self.repeats and earlier is None:
             line.synthesise(step, static)
-            _add_scaled(samples, -1.0, static)
-            return static, profile, step
-        static[:], direction, promised = 0, step, np.vdot(gradient, step).real
-        gains = np.zeros_like(step)
+            _move(1.0, static, samples, None)
+            return profile, step
+        static[:] = 0 if earlier is None else earlier
+        direction, promised, gains = step, np.vdot(gradient, step).real, np.zeros_like(step)
         for _ in range(_MAX_STEPS):
             noise = np.vdot(samples[frame], weighted[frame]).real / (frame.stop - frame.start)
-            left = np.abs(gradient) ** 2 / self.autocorrelation[0].real
-            if promised <= 0 or max(left.mean() / _MEAN_LEFT, left.max() / _MOST_LEFT) <= noise:
+            left = np.abs(gradient) ** 2 / energy
+            worst = max(left.sum() / len(left) / _MEAN_LEFT, left.max() / _MOST_LEFT)
+            if promised <= 0 or worst <= noise:
                 break
-            line.synthesise(direction, change := self._direction)
+            line.synthesise(direction, change)
             weighted_change = weigh(change) if weigh else change
             curvature = np.vdot(change[frame], weighted_change[frame]).real
             # An unweighted step would have a curvature of `promised`.
             length = float(promised / max(curvature, promised / _LONGEST_STEP))
             if weigh:
-                _add_scaled(weighted, -length, weighted_change)
-            _add_scaled(samples, -length, change)
-            _add_scaled(static, length, change)
+                _move(length, weighted_change, weighted, None)
+            _move(length, change, samples, static)
             gains += length * direction
             gradient = self.correlate(weighted)
             step, before = solve(gradient), promised
@@ -121,10 +125,14 @@ class StaticFit:
             if promised >= before:  # A weighting that is only nearly symmetric allows no better.
                 break
             direction = step + promised / before * direction
-        return static, profile, gains
+        return profile, gains
 
 
 @kernel
-def _add_scaled(total: Samples, scale: float, samples: Samples) -> None:
-    for i in range(0, len(total), LANES):
-        store(total, i, load(total, i) + scale * load(samples, i))
+def _move(scale: float, change: Samples, source: Samples, target: Samples | None) -> None:
+    """Take `scale` times the `change` from `source`, and add it to any `target`."""
+    for i in range(0, len(change), LANES):
+        moved = scale * load(change, i)
+        store(source, i, load(source, i) - moved)
+        if target is not None:
+            store(target, i, load(target, i) + moved)

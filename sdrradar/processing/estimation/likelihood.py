@@ -16,6 +16,7 @@ import numpy as np
 
 from sdrradar.arrays import Complex, Real, Samples
 from sdrradar.dsp.jit import brief_kernel
+from sdrradar.dsp.small_matrices import invert
 from sdrradar.dsp.tabulated import SINC, SINC_REACH, look_up
 from sdrradar.processing.estimation.lobe import Lobe
 
@@ -120,7 +121,7 @@ def _climb(
         _copy(kept_hessian, inverse)
         for p in range(size):
             inverse[p, p] = inverse[p, p] * (1 + damping) + _CONVERGED * noise
-        _invert(inverse)
+        invert(inverse)
         promise, longest = 0.0, 1.0
         for p in range(size):
             gradient[p] = 0
@@ -136,7 +137,7 @@ def _climb(
 
     for p in range(size):
         hessian[p, p] += _CONVERGED * noise
-    _invert(hessian)
+    invert(hessian)
     for n in range(count):
         variances[n, 0] = hessian[2 * n, 2 * n] / (2 * channels)
         variances[n, 1] = hessian[2 * n + 1, 2 * n + 1] / (2 * channels)
@@ -209,7 +210,7 @@ def _project(
             slopes[2 * i, j], slopes[2 * i + 1, j] = g1 * d, g * d1
             hessian[2 * i, 2 * j], hessian[2 * i + 1, 2 * j + 1] = -g2 * d, -g * d2
             hessian[2 * i, 2 * j + 1] = hessian[2 * i + 1, 2 * j] = -g1 * d1
-    _invert(gram)
+    invert(gram)
     score = 0.0
     for i in range(count):
         for c in range(channels):
@@ -232,22 +233,6 @@ def _project(
                 hessian[p, q] -= coupling[p, j] * slopes[q, j]
             hessian[p, q] *= _mean_product(gains[p // 2], gains[q // 2])
     return score
-
-
-@brief_kernel
-def _invert(matrix: Real) -> None:
-    """Gauss-Jordan elimination in place, for a small positive definite matrix."""
-    size = len(matrix)
-    for pivot in range(size):
-        scale = 1 / max(abs(matrix[pivot, pivot]), 1e-100)
-        matrix[pivot, pivot] = 1
-        for j in range(size):
-            matrix[pivot, j] *= scale
-        for i in range(size):
-            if i != pivot:
-                factor, matrix[i, pivot] = matrix[i, pivot], 0
-                for j in range(size):
-                    matrix[i, j] -= factor * matrix[pivot, j]
 
 
 @brief_kernel

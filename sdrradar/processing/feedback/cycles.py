@@ -10,8 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdrradar.arrays import Samples
+from sdrradar.arrays import Samples, aligned
 from sdrradar.dsp.fft import RealFft, fast_length
+from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.simd import LANES, load, store
 from sdrradar.processing.blocks import Blocks
 from sdrradar.processing.feedback.echo_model import FIRST_DISTORTION, EchoModel
 from sdrradar.processing.frame import Frame
@@ -122,10 +124,15 @@ class Feedback:
 
 def _filled(frame: Frame, model: Samples | None, held: float) -> Frame:
     """ê + W·(y − ê), with the second term scaled so that holes cost an echo no gain."""
-    samples = np.empty_like(frame.samples)
+    samples = aligned(frame.samples.shape)
     for channel, residual in enumerate(frame.samples):
-        weigh = frame.weighting(channel)
-        np.multiply(weigh(residual) if weigh else residual, np.float32(1 / held), samples[channel])
-    if model is not None:
-        samples += model
+        weigh, echoes = frame.weighting(channel), None if model is None else model[channel]
+        _scale_and_add(weigh(residual) if weigh else residual, 1 / held, echoes, samples[channel])
     return replace(frame, samples=samples, is_filled=True)
+
+
+@kernel
+def _scale_and_add(residual: Samples, scale: float, echoes: Samples | None, out: Samples) -> None:
+    for i in range(0, len(out), LANES):
+        scaled = scale * load(residual, i)
+        store(out, i, scaled if echoes is None else scaled + load(echoes, i))
