@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 
 from benchmarks.chains import BENCH, record
 from benchmarks.radios import Looper
@@ -83,14 +84,14 @@ def _live(
     rows = []
     with LiveRun(options, real_time=True, radio=radio, scene=scene) as run:
         run.extras = Extra.NONE
-        began, worked = time.monotonic(), time.process_time()
+        began, worked = time.monotonic(), _cpu_seconds()
         for result in run:
             json_line(result)
             found = len(result.detections)
             rows.append((run.latency, run.load, not result.fell_back, found))
             if result.time_s > _SECONDS or result.dropped_samples:
                 break
-        cores = (time.process_time() - worked) / (time.monotonic() - began)
+        cores = (_cpu_seconds() - worked) / (time.monotonic() - began)
     latency, load, fitted, found = np.transpose(rows)
     is_level = np.median(latency[-len(rows) // _SECONDS :]) < _MOST_LATENCY
     return bool(is_level and not result.dropped_samples), [
@@ -100,6 +101,12 @@ def _live(
         f"{found.mean():.1f}",
         str(result.dropped_samples),
     ]
+
+
+def _cpu_seconds() -> float:
+    """Those of this process and its helpers."""
+    own = psutil.Process()
+    return sum(sum(each.cpu_times()[:2]) for each in (own, *own.children()))
 
 
 def _highest_rate(folder: Path, scene: Scene, options: dict[str, Any]) -> list[str]:

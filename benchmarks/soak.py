@@ -67,7 +67,8 @@ class Soak:
         self._detected += bool(result.detections)
         self._blame_drops(result, run.plan.grid)
         while elapsed >= len(self._memory):
-            self._memory.append(psutil.Process().memory_info().rss / 1e6)
+            processes = (own := psutil.Process(), *own.children())
+            self._memory.append(sum(each.memory_info().rss for each in processes) / 1e6)
             self._threads.append(threading.active_count())
         if elapsed > self._seconds:
             return False

@@ -1,8 +1,9 @@
 """Numbering a run's frames, and accounting for every sample."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from sdrradar.planning.plan import Plan
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.result import Result
 from sdrradar.processing.sync.search import EARLY_LAGS
 

@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from sdrradar.dd.grid import union
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.cleaning.levels import find_clipped, measure_levels, zero_invalid
 from sdrradar.processing.frame import Frame, Reference
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.result import Levels
 from sdrradar.processing.sync.synchroniser import Alignment, FreeRunning
 from sdrradar.runs.progress import Step, begin

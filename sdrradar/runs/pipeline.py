@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Flag, auto
 
 import numpy as np
@@ -15,6 +15,7 @@ from sdrradar.dd.ambiguity import energy
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.cleaning.levels import spectrum_dbfs
 from sdrradar.processing.frame import Frame
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.map import Map, Unprocessed
 from sdrradar.processing.report import map_of
 from sdrradar.processing.result import Lock, Result

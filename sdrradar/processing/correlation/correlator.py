@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from sdrradar.arrays import Complex, Samples
+from sdrradar.arrays import Complex, Samples, aligned
 from sdrradar.dd.grid import Region
 from sdrradar.dsp.jit import brief_kernel
 
@@ -47,7 +47,7 @@ class Correlator(ABC):
 
 def empty_maps(channels: int, region: Region) -> Samples:
     """``[channel, doppler, delay]``, stored with Doppler contiguous, as the FFTs produce it."""
-    return np.empty((channels, *region.shape[::-1]), np.complex64).transpose(0, 2, 1)
+    return aligned((channels, *region.shape[::-1])).transpose(0, 2, 1)
 
 
 @brief_kernel

@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sdrradar.arrays import Complex, Indices, Real, Samples
+from sdrradar.arrays import Complex, Indices, Real, Samples, aligned
 from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.gaussian import ALPHA, FILTER_REACH, delay_filter, time_envelope
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Grid, Region
 from sdrradar.dsp.fft import Fft, is_smooth
 from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.simd import LANES, lane_sum, load, spread, store
 from sdrradar.processing.correlation.correlator import Correlator
 
 _MAX_DOPPLER_OVER_BANDWIDTH = 1.4e-3
@@ -91,7 +92,7 @@ class DechirpCorrelator(Correlator):
         super().__init__(region, range(begin, begin + count + len(offsets) - 1))
 
         self._pulse = delay_filter((offsets - first_symbol) / phases).astype(np.float32)
-        self._filtered = np.empty(count, np.complex64)
+        self._filtered = aligned((count,))
         self._slide = slide
         self._spectra = Fft(phases, DOPPLER_OVERSAMPLING * cells)
         # The frame is scaled to its own peak, so its middle sample is compared with the symbols.
@@ -121,16 +122,14 @@ class DechirpCorrelator(Correlator):
         )
         nearby = np.arange(-slide, slide)
         waves = np.exp(-2j * np.pi * np.outer(centre_bin + half_span * unit_nodes, nearby) / turn)
-        weights, basis = [], []
-        for edge, sign in ((0, -1), (cells, 1)):
-            weights.append(waves * matched(edge + nearby))
-            basis.append(
-                sign * interpolation * np.exp(-2j * np.pi * bins * (edge - cells // 2) / turn)
-            )
-        self._edge_weights = np.array(weights, np.complex64)
-        rows = np.concatenate(basis)
-        self._edge_basis = np.stack([rows.real, rows.imag], axis=1).astype(np.float32).ravel()
-        self._edge_sums = np.empty((len(region.lags), 2 * _EDGE_NODES), np.complex64)
+        edges = np.array([0, cells])
+        self._edge_weights = np.array(
+            [waves * matched(edge + nearby) for edge in edges], np.complex64
+        )
+        turns = np.exp(-2j * np.pi * np.outer(edges - cells // 2, bins) / turn)
+        self._edge_turns = (turns * [[-1], [1]]).astype(np.complex64)
+        self._interpolation = np.ascontiguousarray(interpolation, np.float32)
+        self._edge_sums = np.empty((len(region.lags), 2, _EDGE_NODES), np.complex64)
 
     def _plan_runs(
         self, cells: int, chirp: Callable[[Indices], Complex], root: int, bins: Indices
@@ -154,7 +153,8 @@ class DechirpCorrelator(Correlator):
         _dechirp(filtered[self._slide * phases :], self._dechirp, self._spectra.source)
         _sum_edges(filtered, self._shift, self._phase, phases, self._edge_weights, self._edge_sums)
         runs = (self._shift, self._phase, self._run_starts, self._tilts, self._phases)
-        _gather(self._spectra(), *runs, self._edge_sums.view(np.float32), self._edge_basis, spectra)
+        edges = self._edge_sums, self._interpolation, self._edge_turns
+        _gather(self._spectra(), *runs, *edges, spectra)
 
 
 @kernel
@@ -195,13 +195,12 @@ def _sum_edges(
             for n in range(width):
                 nearby[p, n] = filtered[(edge * cells + n) * phases + p]
         for lag in range(len(shift)):
-            source = nearby[phase[lag], slide + min(shift[lag], 0) :]
+            source = nearby[phase[lag], slide + min(shift[lag], 0) : slide + max(shift[lag], 0)]
             for node in range(nodes):
-                weight = weights[edge, node, slide - max(shift[lag], 0) :]
-                total = np.complex64(0)
-                for n in range(abs(shift[lag])):
-                    total += source[n] * weight[n]
-                out[lag, edge * nodes + node] = total if shift[lag] > 0 else -total
+                weight, total = weights[edge, node], spread(0j)
+                for n in range(0, len(source), LANES):
+                    total += load(source, n) * load(weight, slide - max(shift[lag], 0) + n)
+                out[lag, edge, node] = lane_sum(total if shift[lag] > 0 else -1 * total)
 
 
 @kernel
@@ -212,33 +211,28 @@ def _gather(
     starts: Indices,
     tilts: Real,
     phases: Samples,
-    edge_sums: Real,
-    edge_basis: Real,
+    edge_sums: Samples,
+    interpolation: Real,
+    edge_turns: Samples,
     out: Samples,
 ) -> None:
     """Each lag's run of the spectrum, with its envelope moved and its edge terms added."""
     bins, turn = out.shape[1], spectra.shape[1]
     wrapped = np.empty(bins + 2, np.complex64)
-    moved = np.empty(2 * bins, np.float32)
-    moved_cells = moved.view(np.complex64)
-    edge_real, edge_imag = np.empty(bins, np.float32), np.empty(bins, np.float32)
+    weights, opening_turns, closing_turns = interpolation.ravel(), edge_turns[0], edge_turns[1]
     for lag in range(len(out)):
         run = spectra[phase[lag], starts[lag] :]
         if len(run) < bins + 2:
             for i in range(bins + 2):
                 wrapped[i] = spectra[phase[lag], (starts[lag] + i) % turn]
             run = wrapped
-        numbers, sums, tilt = run.view(np.float32), edge_sums[lag], tilts[lag]
-        for i in range(2 * bins):
-            moved[i] = numbers[i + 2] - tilt * (numbers[i] + numbers[i + 4])
-        for i in range(bins):
-            real = imag = np.float32(0)
-            for term in range(0, 4 * _EDGE_NODES, 2):
-                at = np.uint64(term * bins + i)
-                of_real, of_imag = edge_basis[at], edge_basis[at + np.uint64(bins)]
-                real += sums[term] * of_real - sums[term + 1] * of_imag
-                imag += sums[term] * of_imag + sums[term + 1] * of_real
-            edge_real[i], edge_imag[i] = real, imag
-        row, turns = out[lag], phases[shift[lag] - shift[0]]
-        for i in range(bins):
-            row[i] = np.complex64(complex(edge_real[i], edge_imag[i])) + turns[i] * moved_cells[i]
+        row, turns, tilt = out[lag], phases[shift[lag] - shift[0]], spread(tilts[lag])
+        for i in range(0, bins, LANES):
+            opening = closing = spread(0j)
+            for node in range(_EDGE_NODES):
+                weight = load(weights, node * bins + i)
+                opening += edge_sums[lag, 0, node] * weight
+                closing += edge_sums[lag, 1, node] * weight
+            moved = load(run, i + 1) - tilt * (load(run, i) + load(run, i + 2))
+            edges = opening * load(opening_turns, i) + closing * load(closing_turns, i)
+            store(row, i, moved * load(turns, i) + edges)

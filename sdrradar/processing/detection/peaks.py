@@ -7,6 +7,7 @@ import numpy as np
 
 from sdrradar.arrays import Indices, Real, Samples
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
+from sdrradar.dsp.jit import brief_kernel
 from sdrradar.processing.detection import cfar
 from sdrradar.processing.detection.sidelobes import Sidelobes
 from sdrradar.processing.detection.subcell import combined, interpolate_peaks, local_maxima
@@ -197,14 +198,31 @@ class PeakFinder:
 
         Sidelobes are in phase with their peak, so what is in quadrature with it is half its skirt.
         """
-        peak = complex(spectrum[shift]) or 1e-30
-        nearby = spectrum.take(shift + _SKIRT_BINS, mode="clip") * (abs(peak) / peak)
-        # A skirt that would reach half the peak one bin away is no oscillator's, but another
-        # target.
-        is_target = np.abs(nearby * _SKIRT_BINS) > abs(peak) / 2
-        clear = np.convolve(is_target, np.ones(2 * DOPPLER_OVERSAMPLING + 1), "same") == 0
-        if clear.sum() < len(clear) / 3:  # Too few are left for a median.
+        powers, offsets = np.empty((2, len(_SKIRT_BINS)))
+        count = _quadrature_powers(spectrum, shift, powers, offsets)
+        if count < len(powers) / 3:  # Too few are left for a median.
             return 0.0
-        powers, offsets = 2 * nearby.imag[None, clear] ** 2, _SKIRT_BINS[clear].astype(float)
-        skirt = cfar.skirt_power(powers, offsets, noise, _SQUARED_NORMAL_MEDIAN)
+        skirt = cfar.skirt_power(
+            powers[None, :count], offsets[:count], noise, _SQUARED_NORMAL_MEDIAN
+        )
         return math.sqrt(self.factor * skirt[0])
+
+
+@brief_kernel
+def _quadrature_powers(spectrum: Samples, shift: int, powers: Real, offsets: Real) -> int:
+    """Twice the power in quadrature with a peak, at those `_SKIRT_BINS` that are clear of targets.
+
+    Returns how many have been written, with their offsets.
+    """
+    peak, is_clear = spectrum[shift] + 1e-30, np.ones(len(powers), np.bool_)
+    for n in range(len(powers)):
+        ratio = spectrum[min(max(shift + _SKIRT_BINS[n], 0), len(spectrum) - 1)] / peak
+        powers[n] = 2 * (ratio.imag * abs(peak)) ** 2
+        # A skirt that would reach half the peak one bin away is no oscillator's, but a target.
+        if abs(ratio * _SKIRT_BINS[n]) > 0.5:
+            is_clear[max(n - DOPPLER_OVERSAMPLING, 0) : n + DOPPLER_OVERSAMPLING + 1] = False
+    count = 0
+    for n in range(len(powers)):
+        powers[count], offsets[count] = powers[n], _SKIRT_BINS[n]
+        count += is_clear[n]
+    return count

@@ -1,10 +1,11 @@
 """The tracker of people or vehicles. It counts in seconds, so it suits any frame and bursts."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.result import Result
 from sdrradar.processing.targets import Object
 from sdrradar.processing.tracking.foliage import Foliage

@@ -1,9 +1,8 @@
 """The tracker for which each detection is an object. It counts in frames."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from sdrradar.processing.frozen import replace
 from sdrradar.processing.result import Result
 from sdrradar.processing.targets import Detection, Object
 from sdrradar.processing.tracking.foliage import Foliage
