@@ -8,6 +8,7 @@ def precompile() -> None:
     """Run each correlator once, with sync, clutter cancellation and the fit."""
     for waveform in ("pulsone", "spread-pulsone"):
         simulate("paper-three", waveform=waveform, clutter="static")
+    simulate("paper-three", waveform="chirp-pair", channels=2, spacing=0.1)
     simulate("drone", duration=0.01)
     # A strong mover under strong phase noise brings every remaining stage to work.
     mover = {"range_m": 300, "doppler_hz": 800, "snr_db": 50}

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sdrradar.arrays import Complex, Samples, aligned
-from sdrradar.dsp.fft import Fft, group_rows
+from sdrradar.dsp.fft import Fft, group_rows, scale_rows
 from sdrradar.dsp.jit import kernel
 from sdrradar.dsp.simd import LANES, load, store
 
@@ -59,7 +59,7 @@ class DelayLine:
         taps[: len(gains)] = gains / len(taps)
         response = self._taps_forward()[0]
         for spectra, start in zip(self._spectra, self._starts, strict=True):
-            _filter(spectra, response, self._inverse.source)
+            scale_rows(spectra, response, self._inverse.source)
             _join(self._inverse(), self._history, out[start:])
 
 
@@ -92,11 +92,3 @@ def _add_products(first: Samples, second: Samples, total: Samples) -> None:
         one, other = first[row], second[row]
         for i in range(0, len(total), LANES):
             store(total, i, load(total, i) + load(one, i) * load(other, i).conjugate())
-
-
-@kernel
-def _filter(spectra: Samples, response: Samples, out: Samples) -> None:
-    for row in range(len(spectra)):
-        source, target = spectra[row], out[row]
-        for i in range(0, len(response), LANES):
-            store(target, i, load(source, i) * load(response, i))

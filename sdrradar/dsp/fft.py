@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from sdrradar.arrays import Real, Samples
+from sdrradar.dsp.jit import kernel
+from sdrradar.dsp.simd import LANES, load, store
 
 
 def _import_fftw() -> ModuleType:
@@ -106,6 +108,15 @@ class RealFft:
         """It overwrites `spectrum` too."""
         self._inverse.execute()
         return self.signal
+
+
+@kernel
+def scale_rows(spectra: Samples, response: Samples, out: Samples) -> None:
+    """Fill each row of `out` with the start of that of `spectra`, times the response."""
+    for row in range(len(out)):
+        source, target = spectra[row], out[row]
+        for i in range(0, len(target), LANES):
+            store(target, i, load(source, i) * load(response, i))
 
 
 def group_rows(rows: int, length: int) -> int:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sdrradar.arrays import Complex, Indices, Real, Samples, aligned
 from sdrradar.dd.ambiguity import energy
 from sdrradar.dd.grid import DOPPLER_OVERSAMPLING, Region
-from sdrradar.dsp.fft import Fft, fast_length, fast_lengths, fft_cost, group_rows
+from sdrradar.dsp.fft import Fft, fast_length, fast_lengths, fft_cost, group_rows, scale_rows
 from sdrradar.dsp.jit import kernel
 from sdrradar.dsp.simd import LANES, joined, load, store
 from sdrradar.processing.correlation.correlator import Correlator, transpose_weighted
@@ -114,7 +114,7 @@ class BatchCorrelator(Correlator):
         reached = math.ceil(len(self._forward.source) * layout.block / hop + width) + 1
         self._sums = aligned((reached + len(self._inverse.source), 2, size), np.float32)
         self._sums[:] = 0
-        self._profiles = np.empty((len(numbers), lags), np.complex64)
+        self._profiles = aligned((lags, len(numbers)))
 
         # The taper passes Dopplers near zero, so the probe is moved to the middle of the bins.
         middle = (region.bins.start + region.bins.stop) // 2
@@ -149,27 +149,27 @@ class BatchCorrelator(Correlator):
 
     def _correlate(self, samples: Samples, spectra: Samples) -> None:
         self._correlate_batches(samples)
-        lags, bins = spectra.shape
-        for first in range(0, lags, len(self._across.source)):
-            out = spectra[first : first + len(self._across.source)]
-            source = self._across.source[: len(out)]
-            transpose_weighted(self._profiles.ravel()[first:], lags, self._rotation, source)
-            np.multiply(self._across()[: len(out), :bins], self._correction, out=out)
+        source = self._across.source
+        for first in range(0, len(spectra), len(source)):
+            profiles = self._profiles[first : first + len(source)]
+            source[: len(profiles), : profiles.shape[1]] = profiles
+            scale_rows(self._across(), self._correction, spectra[first : first + len(source)])
 
     def _correlate_batches(self, samples: Samples) -> None:
-        """Fill `_profiles`. A batch is transformed back soon after its last piece is added."""
+        """Fill ``_profiles[lag, batch]``. A batch is transformed back once its pieces are in."""
         forward, inverse, done = self._forward, self._inverse, 0
         for first in range(0, len(self._edges) - 1, len(forward.source)):
             edges = self._edges[first : first + len(forward.source) + 1]
             _copy_blocks(samples[first * self._block :], self._block, forward.source)
             _add_pieces(forward(), edges, self._pieces, self._scales, self._batches, self._sums)
             is_last = edges[-1] == len(self._batches)
-            whole = len(self._profiles) if is_last else self._batches[edges[-1]]
+            whole = len(self._rotation) if is_last else self._batches[edges[-1]]
             while done < whole and (is_last or done + len(inverse.source) <= whole):
-                out = self._profiles[done : done + len(inverse.source)]
-                _take_sums(self._sums, done, inverse.source[: len(out)])
-                out[:] = inverse()[: len(out), : out.shape[1]]
-                done += len(out)
+                turns = self._rotation[done : done + len(inverse.source)]
+                _take_sums(self._sums, done, inverse.source[: len(turns)])
+                flat, size = inverse().ravel(), inverse.source.shape[1]
+                transpose_weighted(flat, size, turns, self._profiles, done)
+                done += len(turns)
 
 
 @kernel

@@ -51,12 +51,14 @@ def empty_maps(channels: int, region: Region) -> Samples:
 
 
 @brief_kernel
-def transpose_weighted(flat: Samples, stride: int, weights: Samples, out: Samples) -> None:
-    """out[k, n] = weights[n] · flat[n·stride + k], in tiles that stay in the cache."""
+def transpose_weighted(
+    flat: Samples, stride: int, weights: Samples, out: Samples, column: int
+) -> None:
+    """out[k, column + n] = weights[n] · flat[n·stride + k], in tiles that stay in the cache."""
     tile = 8  # The samples in one cache line.
     for first in range(0, len(out), tile):
         rows = out[first : first + tile]
         for n in range(len(weights)):
             start, weight = np.uint64(n * stride + first), weights[n]
             for k in range(len(rows)):
-                rows[k, n] = weight * flat[start + np.uint64(k)]
+                rows[k, np.uint64(column + n)] = weight * flat[start + np.uint64(k)]

@@ -72,7 +72,7 @@ class ZakCorrelator(Correlator):
         closing = self._edge_weight * samples[self._extent :]
         # A tile at a time stays in the cache. The last one overlaps the one before.
         for first in (*range(0, lags - self._tile, self._tile), lags - self._tile):
-            transpose_weighted(samples[first:], self._stride, self._weights, self._zak.source)
+            transpose_weighted(samples[first:], self._stride, self._weights, self._zak.source, 0)
             edges = opening[first : first + columns], closing[first : first + columns]
             out = spectra[first : first + self._tile]
             _filter_delay(self._zak(), self._taps, self._early, *edges, self._edge_signs, out)

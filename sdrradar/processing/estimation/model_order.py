@@ -99,9 +99,9 @@ class OrderSelection:
 
     def _distortions(self, solution: Solution) -> Real:
         """``[echo, 2]``: the power that model error may misplace, and the echo's own power."""
-        shifts = solution.places[:, 1] + self.first_bin
-        shares = self.model_error + self.migration * shifts**2
-        return np.array([solution.powers * shares, solution.powers]).T.copy()
+        return _misplaced(
+            solution.places, solution.powers, self.first_bin, self.model_error, self.migration
+        )
 
     @cached_property
     def _shape(self) -> _Shape:
@@ -123,14 +123,15 @@ class OrderSelection:
 
     def _starts(self, solution: Solution, place: Real) -> list[Real]:
         """One more echo at the place, or either of the nearest two split towards it."""
-        starts = [np.vstack([solution.places, place])]
+        starts = [np.concatenate([solution.places, place[None]])]
         distances = np.hypot(*((solution.places - place) / self.lobe.cell).T)
-        for n in np.argsort(distances)[:2]:
+        last = self.lines.shape[1] - 1, self.lines.shape[2] - 1
+        for n in distances.argsort()[:2].tolist():
             if 0 < distances[n] <= _SPLIT_REACH_CELLS:
-                step = (place - solution.places[n]) * _SPLIT_CELLS / distances[n]
-                split = np.vstack([solution.places, solution.places[n] + step])
-                split[n] -= step
-                starts.append(np.clip(split, 0, np.subtract(self.lines.shape[1:], 1)))
+                step = (place - solution.places[n]) * (_SPLIT_CELLS / distances[n])
+                split = starts[0].copy()
+                split[-1], split[n] = split[n] + step, split[n] - step
+                starts.append(np.minimum(np.maximum(split, 0), last))
         return starts
 
     def _without_one(self, solution: Solution, background: float) -> Solution | None:
@@ -140,13 +141,22 @@ class OrderSelection:
         for n, rest in enumerate(others):
             limits[n] += _distortion(self._shape, places[rest], distortions[rest], *places[n])
         # Wald's statistic foretells each loss, so only the likeliest are fitted again.
-        losses = np.mean(np.abs(solution.gains) ** 2, axis=1) / np.abs(solution.variances[:, 2])
+        losses = (np.abs(solution.gains) ** 2).sum(axis=1) / np.abs(solution.variances[:, 2])
         weakest, least = None, 1.0
-        for n in np.argsort(losses / limits)[:_TRIED_WITHOUT].tolist():
+        for n in (losses / limits).argsort()[:_TRIED_WITHOUT].tolist():
             fewer = self._maximise(places[others[n]])
             if (solution.score - fewer.score) / limits[n] < least:
                 weakest, least = fewer, (solution.score - fewer.score) / limits[n]
         return weakest
+
+
+@brief_kernel
+def _misplaced(places: Real, powers: Real, first_bin: int, error: float, migration: float) -> Real:
+    out = np.empty((len(powers), 2))
+    for n in range(len(powers)):
+        out[n, 0] = powers[n] * (error + migration * (places[n, 1] + first_bin) ** 2)
+        out[n, 1] = powers[n]
+    return out
 
 
 @brief_kernel

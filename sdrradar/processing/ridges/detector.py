@@ -50,6 +50,7 @@ class DetectRidges:
         self._search, self._profiles, self.span = search, profiles, profiles.span
         # A target at lag k and bin l peaks in profile n at k + skews[n]·l.
         self._skews = -grid.bin_width * grid.sample_rate / np.array(profiles.slopes)
+        self._solver = np.linalg.pinv(np.stack([np.ones_like(self._skews), self._skews], 1))
         chirps = list(zip(profiles.segments, profiles.matched, strict=True))
         lobes = [Lobe.of_chirp(search.sent[segment], matched) for segment, matched in chirps]
         self._tolerance = _TOLERANCE * lobes[0].cell[0]
@@ -131,7 +132,7 @@ class DetectRidges:
             ``[meeting, chirp]``, the index of each ridge; and ``[meeting]``, the worst miss in
             lags.
         """
-        up, down = (index.ravel() for index in np.indices((len(lags[0]), len(lags[1]))))
+        up, down = np.divmod(np.arange(len(lags[0]) * len(lags[1])), len(lags[1]))
         lag = (lags[0][up] + lags[1][down]) / 2
         shift = (lags[0][up] - lags[1][down]) / (2 * self._skews[0])
         members, misses = [up, down], np.zeros(len(up))
@@ -144,8 +145,7 @@ class DetectRidges:
 
     def _crossings(self, ridges: Echoes) -> Echoes:
         """The least-squares meeting point of each row of ridges, as strong as its weakest."""
-        solver = np.linalg.pinv(np.stack([np.ones_like(self._skews), self._skews], 1))
-        echoes = new_echoes(len(ridges))
+        echoes, solver = new_echoes(len(ridges)), self._solver
         echoes["lag"], echoes["bin"] = solver @ ridges["lag"].T
         echoes["lag_error"], echoes["bin_error"] = np.sqrt(solver**2 @ ridges["lag_error"].T ** 2)
         # A ridge's phase turns with Doppler too fast to carry to the crossing, so none is given.
