@@ -1,7 +1,7 @@
 """The sampling grid of a frame, and the part of the DD plane that is searched."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -60,11 +60,6 @@ class Grid:
         periods = whole(duration / delay_period, "N = T/τp", "duration", duration)
         samples = whole(rate * delay_period, "fs·τp", "sample_rate", rate)
         return cls(bandwidth, rate, samples, periods)
-
-    def at_rate(self, sample_rate: float) -> "Grid":
-        """The same samples played at another rate: B, T and τp scale, and M and N stay."""
-        bandwidth = self.bandwidth * sample_rate / self.sample_rate
-        return replace(self, bandwidth=bandwidth, sample_rate=sample_rate)
 
     @property
     def frame_samples(self) -> int:

@@ -32,9 +32,6 @@ from numba.extending import (
 
 LANES = 8
 
-Pack: TypeAlias = Any
-"""For the annotations of kernels."""
-
 _Parts: TypeAlias = list[Any]
 """LLVM vectors: a pack's real part, and its imaginary part if it has one."""
 

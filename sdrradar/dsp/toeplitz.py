@@ -40,6 +40,8 @@ class ToeplitzInverse:
 
     A and B are lower triangular Toeplitz matrices, both made from a, the first column of T⁻¹.
 
+    It keeps scratch buffers, so one thread uses it at a time.
+
     Args:
         column: The first column of T.
     """

@@ -1,5 +1,6 @@
 """Live frames that are shared with helper processes."""
 
+import pickle
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -10,13 +11,15 @@ import numpy as np
 import pytest
 
 from sdrradar import RadarError, Scene, replay
-from sdrradar.planning.plan import Custom
+from sdrradar.planning.plan import Custom, Transmission
 from sdrradar.runs import pipeline
 from sdrradar.runs.helper import Helper
 from sdrradar.runs.live import LiveRun, crew, pool
 from sdrradar.runs.pipeline import Pipeline
 from sdrradar.stream.source import NotYetError
+from sdrradar.waveforms import BUILT_IN
 from tests.runs.test_overload import LEAKY, LENGTH, PATIENCE, SCENE, TINY, Unpaced, until
+from tests.support import white
 
 FRAMES = 24
 
@@ -106,6 +109,17 @@ def test_a_process_gives_the_same_results_and_its_death_loses_none(
     assert all(each.detections for each in shared)
     for one, other in zip(shared, alone, strict=True):
         np.testing.assert_array_equal(one.map.ambiguity, other.map.ambiguity)
+
+
+@pytest.mark.parametrize("waveform", [*BUILT_IN, "own"])
+def test_every_plan_can_be_sent(waveform):
+    own = Custom(transmission=Transmission(white(np.random.default_rng(0), 80)))
+    options, custom = ({}, own) if waveform == "own" else ({"waveform": waveform}, Custom())
+    with LiveRun(TINY | options, scene=LEAKY, custom=custom) as run:
+        run.next()
+        assert np.array_equal(
+            pickle.loads(pickle.dumps(run.plan)).search.sent, run.plan.probe.frame
+        )
 
 
 def test_a_plan_that_cannot_be_sent_ends_the_helper():

@@ -33,7 +33,7 @@ POLL_SECONDS = 0.1
 
 _HEAVY_LOAD, _HELPER_SECONDS = 1.0, 10.0
 """If a made-up frame takes longer than it lasts, the run starts with its helpers, and waits at most
-so long for them. They need about three seconds, which is more than the ring holds."""
+so long for them. They need a few seconds, which is more than the ring holds."""
 
 _log = logging.getLogger("sdrradar")
 
@@ -75,7 +75,9 @@ class LiveRun(Run):
         pipeline, self._crew = Pipeline(plan), Crew()
         with ExitStack() as undo:
             undo.callback(self._crew.close)
-            if (real_time or self.scene is None) and pipeline.warm_up() > _HEAVY_LOAD:
+            load = pipeline.warm_up() if real_time or self.scene is None else 0
+            # Between bursts there is time to catch up.
+            if load > _HEAVY_LOAD and not self.settings.burst:
                 self._crew.prepare(plan)
             begin(Step.OPENING)
             if radio is None and self.scene:
