@@ -196,3 +196,16 @@ def test_bad_input_is_named(sdrradar, arguments, cause):
     status, _, errors = sdrradar("survey", *arguments.split())
     assert status == 2
     assert cause in errors
+
+
+def test_a_played_channel_is_surveyed_round_its_own_carrier(sdrradar):
+    np.savez("room.npz", gain=[[0.1 + 0j]], time_s=[0.0], delay_s=[0.0], carrier_hz=434e6)
+    survey = as_json(sdrradar, *SURVEY, "--scene", "room.npz")
+    assert survey["given"]["carrier_hz"] == 434e6
+
+
+def test_a_scene_cannot_choose_the_radio(sdrradar):
+    scene = scene_file(settings={"radio": "made:up"})
+    status, _, errors = sdrradar(*SURVEY, *BAND, "--scene", scene)
+    assert status == 2
+    assert "a scene cannot set radio" in errors

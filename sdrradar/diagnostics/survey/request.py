@@ -12,9 +12,8 @@ from sdrradar.diagnostics.survey.occupancy import STEP
 from sdrradar.emulator.scene import Scene
 from sdrradar.errors import InputError
 from sdrradar.planning.grids import BANDWIDTH, CARRIER
-from sdrradar.runs.live.tuning import DEFAULT_SCENE
+from sdrradar.runs.live.tuning import DEFAULT_SCENE, scene_settings
 from sdrradar.settings import Settings, combine
-from sdrradar.settings.layers import checked
 from sdrradar.stream.radio import Tuning
 from sdrradar.units import as_typed, format_quantity
 
@@ -83,7 +82,7 @@ def plan_survey(
     if settings.radio == "emulator":
         name = settings.scene or DEFAULT_SCENE
         scene = Scene.load(name)
-        settings = combine(checked(scene.settings, f"{name}, [settings]"), options)
+        settings = combine(scene_settings(scene, name), options)
     rate = settings.sample_rate
     bandwidth = settings.bandwidth or (rate / 2 if rate and rate <= BANDWIDTH else BANDWIDTH)
     carrier = settings.carrier or (CARRIER if scene and low is None else None)
