@@ -9,24 +9,14 @@ IS_QT5: bool = pyqtgraph.Qt.QT_LIB == "PyQt5"
 if TYPE_CHECKING:
     from PyQt5 import QtCore, QtGui, QtWidgets
     from PyQt5.QtCore import pyqtSignal as Signal
-    from PyQt5.QtWidgets import QAction, QActionGroup, QShortcut
+    from PyQt5.QtWidgets import QAction, QShortcut
 else:
     from pyqtgraph.Qt import QtCore, QtGui, QtWidgets
 
     Signal = QtCore.Signal
     _home = QtWidgets if IS_QT5 else QtGui
-    QAction, QActionGroup, QShortcut = _home.QAction, _home.QActionGroup, _home.QShortcut
+    QAction, QShortcut = _home.QAction, _home.QShortcut
 
 Qt = QtCore.Qt
 
-__all__ = [
-    "IS_QT5",
-    "QAction",
-    "QActionGroup",
-    "QShortcut",
-    "Qt",
-    "QtCore",
-    "QtGui",
-    "QtWidgets",
-    "Signal",
-]
+__all__ = ["IS_QT5", "QAction", "QShortcut", "Qt", "QtCore", "QtGui", "QtWidgets", "Signal"]

@@ -30,7 +30,7 @@ from .qt import QAction, QShortcut, Qt, QtCore, QtGui, QtWidgets
 from .redraw import RedrawScheduler
 from .views.stack import ViewStack
 from .views.target_menu import TargetMenu
-from .widgets import theme
+from .widgets import plots, theme
 from .widgets.icons import icon
 
 # Five presses of the key zoom by ten.
@@ -79,9 +79,7 @@ class Window(QtWidgets.QMainWindow):
 
     def _lay_out(self) -> None:
         centre = QtWidgets.QWidget()
-        column = QtWidgets.QVBoxLayout(centre)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
+        column = plots.column_in(centre)
         column.addWidget(self.views, 1)
         column.addWidget(self.transport)
         self.setCentralWidget(centre)

@@ -10,7 +10,7 @@ from sdrradar.iq.sigmf.names import META_SUFFIX, pair_of
 from sdrradar.runs.replay import ReplayRun
 
 from ..model.controller import Controller
-from ..model.file_saver import FileSaver
+from ..model.file_saver import FileSaver, Shown
 from ..model.history.exporting import exported
 from ..model.snapshots import Notice, Picture
 from ..model.worker import Worker
@@ -64,23 +64,20 @@ class FileCommands:
         self.chooser.save("Record", _stamped("radar"), {META_SUFFIX: "SigMF"}, start)
 
     def save_picture(self) -> None:
-        view, image, title = self._views.current, self._views.snapshot(), "Save the picture"
-        kinds = {".png": "As on screen", ".pdf": "PDF figure", ".svg": "SVG figure"}
-        shown = self._history(view) if isinstance(view, TimePlot) else self._picture
-        if view is self._views.plan:
-            kinds, shown = {".png": kinds[".png"]}, None
-        if shown or view is self._views.plan:
+        image, is_plan = self._views.snapshot(), self._views.current is self._views.plan
+        shown = None if is_plan else self._shown()
+        figures = {".pdf": "PDF figure", ".svg": "SVG figure"} if shown else {}
+        if shown or is_plan:
             self.chooser.save(
-                title,
+                "Save the picture",
                 _stamped("picture"),
-                kinds,
+                {".png": "As on screen"} | figures,
                 lambda path: self.saver.picture(path, shown, image),
             )
 
     def save_arrays(self) -> None:
         view, kinds = self._views.current, {".npz": "NumPy arrays"}
-        shown = self._history(view) if isinstance(view, TimePlot) else self._picture
-        if shown:
+        if shown := self._shown():
             stem = _stamped(f"{view.kind}-time" if isinstance(view, TimePlot) else "map")
             self.chooser.save(
                 "Save the arrays", stem, kinds, lambda path: self.saver.arrays(path, shown)
@@ -134,6 +131,10 @@ class FileCommands:
 
     def _scene_time(self) -> float:
         return picture.scene_time if (picture := self._picture) else 0.0
+
+    def _shown(self) -> Shown | None:
+        view = self._views.current
+        return self._history(view) if isinstance(view, TimePlot) else self._picture
 
     def _history(self, plot: TimePlot) -> Spectrogram | RangeTime | None:
         """What is in view, or else None with a notice."""

@@ -4,7 +4,7 @@ import math
 import time
 
 from ..formatting import fixed
-from ..model.heatmap import Point
+from ..model.heatmap import LEAST_POWER, Point
 from ..model.preferences import DisplayOptions
 from ..model.snapshots import Picture, State
 from ..qt import QtGui, QtWidgets
@@ -69,9 +69,7 @@ class MapPanel(QtWidgets.QWidget):
         grid.layout.setRowSpacing(1, _GAP)
         for column in (1, 2):
             grid.layout.setColumnSpacing(column, _GAP)
-        layout = QtWidgets.QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
+        layout = plots.column_in(self)
         layout.addWidget(self.readout)
         layout.addWidget(self.canvas)
         self.setMinimumSize(420, 230)
@@ -99,9 +97,7 @@ class MapPanel(QtWidgets.QWidget):
         is_new_plan = before is None or before.plan is not picture.plan
         if is_new_plan:
             self._auto_scale.reset()
-        # Clamped, so that a map of zeros or of infinities still gives a finite scale.
-        peak_db = 10 * math.log10(min(max(float(heatmap.power.max()), 1), 1e30))
-        self.colours = self._auto_scale.colours(self._display, peak_db, time.monotonic())
+        self.colours = self._auto_scale.colours(self._display, heatmap.peak_db, time.monotonic())
         units = Units.of(self._display, picture.plan)
         plots.label_axis(self.x_axis, units.x.title, units.x.factor)
         plots.label_axis(self.y_axis, units.y.title, units.y.factor)
@@ -133,7 +129,7 @@ class MapPanel(QtWidgets.QWidget):
                 point, units, (heatmap.x, heatmap.y), heatmap.power.shape, strict=True
             )
         )
-        level = 10 * math.log10(max(float(heatmap.power[heatmap.cell(*point)]), 1e-6))
+        level = 10 * math.log10(max(float(heatmap.power[heatmap.cell(*point)]), LEAST_POWER))
         values = (reason, *places, f"{fixed(level, 0.1)} dB")
         self.readout.show_values(
             values, _mode(self._display), symbols_of(self.picture, self._display)

@@ -66,6 +66,11 @@ class Heatmap:
         ranges = Span.around(source.range_m, plan.range_cell)
         return cls(power, ranges, Span.around(source.velocity_mps, plan.velocity_cell))
 
+    @property
+    def peak_db(self) -> float:
+        """Clamped, so that a map of zeros or of infinities still gives a finite colour scale."""
+        return 10 * math.log10(min(max(float(self.power.max()), 1), 1e30))
+
     def has_axes_of(self, other: "Heatmap") -> bool:
         return (self.power.shape, self.x, self.y) == (other.power.shape, other.x, other.y)
 

@@ -7,8 +7,8 @@ from sdrradar.export.pooling import max_pool
 from ..formatting import significant
 from ..model.heatmap import Span
 from ..model.snapshots import Picture
+from ..qt import QtWidgets
 from ..widgets import plots, theme
-from ..widgets.plots import PlotPanel
 
 # Coarse steps keep the level axis still. Anything 140 dB under the peak is float32's rounding.
 _STEP_DB, _DEEPEST_DB = 20, 140
@@ -19,7 +19,7 @@ _MARK_INSET = 0.06
 _NARROW_PIXELS = 160
 
 
-class SpectrumPanel(PlotPanel):
+class SpectrumPanel(QtWidgets.QWidget):
     """The level axis moves in steps, and only when the trace leaves it or fills little of it.
 
     Attributes:
@@ -27,7 +27,15 @@ class SpectrumPanel(PlotPanel):
     """
 
     def __init__(self) -> None:
-        super().__init__(y_title="dBFS", tip=_TIP)
+        super().__init__()
+        self.box, grid = plots.fixed_box(), plots.canvas()
+        self.x_axis = plots.axis("bottom", self.box, 36)
+        grid.addItem(plots.axis("left", self.box, 52, "dBFS"), 0, 0)
+        grid.addItem(self.box, 0, 1)
+        grid.addItem(self.x_axis, 1, 1)
+        self.box.setToolTip(_TIP)
+        plots.column_in(self).addWidget(grid)
+        self.setMinimumSize(*plots.LEAST_PANEL)
         self.curve = plots.curve(self.box)
         self.carriers = plots.marks(self.box, theme.WARNING)
         self._levels = Span(0, 0)

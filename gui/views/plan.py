@@ -105,9 +105,7 @@ class PlanView(QtWidgets.QWidget):
         self.canvas.addItem(self.box, 0, 1)
         across = "Across (m), towards the higher channels"
         self.canvas.addItem(plots.axis("bottom", self.box, 36, across), 1, 1)
-        layout = QtWidgets.QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
+        layout = plots.column_in(self)
         layout.addWidget(self.readout)
         layout.addWidget(self.canvas)
         self.box.setAspectLocked()

@@ -7,16 +7,16 @@ from sdrradar.units import parse_quantity
 
 from ..formatting import plain_tip
 from ..model.heatmap import Span
-from ..model.history.spectrogram import Request
+from ..model.history.spectrogram import ALL_RANGES, Request
 from ..model.picture_builder import PictureBuilder
 from ..model.preferences import DisplayOptions
 from ..model.snapshots import Notice, Picture, State
 from ..qt import QtWidgets, Signal
+from ..widgets import plots
 from ..widgets.inputs import Choice, QuantityEdit
 from ..widgets.labels import label
 from .time_plot import TimePlot
 
-_EVERYWHERE = Span(-math.inf, math.inf)
 _TIPS = {
     "Window": "A short one shows quick limbs, and a long one fine velocities. Empty it for 100 ms, "
     "or half of a frame if that is shorter.",
@@ -72,9 +72,7 @@ class SpectrogramView(QtWidgets.QWidget):
             row.addWidget(widget)
             row.addSpacing(0 if widget is self.near else 10)
         row.addStretch()
-        layout = QtWidgets.QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
+        layout = plots.column_in(self)
         layout.addLayout(row)
         layout.addWidget(self.plot, 1)
 
@@ -112,7 +110,7 @@ class SpectrogramView(QtWidgets.QWidget):
 
     def set_gate(self, gate: Span | None) -> None:
         """Show these ranges in m, or all of them, unless a track is being followed."""
-        self._ask(replace(self.request, gate=gate or _EVERYWHERE))
+        self._ask(replace(self.request, gate=gate or ALL_RANGES))
 
     def follow(self, track: int | None) -> None:
         self._ask(replace(self.request, track=track))
@@ -123,7 +121,7 @@ class SpectrogramView(QtWidgets.QWidget):
             self._ask(replace(self.request, window=max(seconds, 0) or None))
 
     def _set_end(self, end: str, text: str | None) -> None:
-        request, metres = self.request, self._number(text, "m", getattr(_EVERYWHERE, end))
+        request, metres = self.request, self._number(text, "m", getattr(ALL_RANGES, end))
         if metres is not None:
             request = replace(request, gate=Span(*sorted(request.gate._replace(**{end: metres}))))
         self._ask(request)

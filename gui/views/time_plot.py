@@ -66,9 +66,7 @@ class TimePlot(QtWidgets.QWidget):
         self.box.hovered.connect(self._show_values)
 
     def _lay_out(self) -> None:
-        layout, grid = QtWidgets.QVBoxLayout(self), self.canvas.ci
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
+        layout, grid = plots.column_in(self), self.canvas.ci
         layout.addWidget(self.readout)
         layout.addWidget(self.canvas)
         self.readout.setHidden(self._is_small)
@@ -117,7 +115,7 @@ class TimePlot(QtWidgets.QWidget):
         waiting = "" if strip or self._is_small else _WAITING[self.kind]
         self.message.show_text(in_fields(spectrogram.problem * is_velocity) or waiting)
         if strip and strip is not self.strip:
-            self._peak_db = 10 * math.log10(min(max(float(strip.heatmap.power.max()), 1), 1e30))
+            self._peak_db = strip.heatmap.peak_db
             self._scroll(strip)
         self.strip = strip
         colours = self._auto_scale.colours(self._display, self._peak_db, time.monotonic())

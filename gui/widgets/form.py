@@ -41,10 +41,10 @@ class Form(QtWidgets.QWidget):
         layout.addLayout(self._grid)
         layout.addStretch()
 
-    def add_heading(self, text: str) -> QtWidgets.QLabel:
+    def add_heading(self, text: str) -> None:
         heading = label(text.upper(), "heading")
         heading.setContentsMargins(0, 9, 0, 1)
-        return self.add_row("", heading)
+        self.add_row("", heading)
 
     def add_row(self, title: str, widget: _Widget, tip: str = "") -> _Widget:
         """A widget with no title takes the whole width."""

@@ -1,4 +1,4 @@
-"""pyqtgraph's canvases, axes and curves in the console's style, and a small plot made of them."""
+"""pyqtgraph's canvases, axes and curves in the console's style."""
 
 from typing import Any
 
@@ -12,6 +12,14 @@ _TICK_PIXELS = 11
 
 LEAST_PANEL = (140, 110)
 """The width and height in pixels under which a plot is all axes."""
+
+
+def column_in(widget: QtWidgets.QWidget) -> QtWidgets.QVBoxLayout:
+    """Give a widget a layout from top to bottom, with no margins or gaps."""
+    layout = QtWidgets.QVBoxLayout(widget)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(0)
+    return layout
 
 
 def canvas() -> Any:
@@ -85,21 +93,3 @@ def view_of(box: Any) -> tuple[Span, Span]:
 def set_view(box: Any, x: Span, y: Span) -> None:
     if (x, y) != view_of(box):
         box.setRange(xRange=x, yRange=y, padding=0)
-
-
-class PlotPanel(QtWidgets.QWidget):
-    """A small plot with two axes."""
-
-    def __init__(self, x_title: str = "", y_title: str = "", tip: str = "") -> None:
-        super().__init__()
-        self.box, grid = fixed_box(), canvas()
-        self.x_axis = axis("bottom", self.box, 36, x_title)
-        self.y_axis = axis("left", self.box, 52, y_title)
-        grid.addItem(self.y_axis, 0, 0)
-        grid.addItem(self.box, 0, 1)
-        grid.addItem(self.x_axis, 1, 1)
-        self.box.setToolTip(tip)
-        layout = QtWidgets.QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(grid)
-        self.setMinimumSize(*LEAST_PANEL)

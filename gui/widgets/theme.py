@@ -1,6 +1,6 @@
 """The console's colours and style. Red is kept for the transmitter, recording and errors."""
 
-from ..qt import Qt, QtGui, QtWidgets
+from ..qt import QtGui, QtWidgets
 
 PLOT = "#0d1014"
 PANEL = "#171b21"
@@ -123,9 +123,7 @@ def apply_theme(application: QtWidgets.QApplication) -> None:
     application.setStyleSheet(_STYLE)
 
 
-def pen(
-    colour: str, width: float = 1.0, alpha: int = 255, style: Qt.PenStyle = Qt.PenStyle.SolidLine
-) -> QtGui.QPen:
+def pen(colour: str, width: float = 1.0, alpha: int = 255) -> QtGui.QPen:
     shade = QtGui.QColor(colour)
     shade.setAlpha(alpha)
-    return QtGui.QPen(QtGui.QBrush(shade), width, style)
+    return QtGui.QPen(QtGui.QBrush(shade), width)

@@ -10,11 +10,13 @@ from sdrradar.export.spectrograms import DEFAULT_WINDOW
 from sdrradar.planning.plan import Plan
 from sdrradar.processing.result import Result
 from sdrradar.sounding.sounder import Sounder, Sounding
-from sdrradar.sounding.spectra import LEAST_COLUMN_RATE, Spectrogram
+from sdrradar.sounding.spectra import EVERYWHERE, LEAST_COLUMN_RATE, Spectrogram
 
 from ..heatmap import Span
 from .columns import ColumnBuffer, Strip
 from .soundings import SoundingStore
+
+ALL_RANGES = Span(*EVERYWHERE)
 
 # Delays times instants a second, which take a fifth of a core. That is every delay of a bench's
 # map, and the strongest 32 of the paper's.
@@ -34,7 +36,7 @@ class Request:
 
     seconds: float
     window: float | None = None
-    gate: Span = Span(-math.inf, math.inf)  # noqa: RUF009
+    gate: Span = ALL_RANGES
     track: int | None = None
 
 
