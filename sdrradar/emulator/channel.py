@@ -71,6 +71,7 @@ class Channel:
         if scene.faults.loop_noise_deg:
             self._loop = LoopNoise(scene.faults, tuning.sample_rate, self._random(_LOOP, 0))
         self._noise = 10 ** (scene.noise_dbfs / 10)
+        self._drive_db = 0 if tuning.receive_only else tuning.tx_gain or 0
         self._antennas = [k for k in range(tuning.channels) if k != wiring.reference]
         spacing = wiring.spacing or self._wave.speed / self._wave.carrier / 2
         self._places = spacing * np.arange(len(self._antennas), dtype=float)
@@ -103,11 +104,9 @@ class Channel:
         table, tuning = self._scene.channel, self._tuning
         if table is None:
             return None
-        turns = math.sin(math.radians(table.angle_deg)) * self._wave.carrier / self._wave.speed
-        drive = 0 if tuning.receive_only else tuning.tx_gain or 0
-        gains = 10 ** (drive / 20) * np.exp(2j * np.pi * turns * self._places)
+        gains = 10 ** (self._drive_db / 20) * self._steering(table.angle_deg)
         origin = -self._wiring.frame_samples / tuning.sample_rate / 2
-        return Playback(source, table, self._clock, origin, np.asarray(gains, complex))
+        return Playback(source, table, self._clock, origin, gains)
 
     def _paths(self, frame_energy: float) -> list[Path]:
         scene = self._scene
@@ -133,8 +132,12 @@ class Channel:
             level += link.echo_gain_db(size, self._wave.speed / self._wave.carrier)
         elif level is None:
             level = (target.snr_db or 0) + 10 * math.log10(self._noise / frame_energy)
-        drive = 0 if self._tuning.receive_only else self._tuning.tx_gain or 0
-        return 10 ** ((level + drive) / 20)
+        return 10 ** ((level + self._drive_db) / 20)
+
+    def _steering(self, angle_deg: float) -> Complex:
+        """``[antenna]``: the gain of a wave from this direction, over that at the first."""
+        turns = math.sin(math.radians(angle_deg)) * self._wave.carrier / self._wave.speed
+        return np.asarray(np.exp(2j * np.pi * turns * self._places))
 
     def _channel_gains(self) -> Complex:
         """``[channel]``: the receive gain, and how each channel differs from the first."""
@@ -195,11 +198,8 @@ class Channel:
                 timing = partial(self._random, _PACKETS + n)
                 add_packets(heard, first, each, self._noise, self._tuning, timing, random)
             if len(out) > 1:
-                turns = (
-                    math.sin(math.radians(each.angle_deg)) * self._wave.carrier / self._wave.speed
-                )
-                for k, place in zip(self._antennas, self._places, strict=True):
-                    out[k] += np.complex64(cmath.exp(2j * math.pi * turns * place)) * heard
+                for k, gain in zip(self._antennas, self._steering(each.angle_deg), strict=True):
+                    out[k] += np.complex64(gain) * heard
 
     def _convert(self, samples: Samples, gain: np.complex64, random: np.random.Generator) -> None:
         """Take one channel through its amplifier, mixer and ADC."""

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from sdrradar.documents import Document, number
-from sdrradar.units import SPEED_OF_LIGHT, range_of
+from sdrradar.units import range_of
 
 
 class _Path(Document):
@@ -66,13 +66,8 @@ class Echo(_Path):
             raise ValueError("give exactly one of range_m and delay_s")
         return self
 
-    @property
-    def distance(self) -> float:
-        """The range in m for a radio wave, however it was given."""
-        return self.distance_at(SPEED_OF_LIGHT)
-
     def distance_at(self, c: float) -> float:
-        """The same for a wave of c m/s."""
+        """The range in m for a wave of c m/s, however it was given."""
         return range_of(self.delay_s or 0, c) if self.range_m is None else self.range_m
 
     @property
