@@ -18,11 +18,8 @@ from .libiio import Attributes, IfSupported
 
 _log = logging.getLogger("sdrradar")
 
-DEVICES = TRANSCEIVER, RECEIVE_CORE, TRANSMIT_CORE = (
-    "ad9361-phy",
-    "cf-ad9361-lpc",
-    "cf-ad9361-dds-core-lpc",
-)
+RECEIVE_CORE = "cf-ad9361-lpc"
+DEVICES = ("ad9361-phy", RECEIVE_CORE, "cf-ad9361-dds-core-lpc")
 
 # In dB. Transmit is low, so that a first run with a direct cable cannot overload the receiver.
 # Receive is near the middle of its range.

@@ -12,6 +12,7 @@ from scipy import fft
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from sdrradar.arrays import Real, Samples
+from sdrradar.dsp.masking import runs_of
 from sdrradar.processing.cleaning.levels import find_clipped, zero_invalid
 
 BUSY_RATIO = 10**0.8
@@ -131,8 +132,7 @@ def _sound_pieces(stretch: Samples) -> list[Samples]:
     invalid = zero_invalid(stretch[None])
     if invalid is None:
         return [stretch]
-    edges = np.flatnonzero(np.diff(~invalid, prepend=False, append=False))
-    return [stretch[first:stop] for first, stop in edges.reshape(-1, 2)]
+    return [stretch[first:stop] for first, stop in runs_of(~invalid)]
 
 
 def _spectra(pieces: Sequence[Samples], dc: complex, size: int) -> Real:

@@ -66,7 +66,7 @@ class TrackCsvTable:
         self._writer.writeheader()
 
     def write(self, result: Result) -> None:
-        self._writer.writerows(_when(result) | vars(track) for track in result.tracks)
+        self._writer.writerows(_track_rows([result]))
 
 
 def detection_table(results: Iterable[Result]) -> dict[str, NDArray[Any]]:
@@ -80,8 +80,7 @@ def detection_table(results: Iterable[Result]) -> dict[str, NDArray[Any]]:
 
 def track_table(results: Iterable[Result]) -> dict[str, NDArray[Any]]:
     """The same with a row for each track in each frame: its frame, time and `Track` attributes."""
-    rows = (_when(result) | vars(track) for result in results for track in result.tracks)
-    return _columns(rows, _TRACK_COLUMNS)
+    return _columns(_track_rows(results), _TRACK_COLUMNS)
 
 
 def _when(result: Result) -> dict[str, Any]:
@@ -90,6 +89,10 @@ def _when(result: Result) -> dict[str, Any]:
 
 def _detection_rows(results: Iterable[Result]) -> Iterator[dict[str, Any]]:
     return (_when(result) | each.as_json() for result in results for each in result.detections)
+
+
+def _track_rows(results: Iterable[Result]) -> Iterator[dict[str, Any]]:
+    return (_when(result) | vars(each) for result in results for each in result.tracks)
 
 
 def _columns(rows: Iterable[dict[str, Any]], names: tuple[str, ...]) -> dict[str, NDArray[Any]]:

@@ -111,7 +111,7 @@ def open_recording(
             ) from error
         contents = _settle(request, contents, given_rate, given_carrier)
         request.resources = resources.pop_all()
-        return Recording(request, contents, channel, swap_iq)
+        return Recording(request, contents, swap_iq)
 
 
 def _given(value: float | None, option: str) -> Sourced | None:

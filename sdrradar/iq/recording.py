@@ -31,9 +31,7 @@ class Recording:
         warnings: What the user should be told about the file.
     """
 
-    def __init__(
-        self, request: OpenRequest, contents: ParsedFile, channel: int, swap_iq: bool
-    ) -> None:
+    def __init__(self, request: OpenRequest, contents: ParsedFile, swap_iq: bool) -> None:
         self.path: Path = request.path
         self.files = tuple(request.files)
         self.kind = printable(contents.kind)
@@ -49,7 +47,7 @@ class Recording:
         self.warnings = tuple(map(printable, dict.fromkeys(request.warnings)))
         self._signal = contents.signal
         self._resources = request.resources
-        self._channel = channel
+        self._channel = request.channel
         self._swap_iq = swap_iq
 
     def of_channel(self, channel: int) -> Self:

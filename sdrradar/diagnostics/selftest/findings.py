@@ -94,7 +94,7 @@ def _lock(figures: Figures, plan: Plan) -> Iterator[Finding]:
     elif figures.unlocked:
         reason = Counter(figures.unlocked).most_common(1)[0][0]
         count = f"{len(figures.unlocked)} of {len(figures.unlocked) + figures.locked} frames"
-        remedy = explain(reason or "absent", Setup())
+        remedy = explain(reason, Setup())
         ports = "Join TX to RX through a 30 dB attenuator, or fit both antennas. "
         yield Finding(
             "lock",

@@ -97,7 +97,8 @@ def measure_occupancy(dwells: Mapping[float, Dwell], rate: float, band: Band) ->
     quiet = np.array([each.quiet() for each in dwells.values()])
     channels = quiet.shape[1]
     offsets, width = channel_offsets(channels), rate / channels
-    usable, spurs = is_usable(offsets), _spurs(dwells, 1 / (LINE_BINS * channels))
+    resolution = 1 / (LINE_BINS * channels)
+    usable, spurs = is_usable(offsets), _spurs(dwells, resolution)
     # Each offset has its own floor, which takes out the shape of the receiver's passband.
     floors = np.array([floor_of(column) for column in quiet.T])
     floors = np.minimum(floors, _MOST_SHAPE * floor_of(quiet[:, usable]))
@@ -116,7 +117,7 @@ def measure_occupancy(dwells: Mapping[float, Dwell], rate: float, band: Band) ->
     busy, mean, idle = sums[1:] / np.where(sums[0] > 0, sums[0], np.nan)
     carriers = tuple(
         SteadyCarrier(frequency, 10 * math.log10(power / floor))
-        for frequency, power in _carriers(dwells, rate, spurs, 1 / (LINE_BINS * channels))
+        for frequency, power in _carriers(dwells, rate, spurs, resolution)
         if band.holds(frequency)
     )
     spurs_hz = tuple(rate * each for each in spurs)

@@ -11,6 +11,7 @@ from sdrradar.iq.messages import quoted
 from sdrradar.iq.storage import byte_range, read_bytes
 
 _HEADER_BYTES = 512
+_DAMAGED = "its X-Midas BLUE header is damaged. Get a fresh copy."
 _BYTE_ORDERS = {b"EEEI": "<", b"IEEE": ">"}
 _NUMBERS = {"B": ("i", 8), "I": ("i", 16), "L": ("i", 32), "F": ("f", 32), "D": ("f", 64)}
 _TIME_UNITS = (0, 1)
@@ -26,7 +27,7 @@ def read(request: OpenRequest) -> ParsedFile:
     header = read_bytes(file, 0, _HEADER_BYTES)
     order, data_order = _BYTE_ORDERS.get(header[4:8]), _BYTE_ORDERS.get(header[8:12])
     if len(header) < _HEADER_BYTES or not order or not data_order:
-        raise request.error("its X-Midas BLUE header is damaged. Get a fresh copy.")
+        raise request.error(_DAMAGED)
     detached, start, size, file_type, code = struct.unpack_from(f"{order}i16xddi2s", header, 12)
     interval, units = struct.unpack_from(f"{order}di", header, 264)
     mode, number = code.decode("latin-1")
@@ -36,7 +37,7 @@ def read(request: OpenRequest) -> ParsedFile:
             f"{quoted(mode + number)}) is not supported. Save it as type 1000, format CF or CI."
         )
     if not (start.is_integer() and size.is_integer() and start >= _HEADER_BYTES and size >= 0):
-        raise request.error("its X-Midas BLUE header is damaged. Get a fresh copy.")
+        raise request.error(_DAMAGED)
 
     samples = byte_range(file, int(start), int(size))
     if samples.size < size:
