@@ -87,7 +87,8 @@ class TerminalView:
         status.append(f"{len(result.detections)} detected")
         shown = (result.objects or result.detections)[:_ROWS]
         rows = [
-            f"{each.range_m:12.1f}{each.velocity_mps:+17.2f}{each.snr_db:11.1f}"
+            f"{each.range_m:12.{3 if abs(each.range_m) < 10 else 1}f}"
+            f"{each.velocity_mps:+17.2f}{each.snr_db:11.1f}"
             + ("" if each.angle_deg is None else f"{each.angle_deg:+14.1f}")
             + "   ambiguous" * each.ambiguous
             for each in shown

@@ -2,6 +2,7 @@
 
 from sdrradar.probes.plain_carrier import PlainCarrier
 from sdrradar.processing.result import Interference, Result
+from sdrradar.runs.live import LiveRun
 from sdrradar.runs.lock_advice import Setup, why_no_lock
 from sdrradar.runs.replay import ReplayRun
 from sdrradar.runs.run import Run
@@ -75,6 +76,13 @@ def doubts(run: Run) -> list[str]:
             "The file does not give the spread pulsone's root, so it was chosen for this window. "
             "If the transmitter had another window, give its --spread-root."
         )
+    if run.scene and run.scene.channel and isinstance(run, LiveRun):
+        least = run.scene.channel.least_noise_dbfs()
+        if least is not None and round(run.scene.noise_dbfs) < round(least):
+            found.append(
+                "The played channel's own noise may be taken for echoes. "
+                f"Raise the scene's noise_dbfs to {least:.0f}."
+            )
     if run.scene:
         reach = plan.max_range, plan.max_velocity
         if outside := int(

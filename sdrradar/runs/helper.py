@@ -25,7 +25,7 @@ signal.signal(signal.SIGINT, signal.SIG_IGN)
 from {__name__} import serve
 serve()
 """
-"""Ctrl-C is left to the parent."""
+"""Signals are left to the parent. Windows has no process groups, and sends Ctrl-C to both."""
 
 
 class Helper:
@@ -47,6 +47,7 @@ class Helper:
             stderr=subprocess.DEVNULL,
             env=os.environ | settings,
             pipesize=_PIPE_BYTES,
+            process_group=0,
         )
         assert self._process.stdin
         assert self._process.stdout

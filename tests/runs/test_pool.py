@@ -1,10 +1,12 @@
 """Live frames that are shared with helper processes."""
 
+import os
 import pickle
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from copy import deepcopy
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -70,6 +72,7 @@ def two_eager_helpers(monkeypatch, no_helpers):
     monkeypatch.setattr(crew, "cores", lambda: 3)
     monkeypatch.setattr(crew, "Helper", OnAThread)
     monkeypatch.setattr(pool, "_BEHIND_SECONDS", -1)
+    monkeypatch.setattr("sdrradar.runs.live.run._HEAVY_LOAD", 1e6)
     monkeypatch.setattr(pipeline, "_FIT_SHARE", 1e6)
 
 
@@ -96,6 +99,7 @@ def test_a_process_gives_the_same_results_and_its_death_loses_none(
     with LiveRun(options, radio=radio, scene=LEAKY) as run:
         run._crew.prepare(run._stream.pipeline.plan)
         run._crew.wait(PATIENCE)
+        assert os.name != "posix" or os.getpgid(helper._process.pid) != os.getpgid(0)
         before_each_frame(own.append)
         shared = [started(run, radio), *islice(run, 5)]
         assert not set(range(6)) <= set(own)
@@ -199,7 +203,14 @@ def test_a_users_stage_stays_on_the_calling_thread(stage):
     assert users == [threading.current_thread()] * 6
 
 
-def test_a_run_that_keeps_up_starts_no_helper(before_each_frame):
+@pytest.mark.parametrize("seconds", [0.001, 0.4])
+def test_helpers_are_used_only_if_frames_are_slow(monkeypatch, before_each_frame, seconds):
+    monkeypatch.setattr(pool, "_BEHIND_SECONDS", 0.3)
+    finish = Pipeline.finish
+    monkeypatch.setattr(
+        Pipeline, "finish", lambda self, done: finish(self, replace(done, busy=seconds))
+    )
+
     class OnDemand(Unpaced):
         wanted = 0
 
@@ -213,7 +224,8 @@ def test_a_run_that_keeps_up_starts_no_helper(before_each_frame):
         for frames in range(1, 5):
             radio.wanted = (frames + 0.5) * LENGTH
             run.next()
-    assert users == {threading.current_thread()}
+        assert run._crew.is_started == (seconds > 0.02)
+    assert (users == {threading.current_thread()}) == (seconds < 0.02)
 
 
 @pytest.mark.parametrize("ppm", [-80, 80])

@@ -5,6 +5,8 @@ import pytest
 
 import sdrradar
 from sdrradar.emulator.loopback import Emulator
+from sdrradar.runs.advice import doubts
+from sdrradar.runs.live import LiveRun
 from sdrradar.stream.radio import Tuning
 from tests.sounding.support import GRID, OPTIONS, delayed, gait
 from tests.support import error_db
@@ -118,3 +120,11 @@ def test_a_missing_or_cut_file_is_refused(tmp_path):
         sdrradar.MeasuredChannel.load(file)
     with pytest.raises(sdrradar.InputError, match="No such file"):
         sdrradar.MeasuredChannel.load(tmp_path / "none.npz")
+
+
+@pytest.mark.parametrize(("noise_dbfs", "is_warned"), [(-60, True), (-37, False)])
+def test_noise_too_low_to_hide_the_files_own_is_warned_of(tmp_path, noise_dbfs, is_warned):
+    file = written(tmp_path, gain=np.ones((2, 1)), time_s=[0, 1], delay_s=[0], noise_dbfs=-50)
+    scene = sdrradar.Scene(channel={"file": file, "gain_db": 3}, noise_dbfs=noise_dbfs)
+    with LiveRun(OPTIONS, scene=scene) as run:
+        assert ("noise_dbfs to -37." in "".join(doubts(run))) == is_warned

@@ -123,6 +123,7 @@ def _verdict(survey: Survey) -> Iterator[str]:
         yield f"No stretch that was heard is wide enough for a probe of {bandwidth}."
     else:
         yield _rated("Quietest", best)
+        yield "These costs are those of a radar that removes no interference."
         yield f"For a probe of {bandwidth}, use --carrier {as_typed(best.carrier_hz, 'Hz')}"
 
 

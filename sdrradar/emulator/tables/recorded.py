@@ -38,6 +38,11 @@ class ChannelFile(Document):
     loop: StrictBool = False
     angle_deg: Annotated[float, number(-90, 90)] = 0.0
 
+    def least_noise_dbfs(self) -> float | None:
+        """The receiver's noise that hides the file's own, if the file states that."""
+        noise = MeasuredChannel.load(self.file).noise_dbfs
+        return None if noise is None else noise + self.gain_db + _NOISE_MARGIN_DB
+
     def beside(self, scene_file: Path) -> Self:
         """The same, with a path that does not depend on the working folder."""
         path = scene_file.parent / Path(self.file).expanduser()

@@ -14,12 +14,13 @@ from sdrradar.runs.progress import Step, begin
 from sdrradar.stream.ring import Reader
 from sdrradar.stream.source import NotYetError
 
-_JOBS_EACH = 3
-"""A helper has one job under way, and enough waiting to outlast a frame on the calling thread."""
+_JOBS_EACH, _LAG_SECONDS = 3, 0.3
+"""A helper has one job under way, and enough waiting to outlast a frame on the calling thread. Slow
+frames do not wait, since more lag than this shows on the display."""
 
-_BEHIND_SECONDS = 0.3
-"""Helpers are started once frames have waited for this long without a break. A first lock, or a
-pause of the machine, is made up for sooner."""
+_OWN_LOAD, _BEHIND_SECONDS = 0.8, 0.3
+"""Tracking and the outputs need the rest of a frame's time. Helpers are started once frames have
+taken so long beyond this load. A first lock, or a pause of the machine, adds less."""
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,8 @@ class _Pending:
 class Pool:
     """Gives a pipeline's results in order. Only the calling thread frames and synchronises.
 
-    A frame goes to a helper if the next has already arrived, and one has room for it. The calling
-    thread processes all others.
+    A frame goes to a helper that has room for it if the next has already arrived, or if the latest
+    took longer than it lasts. The calling thread processes all others.
 
     Args:
         reader: The one that the pipeline's framer reads.
@@ -45,7 +46,7 @@ class Pool:
     def __init__(self, pipeline: Pipeline, reader: Reader, crew: Crew | None) -> None:
         self._pipeline, self._reader, self._crew = pipeline, reader, crew
         self._pending: deque[_Pending] = deque()
-        self._behind_since: float | None = None
+        self._behind = 0.0
 
     @property
     def next_position(self) -> int:
@@ -91,16 +92,18 @@ class Pool:
                     pending[-1].answer.set_exception(error)
 
     def _helper_for(self, job: Job) -> Helper | None:
-        plan, now = self._pipeline.plan, time.monotonic()
-        if self._crew is None or job.backlog < 1:
-            self._behind_since = None
+        plan, latest = self._pipeline.plan, self._pipeline.busy
+        self._behind = max(self._behind + latest - _OWN_LOAD * plan.grid.duration, 0)
+        if self._crew is None:
             return None
-        self._behind_since = self._behind_since or now
-        if self._crew.is_started or now - self._behind_since > _BEHIND_SECONDS:
+        if self._crew.is_started or self._behind > _BEHIND_SECONDS:
             self._crew.prepare(plan)
+        if job.backlog < 1 and latest < plan.grid.duration:
+            return None
         busy = [each.helper for each in self._pending if not each.answer.done()]
         helper = min(self._crew.ready_for(plan), key=busy.count, default=None)
-        return helper if busy.count(helper) < _JOBS_EACH else None
+        ahead = busy.count(helper)
+        return helper if ahead < _JOBS_EACH and ahead * latest < _LAG_SECONDS else None
 
     def _oldest(self, deadline: float) -> Result:
         begin(Step.PROCESSING)
