@@ -68,7 +68,7 @@ def _samples(direct_db: float) -> Samples:
 def _ours(samples: Samples) -> Iterator[Places]:
     window = {"max_delay": LAGS / RATE, "max_doppler": MAX_DOPPLER, "duration": LENGTH / RATE}
     settings = combine(window, {"sample_rate": RATE, "reference_channel": 1, "clutter": "static"})
-    for result in results_of(samples, plan_for_array(settings, Custom(), samples)):
+    for result in results_of(samples, plan_for_array(settings, Custom(), samples, is_real=False)):
         yield [(each.delay_s * RATE, each.doppler_hz) for each in result.detections]
 
 
