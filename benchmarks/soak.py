@@ -1,9 +1,5 @@
 """`python -m benchmarks.soak`: a long live run in the window, with every trouble thrown at it."""
 
-import os
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import itertools
 import statistics
 import sys

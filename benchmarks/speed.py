@@ -1,9 +1,5 @@
 """`python -m benchmarks.speed`: every stage and chain beside pyAPRiL, on one core, in one run."""
 
-import os
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import tempfile
 from pathlib import Path
 
