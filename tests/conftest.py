@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,10 @@ from sdrradar.display import BINDING_VARIABLE, BINDINGS, display_problem, qt_bin
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ[BINDING_VARIABLE] = os.environ["PYTEST_QT_API"] = qt_binding() or BINDINGS[0]
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# Under nohup, the processes that tests start would inherit an ignored SIGHUP, but not a handler.
+if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+    signal.signal(signal.SIGHUP, lambda *_: None)
 
 if qt_problem := display_problem():
     if os.environ.get("CI") == "true":

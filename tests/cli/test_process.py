@@ -16,18 +16,6 @@ SIGNALS = [
 ]
 
 
-@pytest.fixture
-def default_signals():
-    """Under nohup a child would inherit an ignored SIGHUP. A handler is not inherited."""
-    ignored = [each for each in SIGNALS if signal.getsignal(each) == signal.SIG_IGN]
-    for each in ignored:
-        signal.signal(each, lambda *_: None)
-    yield
-    for each in ignored:
-        signal.signal(each, signal.SIG_IGN)
-
-
-@pytest.mark.usefixtures("default_signals")
 @pytest.mark.parametrize("ending", [*SIGNALS, "closed pipe"])
 def test_a_signal_or_a_closed_pipe_ends_a_run_cleanly(tmp_path, ending):
     with start("--headless", "--json", *SMALL_FLAGS, "--save-map", tmp_path / "m.npz") as process:

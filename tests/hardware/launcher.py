@@ -101,7 +101,6 @@ def _run(pipes, arguments, environment, crash_receiver):
         os.dup2(pipe, standard)
         os.close(pipe)
     os.environ.update(environment)
-    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # The tests may be running under nohup.
     signal.alarm(PATIENCE)
     if crash_receiver:
         Supervisor.receive = lambda radio, out: 1 / 0
